@@ -1,0 +1,87 @@
+package controller
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// Sample is one sighting of the target, in the fixed frame.
+type Sample struct {
+	// Stamp is when the sender says it was taken, and Received is when it arrived
+	// on the clock that ticks run on.
+	Stamp, Received timing.Time
+	Position        r3.Vec
+	Yaw             float64
+	Velocity        r3.Vec
+	// HasYaw and HasVelocity say whether the message carried those.
+	HasYaw, HasVelocity bool
+}
+
+// Odometry is the robot's own state. Position and Velocity are both in the fixed frame.
+type Odometry struct {
+	Stamp, Received    timing.Time
+	Position, Velocity r3.Vec
+	Yaw, YawRate       float64
+}
+
+// PathPoint is one pose of a path, in the fixed frame.
+type PathPoint struct {
+	// Stamp times the path if the stamps increase along it at a pace that is a
+	// schedule and not just the moment of planning. Leave it zero otherwise.
+	Stamp    timing.Time
+	Position r3.Vec
+}
+
+// Command is a velocity in the robot's own frame, as cmd_vel carries it.
+type Command struct {
+	Linear  r3.Vec
+	YawRate float64
+}
+
+// Output is the result of a tick. Every number in it is finite.
+type Output struct {
+	Time  timing.Time
+	State State
+
+	// Position and Yaw are the waypoint: where to be at Time + lead. Velocity and
+	// YawRate are its feed-forward.
+	Position, Velocity r3.Vec
+	Yaw, YawRate       float64
+	// Command is zero without a drive.
+	Command Command
+
+	// Newest is the last accepted sample, Predicted is where the target (or a
+	// path's reference) is thought to be at Time + lead, and Optimum is the cost's
+	// minimiser before any limit. They mean something only if HasTarget is set.
+	Newest, Predicted, Optimum r3.Vec
+	HasTarget                  bool
+
+	// Steps is the number of correction steps that the budget allowed.
+	Steps int
+	// Overrun says that the budget ended the correction early.
+	Overrun bool
+	// SpeedLimited says that v_max held the waypoint back.
+	SpeedLimited bool
+}
+
+// farthest bounds coordinates, in metres. It is beyond any map, and squares of it
+// are far from overflow.
+const farthest = 1e9
+
+// usable reports whether v is finite and of a size that can be computed with.
+func usable(v r3.Vec) bool {
+	return math.Abs(v.X) <= farthest && math.Abs(v.Y) <= farthest && math.Abs(v.Z) <= farthest
+}
+
+// usableAngle is usable for an angle or its rate.
+func usableAngle(angle float64) bool { return math.Abs(angle) <= farthest }
+
+// vector reads an [x, y] or [x, y, z] setting. What is missing is zero.
+func vector(coordinates []float64) r3.Vec {
+	var v [3]float64
+	copy(v[:], coordinates)
+	return r3.Vec{X: v[0], Y: v[1], Z: v[2]}
+}

@@ -1,0 +1,60 @@
+package controller
+
+import (
+	"iter"
+	"time"
+)
+
+// Stats is a snapshot of the controller's counters and health.
+type Stats struct {
+	State State
+	// Ticks counts outputs. Overruns, SpeedLimited and Failures count those whose
+	// correction ran out of budget, that v_max held back, and whose optimum was
+	// not finite, so that the waypoint braked instead.
+	Ticks, Overruns, SpeedLimited, Failures int
+	// Accepted counts the samples that were used; see Rejected for the others.
+	Accepted int
+	// Jumps counts the times the target was believed to be somewhere else, and
+	// ClockJumps the times the clock went back.
+	Jumps, ClockJumps int
+	// Paths counts the paths that were followed.
+	Paths int
+	// BadOdometry counts odometry that was dropped: not finite, stale or out of order.
+	BadOdometry int
+
+	// SamplePeriod is the usual time between samples. SampleAge is the age of the
+	// newest one at the last tick. Both are zero until known.
+	SamplePeriod, SampleAge time.Duration
+	// Noise is the samples' estimated standard deviation, in metres.
+	Noise float64
+
+	// StampProblem says why `stamps: auto` last fell back on receive times: "zero",
+	// "too coarse" or "on another clock". It is empty if it never did.
+	StampProblem string
+	// UnstableGamma says that gamma has been too large for the cost.
+	UnstableGamma bool
+	// Disabled and OdometryStale are the two causes of Stopped. Odometry that a
+	// drive has never had is stale too.
+	Disabled, OdometryStale bool
+
+	rejected [len(rejectionNames)]int
+}
+
+// Rejected returns how many samples were rejected for that reason.
+func (s Stats) Rejected(reason Rejection) int {
+	if int(reason) >= len(s.rejected) {
+		return 0
+	}
+	return s.rejected[reason]
+}
+
+// Rejections yields each reason that has occurred, with its count.
+func (s Stats) Rejections() iter.Seq2[Rejection, int] {
+	return func(yield func(Rejection, int) bool) {
+		for reason, count := range s.rejected {
+			if count > 0 && !yield(Rejection(reason), count) {
+				return
+			}
+		}
+	}
+}
