@@ -1,0 +1,116 @@
+// Command wayahead follows a moving target or a path with a ROS robot, live or from a recording.
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"runtime/debug"
+	"strings"
+	"unicode"
+
+	"github.com/alecthomas/kong"
+)
+
+const (
+	exitFine    = 0
+	exitDiffers = 1
+	exitError   = 2
+)
+
+// errDiffers, wrapped in a command's error, says that a check ran and found a difference.
+var errDiffers = errors.New("the check found a difference")
+
+// version is set by the linker in a release build.
+var version string
+
+// commands holds one kong.DynamicCommand for each command's file.
+var commands []kong.Option
+
+const description = `Follows a moving target or a path with a ROS robot, predicting where to be instead of lagging behind.
+
+Examples:
+
+	wayahead demo
+	wayahead run target:=/person/pose --set drive=diff --set standoff=1
+	wayahead replay run.bag --topic /person/pose --out ticks.csv
+	wayahead config > robot.yaml
+
+Exit codes: 0 fine, 1 a check found a difference, 2 an error.`
+
+// console is where a command writes: results to out, progress and warnings to err.
+type console struct {
+	out, err io.Writer
+}
+
+func main() {
+	err := execute(os.Args[1:], console{out: os.Stdout, err: os.Stderr})
+	if err != nil {
+		fmt.Fprintln(os.Stderr, "wayahead:", oneLine(err.Error()))
+	}
+	os.Exit(exitCode(err))
+}
+
+func execute(args []string, con console) error {
+	var cli struct {
+		Version kong.VersionFlag `help:"Print the version."`
+	}
+	parser, err := kong.New(&cli, append(commands,
+		kong.Name("wayahead"),
+		kong.Description(description),
+		kong.Vars{"version": "wayahead " + buildVersion()},
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+		kong.Writers(con.out, con.err),
+	)...)
+	if err != nil {
+		return err
+	}
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		return fmt.Errorf("%w; see '%s --help'", err, commandLine(err))
+	}
+	return command.Run(con)
+}
+
+// commandLine names the command whose arguments could not be parsed.
+func commandLine(err error) string {
+	if parse, ok := errors.AsType[*kong.ParseError](err); ok && parse.Context.Selected() != nil {
+		return parse.Context.Selected().FullPath()
+	}
+	return "wayahead"
+}
+
+func exitCode(err error) int {
+	switch {
+	case err == nil:
+		return exitFine
+	case errors.Is(err, errDiffers):
+		return exitDiffers
+	default:
+		return exitError
+	}
+}
+
+// oneLine keeps an error on one line and harmless to a terminal, whatever names from a file it quotes.
+func oneLine(message string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, strings.ReplaceAll(strings.TrimSpace(message), "\n", "; "))
+}
+
+func buildVersion() string {
+	if version != "" {
+		return version
+	}
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
