@@ -1,0 +1,87 @@
+package msgs
+
+const headerField = "std_msgs/Header header"
+
+// definitions lists each type's constants, then its fields. Nested types are spelled
+// with their package, which is how the checksum tells them from built-in ones.
+var definitions = map[string][]string{
+	"std_msgs/Header":    {"uint32 seq", "time stamp", "string frame_id"},
+	"std_msgs/String":    {"string data"},
+	"std_msgs/ColorRGBA": {"float32 r", "float32 g", "float32 b", "float32 a"},
+
+	"std_srvs/SetBoolRequest":  {"bool data"},
+	"std_srvs/SetBoolResponse": {"bool success", "string message"},
+
+	"geometry_msgs/Point":               {"float64 x", "float64 y", "float64 z"},
+	"geometry_msgs/Vector3":             {"float64 x", "float64 y", "float64 z"},
+	"geometry_msgs/Quaternion":          {"float64 x", "float64 y", "float64 z", "float64 w"},
+	"geometry_msgs/Pose":                {"geometry_msgs/Point position", "geometry_msgs/Quaternion orientation"},
+	"geometry_msgs/Transform":           {"geometry_msgs/Vector3 translation", "geometry_msgs/Quaternion rotation"},
+	"geometry_msgs/Twist":               {"geometry_msgs/Vector3 linear", "geometry_msgs/Vector3 angular"},
+	"geometry_msgs/PoseWithCovariance":  {"geometry_msgs/Pose pose", "float64[36] covariance"},
+	"geometry_msgs/TwistWithCovariance": {"geometry_msgs/Twist twist", "float64[36] covariance"},
+
+	"geometry_msgs/PointStamped":              {headerField, "geometry_msgs/Point point"},
+	"geometry_msgs/PoseStamped":               {headerField, "geometry_msgs/Pose pose"},
+	"geometry_msgs/PoseWithCovarianceStamped": {headerField, "geometry_msgs/PoseWithCovariance pose"},
+	"geometry_msgs/TransformStamped":          {headerField, "string child_frame_id", "geometry_msgs/Transform transform"},
+	"geometry_msgs/TwistStamped":              {headerField, "geometry_msgs/Twist twist"},
+
+	"nav_msgs/Path": {headerField, "geometry_msgs/PoseStamped[] poses"},
+	"nav_msgs/Odometry": {
+		headerField, "string child_frame_id",
+		"geometry_msgs/PoseWithCovariance pose", "geometry_msgs/TwistWithCovariance twist",
+	},
+
+	"tf2_msgs/TFMessage": {"geometry_msgs/TransformStamped[] transforms"},
+	"tf/tfMessage":       {"geometry_msgs/TransformStamped[] transforms"},
+
+	"rosgraph_msgs/Clock": {"time clock"},
+	"rosgraph_msgs/Log": {
+		"byte DEBUG=1", "byte INFO=2", "byte WARN=4", "byte ERROR=8", "byte FATAL=16",
+		headerField, "byte level", "string name", "string msg",
+		"string file", "string function", "uint32 line", "string[] topics",
+	},
+
+	"diagnostic_msgs/KeyValue":        {"string key", "string value"},
+	"diagnostic_msgs/DiagnosticArray": {headerField, "diagnostic_msgs/DiagnosticStatus[] status"},
+	"diagnostic_msgs/DiagnosticStatus": {
+		"byte OK=0", "byte WARN=1", "byte ERROR=2", "byte STALE=3",
+		"byte level", "string name", "string message", "string hardware_id", "diagnostic_msgs/KeyValue[] values",
+	},
+
+	"visualization_msgs/MarkerArray": {"visualization_msgs/Marker[] markers"},
+	"visualization_msgs/Marker": {
+		"uint8 ARROW=0", "uint8 CUBE=1", "uint8 SPHERE=2", "uint8 CYLINDER=3",
+		"uint8 LINE_STRIP=4", "uint8 LINE_LIST=5", "uint8 CUBE_LIST=6", "uint8 SPHERE_LIST=7",
+		"uint8 POINTS=8", "uint8 TEXT_VIEW_FACING=9", "uint8 MESH_RESOURCE=10", "uint8 TRIANGLE_LIST=11",
+		"uint8 ADD=0", "uint8 MODIFY=0", "uint8 DELETE=2", "uint8 DELETEALL=3",
+		headerField, "string ns", "int32 id", "int32 type", "int32 action",
+		"geometry_msgs/Pose pose", "geometry_msgs/Vector3 scale", "std_msgs/ColorRGBA color",
+		"duration lifetime", "bool frame_locked", "geometry_msgs/Point[] points", "std_msgs/ColorRGBA[] colors",
+		"string text", "string mesh_resource", "bool mesh_use_embedded_materials",
+	},
+
+	"dynamic_reconfigure/BoolParameter":   {"string name", "bool value"},
+	"dynamic_reconfigure/IntParameter":    {"string name", "int32 value"},
+	"dynamic_reconfigure/StrParameter":    {"string name", "string value"},
+	"dynamic_reconfigure/DoubleParameter": {"string name", "float64 value"},
+	"dynamic_reconfigure/GroupState":      {"string name", "bool state", "int32 id", "int32 parent"},
+	"dynamic_reconfigure/Config": {
+		"dynamic_reconfigure/BoolParameter[] bools", "dynamic_reconfigure/IntParameter[] ints",
+		"dynamic_reconfigure/StrParameter[] strs", "dynamic_reconfigure/DoubleParameter[] doubles",
+		"dynamic_reconfigure/GroupState[] groups",
+	},
+	"dynamic_reconfigure/ParamDescription": {
+		"string name", "string type", "uint32 level", "string description", "string edit_method",
+	},
+	"dynamic_reconfigure/Group": {
+		"string name", "string type", "dynamic_reconfigure/ParamDescription[] parameters", "int32 parent", "int32 id",
+	},
+	"dynamic_reconfigure/ConfigDescription": {
+		"dynamic_reconfigure/Group[] groups",
+		"dynamic_reconfigure/Config max", "dynamic_reconfigure/Config min", "dynamic_reconfigure/Config dflt",
+	},
+	"dynamic_reconfigure/ReconfigureRequest":  {"dynamic_reconfigure/Config config"},
+	"dynamic_reconfigure/ReconfigureResponse": {"dynamic_reconfigure/Config config"},
+}
