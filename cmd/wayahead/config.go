@@ -1,0 +1,41 @@
+package main
+
+import (
+	"github.com/alecthomas/kong"
+
+	"github.com/wayahead-robotics/wayahead/internal/settings"
+)
+
+func init() {
+	commands = append(commands, kong.DynamicCommand("config", "Print the settings in force as commented YAML, or say what is wrong with them.", "", &configCmd{}))
+}
+
+// settingsFlags are the flags of every command that runs the controller.
+type settingsFlags struct {
+	Config string   `placeholder:"FILE" help:"Read settings from this YAML file."`
+	Set    []string `placeholder:"KEY=VALUE" sep:"none" help:"Change one setting; the value is YAML. May be repeated."`
+}
+
+func (f settingsFlags) sources() settings.Sources {
+	return settings.Sources{File: f.Config, Set: f.Set}
+}
+
+type configCmd struct {
+	settingsFlags
+}
+
+func (*configCmd) Help() string {
+	return `Examples:
+
+	wayahead config > robot.yaml
+	wayahead config --config robot.yaml --set 'start=[0, 1.5]'`
+}
+
+func (c *configCmd) Run(con console) error {
+	config, err := c.sources().Load()
+	if err != nil {
+		return err
+	}
+	_, err = con.out.Write(settings.Commented(config))
+	return err
+}
