@@ -1,0 +1,89 @@
+package ros1
+
+import (
+	"bytes"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+)
+
+// Type identifies a message or service type on the wire.
+type Type struct {
+	Name, MD5  string
+	Definition string // with those of all the types that it uses; none for a service
+}
+
+const anyType = "*"
+
+// check refuses a peer that asks for another type.
+func (t Type) check(name string, peer header) error {
+	if md5 := peer["md5sum"]; md5 != anyType && md5 != t.MD5 {
+		return fmt.Errorf("%s is %s (md5sum %s), but %.100q asks for %.100q (md5sum %.32q)",
+			name, t.Name, t.MD5, peer["callerid"], peer["type"], md5)
+	}
+	return nil
+}
+
+// A header opens a TCPROS connection, in each direction.
+type header map[string]string
+
+// prefixSize is that of the length before each header, field and message.
+const prefixSize = 4
+
+func appendFrame(dst, body []byte) []byte {
+	return append(binary.LittleEndian.AppendUint32(dst, uint32(len(body))), body...)
+}
+
+func oversized(size uint32, limit int) error {
+	if int64(size) > int64(limit) {
+		return fmt.Errorf("%d bytes announced, over the limit of %d", size, limit)
+	}
+	return nil
+}
+
+// readFrame reads no byte beyond the frame, and takes memory only for bytes that arrive.
+func readFrame(r io.Reader, limit int) ([]byte, error) {
+	var size uint32
+	if err := binary.Read(r, binary.LittleEndian, &size); err != nil {
+		return nil, err
+	}
+	if err := oversized(size, limit); err != nil {
+		return nil, err
+	}
+	var body bytes.Buffer
+	_, err := io.CopyN(&body, r, int64(size))
+	return body.Bytes(), err
+}
+
+func readHeader(r io.Reader) (header, error) {
+	body, err := readFrame(r, maxHeader)
+	if err != nil {
+		return nil, fmt.Errorf("connection header: %w", err)
+	}
+	h := header{}
+	for len(body) > 0 {
+		if len(body) < prefixSize || oversized(binary.LittleEndian.Uint32(body), len(body)-prefixSize) != nil {
+			return nil, errors.New("connection header: a field runs past its end")
+		}
+		end := prefixSize + int(binary.LittleEndian.Uint32(body))
+		key, value, found := strings.Cut(string(body[prefixSize:end]), "=")
+		if !found {
+			return nil, errors.New("connection header: a field has no =")
+		}
+		h[key], body = value, body[end:]
+	}
+	return h, nil
+}
+
+func (h header) write(w io.Writer) error {
+	var body []byte
+	for _, key := range slices.Sorted(maps.Keys(h)) {
+		body = appendFrame(body, []byte(key+"="+h[key]))
+	}
+	_, err := w.Write(appendFrame(nil, body))
+	return err
+}
