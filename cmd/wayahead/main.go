@@ -71,17 +71,21 @@ func execute(args []string, con console) error {
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
-		return fmt.Errorf("%w; see '%s --help'", err, commandLine(err))
+		return usageError(err)
 	}
 	return command.Run(con)
 }
 
-// commandLine names the command whose arguments could not be parsed.
-func commandLine(err error) string {
+// usageError points at the help of the command whose arguments could not be parsed.
+func usageError(err error) error {
+	command := "wayahead"
 	if parse, ok := errors.AsType[*kong.ParseError](err); ok && parse.Context.Selected() != nil {
-		return parse.Context.Selected().FullPath()
+		command = parse.Context.Selected().FullPath()
 	}
-	return "wayahead"
+	if strings.HasSuffix(err.Error(), "?") {
+		return fmt.Errorf("%w See '%s --help'", err, command)
+	}
+	return fmt.Errorf("%w; see '%s --help'", err, command)
 }
 
 func exitCode(err error) int {

@@ -106,8 +106,13 @@ func formatValue(setting controller.Setting) string {
 	return ""
 }
 
+// formatNumber gives the shortest digits that read back exactly, with an exponent only in place of many zeros.
 func formatNumber(value float64) string {
-	return strconv.FormatFloat(value, 'g', -1, 64)
+	plain, short := strconv.FormatFloat(value, 'f', -1, 64), strconv.FormatFloat(value, 'g', -1, 64)
+	if len(plain) > len(short)+3 {
+		return short
+	}
+	return plain
 }
 
 func formatPoint(values []float64) string {
