@@ -1,0 +1,45 @@
+package report
+
+import (
+	_ "embed"
+	"html/template"
+	"io"
+)
+
+// A Page is a document of sections under a heading.
+type Page struct {
+	Title, Subtitle string
+	// Alert is a failure to show before all else.
+	Alert    string
+	Facts    []Fact
+	Sections []Section
+}
+
+// A Fact is a headline figure.
+type Fact struct {
+	Label, Value string
+}
+
+// A Section is some text, then charts, then tables.
+type Section struct {
+	Heading, Text string
+	Charts        []Chart
+	Tables        []Table
+	// Listing is text that is shown as it is typed, and folded away at first.
+	Listing string
+}
+
+//go:embed page.html
+var pageTemplate string
+
+// Write writes the page as HTML.
+func (p Page) Write(w io.Writer) error {
+	// Parsed here and not at start-up, which the live node shares.
+	page, err := template.New("page").Funcs(template.FuncMap{
+		"svg": Chart.svg, "legend": Chart.legend,
+	}).Parse(pageTemplate)
+	if err != nil {
+		return err
+	}
+	return page.Execute(w, p)
+}

@@ -1,0 +1,56 @@
+package report
+
+import "math"
+
+// mapChart shows the run from above.
+func (r *Run) mapChart() Chart {
+	// One wild sample, or a fence around the whole site, must not shrink the run to a speck.
+	rejected := r.rejected.series("rejected samples", Red, Crosses)
+	rejected.Backdrop = true
+	chart := Chart{
+		Title: "Seen from above", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true, Height: 520,
+		Series: append(r.zones(),
+			r.target.series("target", Grey, Broad),
+			r.baseline.series("baseline", Purple, Broad),
+			r.accepted.series("samples", Grey, Dots),
+			r.unpredicted.series("without prediction", Orange, Line),
+			r.robot.series("robot", Green, Line),
+			r.waypoint.series("waypoint", Blue, Line),
+			rejected,
+		),
+	}
+	if way := r.waypoint.kept; len(way) > 0 {
+		chart.Series = append(chart.Series,
+			Series{Name: "start", Points: way[:1], Color: Ink, Style: Pins},
+			Series{Name: "end", Points: []Point{r.waypoint.last}, Color: Blue, Style: Pins})
+	}
+	return chart
+}
+
+func (r *Run) zones() []Series {
+	fence := Series{Name: "fence", Color: Ink, Style: Dashed, Backdrop: true}
+	if corners := r.Config.Zones.Fence; len(corners) > 0 {
+		for i := range len(corners) + 1 {
+			corner := corners[i%len(corners)]
+			fence.Points = append(fence.Points, Point{X: corner[0], Y: corner[1]})
+		}
+	}
+	zones := []Series{fence}
+	for _, zone := range r.Config.Zones.KeepOut {
+		zones = append(zones, Series{Name: "keep-out", Points: circle(zone[0], zone[1], zone[2]), Color: Red, Style: Area, Backdrop: true})
+	}
+	if tether := r.Config.Tether; tether.Mu1 > 0 {
+		base := Point{X: tether.Center[0], Y: tether.Center[1]}
+		zones = append(zones, Series{Name: "tether's base", Points: []Point{base}, Color: Brown, Style: Pins})
+	}
+	return zones
+}
+
+func circle(x, y, radius float64) []Point {
+	points := make([]Point, 96)
+	for i := range points {
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(points)))
+		points[i] = Point{X: x + radius*cos, Y: y + radius*sin}
+	}
+	return points
+}
