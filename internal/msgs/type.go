@@ -1,7 +1,7 @@
 package msgs
 
 import (
-	"crypto/md5" //nolint:gosec // ROS identifies a type by this checksum; it guards nothing.
+	"crypto/md5"
 	"encoding/hex"
 	"slices"
 	"strings"
@@ -115,6 +115,6 @@ func checksumText(name string) string {
 }
 
 func checksum(text string) string {
-	sum := md5.Sum([]byte(text)) //nolint:gosec // See the import.
+	sum := md5.Sum([]byte(text))
 	return hex.EncodeToString(sum[:])
 }
