@@ -87,6 +87,9 @@ func locate(text string, err error) (line int, cause string) {
 	if line > min(first+nearby, len(lines)) {
 		return first, cause
 	}
+	if strings.HasPrefix(strings.TrimLeft(lines[line-1], " "), "\t") {
+		return line, "a tab indents this line"
+	}
 	// Text at the top, such as a title, only becomes an error where the first setting runs into it.
 	if before, err := parseYAML(strings.Join(lines[:line-1], "")); err == nil && before.Kind == yaml.ScalarNode && !isNull(before) {
 		return before.Line, describe(before) + " is not a setting"

@@ -141,7 +141,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"My robot\n\nv_max: 1":                 `:1: "My robot" is not a setting`,
 		"v_max = 1":                            `:1: "v_max = 1" is not a setting`,
 		"- v_max: 1":                           ":1: a list is not a setting",
-		"rate: 5\ntether:\n\tmu1: 1":           ":3: found character that cannot start any token",
+		"rate: 5\ntether:\n\tmu1: 1":           ":3: a tab indents this line",
 		"rate: 5\nlead: 0\n  v_max: 1":         ":3: mapping values are not allowed",
 		"rate: 5\nv_max 1\nlead: 0":            ":2: could not find expected ':'",
 		"rate: 5\nstart: [1, 2\nlead: 0":       ":2: did not find expected ',' or ']'",
