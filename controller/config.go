@@ -90,3 +90,19 @@ const (
 	stampsHeader   = "header"
 	stampsReceive  = "receive"
 )
+
+// order is the derivative setting as a number, with 0 for auto.
+func (c *Config) order() int {
+	if c.Derivative == auto {
+		return 0
+	}
+	return int(c.Derivative[0] - '0')
+}
+
+func (c *Config) predicts() bool      { return c.Method != "rn" && c.Method != "rg" }
+func (c *Config) needsVelocity() bool { return c.Method == "ntt" || c.Method == "gtt" }
+func (c *Config) usesVelocity() bool  { return c.needsVelocity() || c.Method == "hybrid" }
+
+func (c *Config) needsYaw() bool {
+	return c.Heading == headingTarget || c.OffsetFrame == offsetInTarget && len(c.Offset) > 0
+}

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -27,18 +28,11 @@ type Odometry struct {
 	Yaw, YawRate       float64
 }
 
-// PathPoint is one pose of a path, in the fixed frame.
+// PathPoint is one point of a path.
 type PathPoint struct {
-	// Stamp times the path if the stamps increase along it at a pace that is a
-	// schedule and not just the moment of planning. Leave it zero otherwise.
+	// Stamp is when to be there; see [Controller.Follow]. Zero on every point is no schedule.
 	Stamp    timing.Time
 	Position r3.Vec
-}
-
-// Command is a velocity in the robot's own frame, as cmd_vel carries it.
-type Command struct {
-	Linear  r3.Vec
-	YawRate float64
 }
 
 // Output is the result of a tick. Every number in it is finite.
@@ -51,7 +45,7 @@ type Output struct {
 	Position, Velocity r3.Vec
 	Yaw, YawRate       float64
 	// Command is zero without a drive.
-	Command Command
+	Command actuation.Command
 
 	// Newest is the last accepted sample, Predicted is where the target (or a
 	// path's reference) is thought to be at Time + lead, and Optimum is the cost's

@@ -74,6 +74,8 @@ func numberOr(text string, otherwise float64) float64 {
 	return otherwise
 }
 
+func (s Setting) text() string { return fmt.Sprint(reflect.ValueOf(s.Value).Elem()) }
+
 // Validate checks this setting's value on its own.
 func (s Setting) Validate() error {
 	switch value := s.Value.(type) {

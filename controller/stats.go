@@ -3,6 +3,8 @@ package controller
 import (
 	"iter"
 	"time"
+
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // Stats is a snapshot of the controller's counters and health.
@@ -25,6 +27,8 @@ type Stats struct {
 	// SamplePeriod is the usual time between samples. SampleAge is the age of the
 	// newest one at the last tick. Both are zero until known.
 	SamplePeriod, SampleAge time.Duration
+	// SampleStamp is when the newest accepted sample is taken to be from.
+	SampleStamp timing.Time
 	// Noise is the samples' estimated standard deviation, in metres.
 	Noise float64
 

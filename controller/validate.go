@@ -2,7 +2,15 @@ package controller
 
 import (
 	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
 )
+
+// mostZones bounds the work of a tick, which visits every zone.
+const mostZones = 1000
 
 // Validate checks each setting and how they fit together. Its error is one line
 // that names the setting and the way out.
@@ -15,12 +23,54 @@ func (c Config) Validate() error {
 	switch {
 	case c.Tether.Mu1 > 0 && len(c.Tether.Center) == 0:
 		return errors.New("tether.mu1 is set without tether.center: give the base station as [x, y]")
-	case c.Refine.Steps > 0 && c.Method != "rn" && c.Method != "rg":
+	case c.Refine.Steps > 0 && c.predicts():
 		return errors.New("refine.steps takes the place of the prediction: use it with method rn or rg")
 	case c.Drive == driveDiff && c.Dims == 3:
 		return errors.New("drive diff cannot climb: use dims 2, or drive holonomic")
 	case c.Drive != driveNone && c.Rate == 0:
 		return errors.New("a drive needs a steady cmd_vel: set rate above 0")
+	}
+	_, err := c.Zones.build()
+	return err
+}
+
+// build returns the zones as the robot's center sees them.
+func (z ZonesConfig) build() (actuation.Zones, error) {
+	if len(z.KeepOut) > mostZones || len(z.Fence) > mostZones {
+		return actuation.Zones{}, fmt.Errorf("zones has %d keep-outs and %d fence corners: use at most %d of each",
+			len(z.KeepOut), len(z.Fence), mostZones)
+	}
+	zones := actuation.Zones{Clearance: z.Margin / 2}
+	for i, circle := range z.KeepOut {
+		if len(circle) != 3 || circle[2] <= 0 {
+			return zones, fmt.Errorf("zones.keep_out entry %d is %v: write [x, y, radius] with a radius above 0", i+1, circle)
+		}
+		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: vector(circle[:2]), Radius: circle[2] + z.Radius})
+	}
+	if len(z.Fence) == 0 {
+		return zones, nil
+	}
+	corners := make([]r3.Vec, len(z.Fence))
+	for i, corner := range z.Fence {
+		if len(corner) != 2 {
+			return zones, fmt.Errorf("zones.fence corner %d is %v: write [x, y]", i+1, corner)
+		}
+		corners[i] = vector(corner)
+	}
+	var err error
+	if zones.Walls, err = actuation.Fence(corners, z.Radius); err != nil {
+		return zones, fmt.Errorf("zones.fence is unusable: %w", err)
+	}
+	return zones, nil
+}
+
+// validateChange refuses next if it changes a setting that is fixed at the start.
+func (c Config) validateChange(next Config) error {
+	after := next.Settings()
+	for i, before := range c.Settings() {
+		if !before.Live && before.text() != after[i].text() {
+			return fmt.Errorf("%s cannot change while running: restart with the new value", before.Key)
+		}
 	}
 	return nil
 }

@@ -42,6 +42,13 @@ type Modelled struct {
 	Gradient, Newton float64
 }
 
+// Nominal returns the budget of an offline tick. Its prices are round figures for a
+// robot's cost on a small computer: 1 µs a gradient step and, as in the paper, three
+// times that for a Newton step.
+func Nominal(allowance time.Duration) Modelled {
+	return Modelled{Left: allowance.Seconds(), Gradient: 1e-6, Newton: 3e-6}
+}
+
 // Allow implements Budget.
 func (m *Modelled) Allow(step Step) bool {
 	price := m.Gradient

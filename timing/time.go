@@ -1,6 +1,7 @@
 package timing
 
 import (
+	"math"
 	"strconv"
 	"time"
 )
@@ -10,17 +11,26 @@ import (
 // today's Unix time resolves only a quarter of a microsecond.
 type Time int64
 
-// Add returns the instant d after t.
-func (t Time) Add(d time.Duration) Time { return t + Time(d) }
+// Add returns the instant d after t, saturated at the ends of time.
+func (t Time) Add(d time.Duration) Time {
+	sum := t + Time(d)
+	switch {
+	case d > 0 && sum < t:
+		return math.MaxInt64
+	case d < 0 && sum > t:
+		return math.MinInt64
+	}
+	return sum
+}
 
 // Sub returns the time from u to t, saturated where it does not fit a Duration.
 func (t Time) Sub(u Time) time.Duration {
 	d := time.Duration(t - u)
 	switch {
 	case t > u && d < 0:
-		return 1<<63 - 1
+		return math.MaxInt64
 	case t < u && d > 0:
-		return -1 << 63
+		return math.MinInt64
 	}
 	return d
 }

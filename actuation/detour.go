@@ -1,0 +1,147 @@
+package actuation
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// reachable returns the goal to make for: the way out if from is in a zone, else
+// the given one moved clear of the zones.
+func (z *Zones) reachable(from r3.Vec, goal Point) Point {
+	if z.empty() {
+		return goal
+	}
+	if z.Distance(from) < 0 {
+		nearest, _ := split(r3.Sub(z.Clear(from), from))
+		return Point{Position: z.exit(from, nearest)}
+	}
+	cleared := z.Clear(goal.Position)
+	if pushed, _ := split(r3.Sub(cleared, goal.Position)); pushed != (r3.Vec{}) {
+		goal.Velocity = along(goal.Velocity, pushed, -r3.Dot(goal.Velocity, pushed))
+	}
+	goal.Position = cleared
+	return goal
+}
+
+// exit returns the nearest free point that a straight line from inside a zone
+// reaches without entering another, or from itself if there is none. Where zones
+// overlap the suggested direction may be blocked, so a fan of others is tried too.
+func (z *Zones) exit(from, suggested r3.Vec) r3.Vec {
+	const fan = 32
+	best, shortest := from, math.Inf(1)
+	for i := range fan + 1 {
+		direction := suggested
+		if i > 0 {
+			direction = rotate(r3.Vec{X: 1}, 2*math.Pi*float64(i)/fan)
+		}
+		if out := z.depth(from, direction); out < shortest {
+			if room := z.room(from, direction); out+2*skin < room {
+				best, shortest = along(from, direction, out+min(z.Clearance, (room-out)/2)), out
+			}
+		}
+	}
+	return best
+}
+
+// depth returns how far a point must go in a direction to leave the zones that hold it.
+func (z *Zones) depth(from, direction r3.Vec) float64 {
+	var depth float64
+	for _, circle := range z.KeepOuts {
+		if circle.distance(from) < 0 {
+			_, leaves, meets := intersect(circle.offset(from), direction, circle.Radius)
+			if !meets {
+				return math.Inf(1)
+			}
+			depth = max(depth, leaves)
+		}
+	}
+	for _, wall := range z.Walls {
+		if distance := wall.distance(from); distance < 0 {
+			closing := r3.Dot(wall.Normal, direction)
+			if closing >= 0 {
+				return math.Inf(1)
+			}
+			depth = max(depth, distance/closing)
+		}
+	}
+	return depth
+}
+
+// bend is a curve of some radius that begins some distance ahead.
+type bend struct {
+	radius, distance float64
+}
+
+// speed is the fastest from which one can still slow down for the bend.
+func (b bend) speed(limits Limits) float64 {
+	if limits.Acceleration == 0 {
+		return limits.Speed
+	}
+	return math.Sqrt(limits.gentler(brakingShare).Acceleration * (b.radius + b.distance))
+}
+
+// detour returns the direction that passes the first keep-out between from and to,
+// if there is one.
+func (z *Zones) detour(from, to r3.Vec) (direction r3.Vec, ahead bend, detoured bool) {
+	circle, blocked := z.firstBetween(from, to)
+	if !blocked {
+		return r3.Vec{}, bend{}, false
+	}
+	inward, distance := split(r3.Scale(-1, circle.offset(from)))
+	radius := circle.Radius + z.Clearance
+	// From within the clearance there is no tangent, so edge back out.
+	angle := math.Pi/2 + (radius-distance)/z.Clearance/2
+	if distance > radius {
+		angle = math.Asin(radius / distance)
+	}
+	direction = rotate(inward, z.side(circle, from, to)*angle)
+	return direction, bend{radius, math.Sqrt(max(0, distance*distance-radius*radius))}, true
+}
+
+func (z *Zones) firstBetween(from, to r3.Vec) (first Circle, blocked bool) {
+	line, nearest := flat(r3.Sub(to, from)), 1.0
+	for _, circle := range z.KeepOuts {
+		offset := circle.offset(from)
+		if r3.Dot(offset, line) >= 0 || r3.Dot(circle.offset(to), line) <= 0 || norm(offset) < circle.Radius {
+			continue
+		}
+		if enters, _, meets := intersect(offset, line, circle.Radius+z.Clearance/2); meets && enters < nearest {
+			first, blocked, nearest = circle, true, enters
+		}
+	}
+	return first, blocked
+}
+
+// side is +1 to pass with the keep-out on the right hand and −1 on the left. It is
+// the shorter way, unless another zone closes that and leaves the longer one open.
+func (z *Zones) side(circle Circle, from, to r3.Vec) float64 {
+	side := math.Copysign(1, cross(circle.offset(to), circle.offset(from)))
+	if z.closed(circle, from, to, side) && !z.closed(circle, from, to, -side) {
+		return -side
+	}
+	return side
+}
+
+// closed reports whether another zone touches the keep-out on that way round.
+func (z *Zones) closed(circle Circle, from, to r3.Vec, side float64) bool {
+	start := circle.offset(from)
+	swept := func(direction r3.Vec) float64 {
+		angle := math.Atan2(-side*cross(start, direction), r3.Dot(start, direction))
+		return math.Mod(angle+2*math.Pi, 2*math.Pi)
+	}
+	whole, reach := swept(circle.offset(to)), circle.Radius+z.Clearance
+	for _, other := range z.KeepOuts {
+		towards := circle.offset(other.Center)
+		apart := norm(towards)
+		if apart < reach+other.Radius && apart+other.Radius > reach && other != circle && swept(towards) < whole {
+			return true
+		}
+	}
+	for _, wall := range z.Walls {
+		if wall.distance(circle.Center) < reach && swept(wall.Normal) < whole {
+			return true
+		}
+	}
+	return false
+}

@@ -1,0 +1,175 @@
+package actuation
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+)
+
+// Command is a velocity in the robot's own frame, as cmd_vel carries it.
+type Command struct {
+	Linear  r3.Vec
+	YawRate float64
+}
+
+// Pose is a Point with a heading, all in the fixed frame.
+type Pose struct {
+	Point
+	Yaw, YawRate float64
+}
+
+// Ahead returns the pose after that many seconds at the same speed and turn rate.
+func (p Pose) Ahead(seconds float64) Pose {
+	turn := p.YawRate * seconds
+	halfway := rotate(p.Velocity, turn/2)
+	return Pose{Point{along(p.Position, halfway, seconds), rotate(halfway, turn/2)}, wrap(p.Yaw + turn), p.YawRate}
+}
+
+// Reference is what a Drive follows.
+type Reference struct {
+	Pose
+	Acceleration r3.Vec
+	// Age is how much later the reference is than the robot's measured pose, in seconds.
+	Age float64
+
+	// The rest concerns a differential drive, which cannot move sideways.
+
+	// Tolerance is the miss that it does not turn on the spot for, and Slack the
+	// larger one behind it that it does not turn round for.
+	Tolerance, Slack float64
+	// Aimed says that it turns to Yaw once it stands.
+	Aimed bool
+}
+
+// A Drive commands a base: feedback on its odometry, plus the reference's
+// feed-forward. It learns how late the base obeys, commands that much earlier and
+// sets its gains by it. The exported fields may change between ticks.
+type Drive struct {
+	Limits Limits
+	Zones  Zones
+	// Differential bases only go along their heading, and backwards only with Reverse.
+	Differential, Reverse bool
+
+	last            Command
+	linear, angular lag
+	// age is the usual Reference.Age, and period the usual time between ticks.
+	age, period float64
+	steering    steering
+}
+
+// corneringShare of the acceleration may go into turning. The rest changes speed.
+const corneringShare = 0.8
+
+// Follow returns the next command, dt after the last.
+func (d *Drive) Follow(robot Pose, reference Reference, dt float64) Command {
+	if dt <= 0 {
+		return d.last
+	}
+	d.advance(dt)
+	d.linear.learn(d.last.Linear, rotate(robot.Velocity, -robot.Yaw), dt)
+	d.angular.learn(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: robot.YawRate}, dt)
+	d.age += (reference.Age - d.age) * min(dt, 1)
+	d.period = max(dt, d.period*(1-min(dt, 1)))
+
+	robot = robot.Ahead(reference.Age)
+	if d.Differential {
+		return d.issue(d.avoid(robot, d.steer(robot, reference, dt)), dt)
+	}
+	return d.issue(d.avoid(robot, d.glide(robot, reference)), dt)
+}
+
+// Brake returns the next command on the way to a standstill, along the same curve.
+func (d *Drive) Brake(dt float64) Command {
+	if dt <= 0 {
+		return d.last
+	}
+	d.advance(dt)
+	d.steering = steering{}
+	var wanted Command
+	if speed := norm(d.last.Linear); speed > 0 && d.Differential {
+		wanted.YawRate = d.last.YawRate * norm(d.limit(Command{YawRate: d.last.YawRate}, dt).Linear) / speed
+	}
+	return d.issue(wanted, dt)
+}
+
+// Halt notes that the base was told to stop at once.
+func (d *Drive) Halt() {
+	d.last, d.steering = Command{}, steering{}
+	d.linear.rest()
+	d.angular.rest()
+}
+
+func (d *Drive) advance(dt float64) {
+	d.linear.advance(d.last.Linear, dt)
+	d.angular.advance(r3.Vec{Z: d.last.YawRate}, dt)
+}
+
+func (d *Drive) issue(wanted Command, dt float64) Command {
+	d.last = d.limit(wanted, dt)
+	return d.last
+}
+
+// remaining is the part of a lag that extrapolating the pose has not made up for.
+func (d *Drive) remaining(l *lag) float64 { return max(0, l.seconds()-d.age) }
+
+// gains returns the feedback on position and on heading, in 1/s. They fall with the
+// loop's delay, so that it stays well damped even if all of the lag is dead time.
+func (d *Drive) gains() (position, heading float64) {
+	delay := max(d.linear.seconds(), d.angular.seconds(), d.age) + d.period
+	heading = min(8, 1.2/delay)
+	return 0.4 * heading, heading
+}
+
+// pull returns the velocity that tracks the reference, in the fixed frame. It steers
+// the point where a lagging base would come to rest, as that obeys at once.
+func (d *Drive) pull(robot Pose, reference Reference) r3.Vec {
+	gap := r3.Sub(reference.Position, robot.Position)
+	if tangent, _, detoured := d.Zones.detour(robot.Position, reference.Position); detoured {
+		gap = r3.Scale(norm(gap), tangent)
+	}
+	slower := r3.Sub(reference.Velocity, rotate(d.linear.expected, robot.Yaw))
+	direction, distance := split(along(gap, slower, d.remaining(&d.linear)))
+	gain, _ := d.gains()
+	return along(reference.Velocity, direction, d.Limits.gentler(0.5).Approach(distance, 1/gain))
+}
+
+// turn returns the yaw rate that closes an angle to a heading which turns at that rate.
+func (d *Drive) turn(angle, rate float64) float64 {
+	_, gain := d.gains()
+	return rate + gain*(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
+}
+
+// glide is the law of a holonomic base.
+func (d *Drive) glide(robot Pose, reference Reference) Command {
+	late := d.remaining(&d.linear)
+	velocity := along(d.pull(robot, reference), reference.Acceleration, late)
+	return Command{
+		Linear:  rotate(velocity, -robot.Yaw-late*d.angular.expected.Z),
+		YawRate: clamp(d.turn(wrap(reference.Yaw-robot.Yaw), reference.YawRate), d.Limits.TurnRate),
+	}
+}
+
+// avoid slows a command so that the base can stop short of a zone.
+func (d *Drive) avoid(robot Pose, command Command) Command {
+	if d.Zones.empty() {
+		return command
+	}
+	direction, _ := split(rotate(command.Linear, robot.Yaw))
+	room := d.Zones.room(robot.Position, direction)
+	if d.Zones.Distance(robot.Position) < 0 && d.sinks(robot.Position, direction) {
+		room = 0
+	}
+	braking := d.Limits.gentler(math.Sqrt(1 - corneringShare*corneringShare))
+	command.Linear = shorten(command.Linear, braking.Approach(room, d.linear.seconds()+d.period))
+	return command
+}
+
+// sinks reports whether a base that has grazed a zone would go deeper. One that is far
+// inside may have to, to get out past another.
+func (d *Drive) sinks(position, direction r3.Vec) bool {
+	distance := d.Zones.Distance(position)
+	return distance > -d.Zones.Clearance && d.Zones.Distance(along(position, direction, skin)) < distance-skin/4
+}
+
+// Settled reports whether the last command left the base all but standing.
+func (d *Drive) Settled() bool { return norm(d.last.Linear) < crawl/5 }

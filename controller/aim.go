@@ -1,0 +1,85 @@
+package controller
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// aim is the moving point that the cost pulls towards, as one tick sees it. It is a
+// copy, because the tracker predicts from the last tick's cost after new samples have
+// come. Its time is in seconds after that tick.
+type aim struct {
+	// The point moves as motion does if curved is set, and else along line. Either
+	// holds for age seconds before the tick.
+	curved bool
+	motion tracking.Motion
+	line   actuation.Point
+	age    float64
+
+	// Likewise its heading is turning's if turns is set, and else yaw.
+	turns   bool
+	turning tracking.Motion
+	yawAge  float64
+	yaw     float64
+
+	offset      r3.Vec
+	offsetTurns bool
+}
+
+// aim returns the target as the method sees it at now + lead.
+func (t *target) aim(now timing.Time, config *Config) aim {
+	a := aim{
+		line: actuation.Point{Position: t.newest.Position}, age: now.Sub(t.motion.Stamp).Seconds() + config.Lead,
+		yaw: t.yaw, offset: vector(config.Offset), offsetTurns: config.OffsetFrame == offsetInTarget,
+	}
+	if config.Dims == 2 {
+		a.offset.Z = 0
+	}
+	if !config.predicts() {
+		return a
+	}
+	if config.usesVelocity() && t.newest.HasVelocity {
+		a.line.Position, _, _ = t.motion.At(0)
+		a.line.Velocity = t.newest.Velocity
+	} else {
+		a.curved, a.motion = true, t.motion
+	}
+	if t.turns {
+		a.turns, a.turning, a.yawAge = true, t.turning, now.Sub(t.turning.Stamp).Seconds()+config.Lead
+	}
+	return a
+}
+
+// subject is the target itself, without the offset.
+func (a *aim) subject(t float64) (point actuation.Point) {
+	if a.curved {
+		point.Position, point.Velocity, _ = a.motion.At(a.age + t)
+		return point
+	}
+	return actuation.Point{Position: r3.Add(a.line.Position, r3.Scale(a.age+t, a.line.Velocity)), Velocity: a.line.Velocity}
+}
+
+func (a *aim) heading(t float64) (yaw, rate float64) {
+	if !a.turns {
+		return a.yaw, 0
+	}
+	angle, turn, _ := a.turning.At(a.yawAge + t)
+	return angle.X, turn.X
+}
+
+func (a *aim) point(t float64) actuation.Point {
+	point, offset := a.subject(t), a.offset
+	if a.offsetTurns {
+		yaw, rate := a.heading(t)
+		sin, cos := math.Sincos(yaw)
+		offset.X, offset.Y = cos*offset.X-sin*offset.Y, sin*offset.X+cos*offset.Y
+		point.Velocity = r3.Add(point.Velocity, r3.Vec{X: -rate * offset.Y, Y: rate * offset.X})
+	}
+	point.Position = r3.Add(point.Position, offset)
+	return point
+}
