@@ -1,0 +1,138 @@
+package tracking
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// kinematics is a position and its first three derivatives.
+type kinematics struct {
+	position, velocity, acceleration, jerk r3.Vec
+}
+
+// after returns the position h seconds later.
+func (k *kinematics) after(h float64) r3.Vec {
+	return addScaled(k.position, h, addScaled(k.velocity, h*0.5, addScaled(k.acceleration, h*(1.0/3), k.jerk)))
+}
+
+// add adds a multiple of other to k.
+func (k *kinematics) add(weight float64, other *kinematics) {
+	k.position = addScaled(k.position, weight, other.position)
+	k.velocity = addScaled(k.velocity, weight, other.velocity)
+	k.acceleration = addScaled(k.acceleration, weight, other.acceleration)
+	k.jerk = addScaled(k.jerk, weight, other.jerk)
+}
+
+func (k *kinematics) motion(stamp timing.Time) Motion {
+	return Motion{stamp, [...]r3.Vec{k.position, k.velocity, r3.Scale(0.5, k.acceleration), r3.Scale(1.0/6, k.jerk), {}}}
+}
+
+// habit is what a filter expects of the target.
+type habit int
+
+const (
+	standing habit = iota // it stays where it is, or drifts
+	cruising              // it keeps its velocity: an acceleration soon fades
+	turning               // it keeps its acceleration, which turns as its path does
+)
+
+const (
+	// accelerationFade is the rate at which a cruising target's acceleration ends, in 1/s.
+	accelerationFade = 4
+	// unknownVariance is that of the velocity and the acceleration before any
+	// sample. It is finite so that a burst of samples is not taken for a speed.
+	unknownVariance = 1e4
+	// turnEvidence is how many times its own variance a squared speed must be
+	// for half of the turn to be believed. A slower target has no direction.
+	turnEvidence = 16
+)
+
+// covariance is that of position, velocity and acceleration on any one axis,
+// in units of a sample's variance, which therefore need not be known.
+type covariance struct{ pp, pv, pa, vv, va, aa float64 }
+
+// motionFilter is a Kalman filter with one habit. It has a single gain for all
+// axes, so that it has no preferred direction.
+type motionFilter struct {
+	kinematics
+	habit      habit
+	covariance covariance
+}
+
+func newMotionFilter(habit habit, position r3.Vec) motionFilter {
+	f := motionFilter{kinematics{position: position}, habit, covariance{pp: 1}}
+	if habit != standing {
+		f.covariance.vv, f.covariance.aa = unknownVariance, unknownVariance
+	}
+	return f
+}
+
+// adopt takes over as much of another estimate as the filter's habit allows.
+func (f *motionFilter) adopt(k *kinematics) {
+	f.kinematics = kinematics{position: k.position}
+	switch f.habit {
+	case standing:
+		f.covariance.pp = 1
+	case cruising:
+		f.velocity, f.acceleration = k.velocity, k.acceleration
+	case turning:
+		f.kinematics = *k
+	}
+}
+
+// predict moves the filter on by h seconds. Samples usually come one period
+// apart, and agility is one over the square of the filter's memory in seconds.
+func (f *motionFilter) predict(h, period, agility float64) {
+	c := &f.covariance
+	if f.habit == standing {
+		c.pp += period * h * agility
+		return
+	}
+	half, kept := h*h*0.5, 1.0
+	if f.habit == cruising {
+		kept = 1 / (1 + accelerationFade*h)
+	}
+	f.position = f.after(h)
+	f.velocity = addScaled(addScaled(f.velocity, h, f.acceleration), half, f.jerk)
+	f.acceleration = r3.Scale(kept, addScaled(f.acceleration, h, f.jerk))
+
+	// F·P·Fᵀ + Q, for a jerk that is white noise.
+	q := period * h * agility * agility * agility
+	pv, pa, va := c.pv+h*c.vv+half*c.va, c.pa+h*c.va+half*c.aa, c.va+h*c.aa
+	c.pp += h*(c.pv+pv) + half*(c.pa+pa) + q*half*half*(1.0/5)
+	c.pv = pv + h*pa + q*half*h*0.25
+	c.pa = kept*pa + q*half*(1.0/3)
+	c.vv += h*(c.va+va) + q*half*(2.0/3)
+	c.va = kept*va + q*h*0.5
+	c.aa = kept*kept*c.aa + q
+}
+
+// correct takes a sample in, and returns what it suggests the samples' variance
+// to be, summed over the axes.
+func (f *motionFilter) correct(position r3.Vec) float64 {
+	c := &f.covariance
+	surprise := r3.Sub(position, f.position)
+	inverse := 1 / (math.Abs(c.pp) + 1)
+	kp, kv, ka := 1-inverse, c.pv*inverse, c.pa*inverse
+	f.position = addScaled(f.position, kp, surprise)
+	f.velocity = addScaled(f.velocity, kv, surprise)
+	f.acceleration = addScaled(f.acceleration, ka, surprise)
+	// Rounding can leave a variance just below zero.
+	c.vv, c.va, c.aa = math.Abs(c.vv-kv*c.pv), c.va-kv*c.pa, math.Abs(c.aa-ka*c.pa)
+	c.pp, c.pv, c.pa = kp, kv, ka
+	return r3.Norm2(surprise) * inverse
+}
+
+// steer sets the jerk that turns the acceleration with the path, by at most a
+// radian in one period: samples cannot show a quicker turn.
+func (f *motionFilter) steer(period, sampleVariance float64) {
+	doubt := turnEvidence*sampleVariance*f.covariance.vv + negligibleVariance
+	turn := r3.Scale(1/(r3.Norm2(f.velocity)+doubt), r3.Cross(f.velocity, f.acceleration))
+	if squared := r3.Norm2(turn) * period * period; squared > 1 {
+		turn = r3.Scale(1/math.Sqrt(squared), turn)
+	}
+	f.jerk = r3.Cross(turn, f.acceleration)
+}
