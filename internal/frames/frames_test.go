@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
+	"github.com/wayahead-robotics/wayahead/internal/testenv"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -213,7 +214,7 @@ func TestMemoryIsBounded(t *testing.T) {
 
 func TestTheOrderOfArrivalDoesNotMatter(t *testing.T) {
 	pose := func(seconds float64) Transform { return planar(2*seconds, -seconds, seconds) }
-	rapid.Check(t, func(r *rapid.T) {
+	testenv.Property(t, func(r *rapid.T) {
 		b := new(Buffer)
 		stamps := append(rapid.SliceOf(rapid.IntRange(0, 200)).Draw(r, "centiseconds"), 200, 0)
 		for _, stamp := range stamps {
@@ -229,7 +230,7 @@ func TestTheOrderOfArrivalDoesNotMatter(t *testing.T) {
 
 func TestAnyUpdatesLeaveAForest(t *testing.T) {
 	frame := rapid.SampledFrom([]string{"a", "b", "c", "d", "/d", ""})
-	rapid.Check(t, func(r *rapid.T) {
+	testenv.Property(t, func(r *rapid.T) {
 		b, now := new(Buffer), 0.0
 		for range rapid.IntRange(1, 60).Draw(r, "updates") {
 			now += rapid.Float64Range(0, 6).Draw(r, "pause")

@@ -1,0 +1,171 @@
+package bridge
+
+import (
+	"math"
+	"time"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// clockSlack is how far time may seem to go back, as when two connections are read
+// at once, before the clock is taken to have jumped. The controller allows the same.
+const clockSlack = 500 * time.Millisecond
+
+// A Bridge is a controller that speaks ROS messages.
+type Bridge struct {
+	config     controller.Config
+	controller *controller.Controller
+	now        timing.Time
+
+	tf      frames.Buffer
+	fixed   fixedFrame
+	held    []sighting // targets that wait for their transform, in order of arrival
+	watched watchedFrame
+	route   route
+	base    string // the robot's own frame
+
+	codec msgs.Codec
+	in    incoming
+	out   outgoing
+
+	faults   faults
+	warnings warnings
+}
+
+// Stats adds the bridge's counters to the controller's.
+type Stats struct {
+	controller.Stats
+	// Undecodable counts messages of any role that could not be read.
+	Undecodable int
+	// BadTransforms counts the transforms that the tf buffer refused.
+	BadTransforms int
+}
+
+// New returns a bridge, or what is wrong with the settings.
+func New(config controller.Config) (*Bridge, error) {
+	c, err := controller.New(config)
+	if err != nil {
+		return nil, err
+	}
+	name := frames.Name(config.Frame)
+	return &Bridge{
+		config: config, controller: c, now: math.MinInt64,
+		fixed: fixedFrame{name: name, final: name != ""},
+		held:  make([]sighting, 0, maxHeld),
+		base:  defaultBase,
+	}, nil
+}
+
+// Config returns the settings in force. The caller must not change their lists.
+func (b *Bridge) Config() controller.Config { return b.config }
+
+// Reconfigure changes the settings, or refuses and changes nothing.
+func (b *Bridge) Reconfigure(config controller.Config) error {
+	if err := b.controller.Reconfigure(config); err != nil {
+		return err
+	}
+	b.config = config
+	return nil
+}
+
+// Enable lets the robot move, or stops it at once.
+func (b *Bridge) Enable(enabled bool) { b.controller.Enable(enabled) }
+
+// Observe takes a sample that is already in the fixed frame.
+func (b *Bridge) Observe(sample controller.Sample) controller.Rejection {
+	b.advance(sample.Received)
+	b.faults.lastRejection = b.controller.Observe(sample)
+	return b.faults.lastRejection
+}
+
+// ObserveOdometry takes odometry that is already in the fixed frame.
+func (b *Bridge) ObserveOdometry(odometry controller.Odometry) {
+	b.advance(odometry.Received)
+	b.controller.ObserveOdometry(odometry)
+}
+
+// NextTick returns when Tick should next be called, if ever before the next input.
+func (b *Bridge) NextTick() (timing.Time, bool) {
+	due, ok := b.controller.NextTick()
+	switch {
+	case b.fixed.candidate != "" && (!ok || b.fixed.deadline < due):
+		return b.fixed.deadline, true
+	case !ok && len(b.held) > 0:
+		// No output comes of it, but the missing transform gets named.
+		return b.held[0].deadline, true
+	case !ok && b.route.state == routeWaiting:
+		return b.route.deadline, true
+	}
+	return due, ok
+}
+
+// Allowance returns how long the next tick may compute.
+func (b *Bridge) Allowance() time.Duration { return b.controller.Allowance() }
+
+// Tick runs the controller. It returns false if there is nothing to publish.
+func (b *Bridge) Tick(now timing.Time, budget timing.Budget) (controller.Output, bool) {
+	b.advance(now)
+	if b.watched.static {
+		b.sampleWatchedFrame()
+	}
+	return b.controller.Tick(now, budget)
+}
+
+// Prepare does the work that can wait until a tick's output has been published.
+func (b *Bridge) Prepare() { b.controller.Prepare() }
+
+// Flush ends the wait of whatever still lacks a transform, so that it is counted and
+// named. It is for the end of a recording.
+func (b *Bridge) Flush() {
+	b.expire(math.MaxInt64)
+	if b.config.TargetFrame != "" {
+		b.warnMiss(b.faults.target)
+	}
+}
+
+// Stats returns the counters as of now.
+func (b *Bridge) Stats() Stats {
+	stats := Stats{b.controller.Stats(), b.faults.undecodable, b.faults.badTransforms}
+	stats.BadOdometry += b.faults.badOdometry
+	return stats
+}
+
+// advance moves time on, and acts on the deadlines that it passes.
+func (b *Bridge) advance(now timing.Time) {
+	if b.now.Sub(now) > clockSlack {
+		b.forgetThePast()
+		b.now = now
+	}
+	if b.fixed.candidate != "" && b.fixed.deadline <= now {
+		b.now = max(b.now, b.fixed.deadline)
+		b.adoptCandidate()
+	}
+	b.now = max(b.now, now)
+	b.expire(b.now)
+}
+
+func (b *Bridge) expire(now timing.Time) {
+	b.expireTargets(now)
+	b.expireRoute(now)
+}
+
+// forgetThePast drops what was timed on a clock that has since jumped back.
+func (b *Bridge) forgetThePast() {
+	b.tf.Reset()
+	for range b.held {
+		b.controller.Reject(controller.NoTransform)
+	}
+	b.held = b.held[:0]
+	b.watched.stamp, b.faults.placedUntil = 0, 0
+	b.fixed.candidate = ""
+}
+
+// retry places what has been waiting for a transform or for the fixed frame.
+func (b *Bridge) retry() {
+	b.releaseTargets()
+	b.sampleWatchedFrame()
+	b.placeRoute()
+}

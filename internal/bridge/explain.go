@@ -1,0 +1,144 @@
+package bridge
+
+import (
+	"fmt"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// faults is what has gone wrong before the controller.
+type faults struct {
+	undecodable, badTransforms, badOdometry int
+
+	// target and odometry are the transforms that those lack at present.
+	target, odometry frames.Miss
+	odometrySince    timing.Time
+	// placedUntil is the deadline that the last target to find its transform would have had.
+	placedUntil timing.Time
+	// lastRejection is why the newest target was not used.
+	lastRejection controller.Rejection
+}
+
+// maxWarnings bounds what a sender that keeps inventing frames can make us remember.
+const maxWarnings = 64
+
+// warnings queues each kind of warning once.
+type warnings struct {
+	given   map[any]bool
+	pending []string
+}
+
+// first reports whether a warning of this kind is still to be given.
+func (w *warnings) first(kind any) bool { return !w.given[kind] && len(w.given) < maxWarnings }
+
+func (w *warnings) add(kind any, format string, args ...any) {
+	if !w.first(kind) {
+		return
+	}
+	if w.given == nil {
+		w.given = map[any]bool{}
+	}
+	w.given[kind] = true
+	w.pending = append(w.pending, fmt.Sprintf(format, args...))
+}
+
+func (b *Bridge) warnMiss(miss frames.Miss) {
+	if miss.Cause != frames.Found && b.warnings.first(miss) {
+		b.warnings.add(miss, "%s", describeMiss(miss))
+	}
+}
+
+func describeMiss(miss frames.Miss) string {
+	if miss.To == "" {
+		return fmt.Sprintf("no fixed frame to bring %q into: publish it on /tf, publish odom with a frame_id, or set frame", miss.From)
+	}
+	return miss.String()
+}
+
+// Warnings returns the warnings that have come up since the last call, one line each.
+// None is given twice, and a call that returns none allocates nothing.
+func (b *Bridge) Warnings() []string {
+	stats, w := b.controller.Stats(), &b.warnings
+	if stats.StampProblem != "" && w.first("stamps") {
+		w.add("stamps", "stamps are %s, so receive times stand in for them and the sensor's delay goes uncorrected: "+
+			"fix the sender's stamps, or set stamps to receive", stats.StampProblem)
+	}
+	if stats.UnstableGamma && w.first("gamma") {
+		w.add("gamma", "gamma %v is too large for this cost: lower it, or set it to 0 to have it chosen", b.config.Gamma)
+	}
+	if stats.Rejected(controller.NoVelocity) > 0 && w.first("velocity") {
+		w.add("velocity", "%s", b.describeRejection(controller.NoVelocity))
+	}
+	if stats.Failures > 0 && w.first("failures") {
+		w.add("failures", "the cost had no finite optimum, so the waypoint braked: check gamma and the tether's settings")
+	}
+	pending := w.pending
+	w.pending = nil
+	return pending
+}
+
+// Reason says in one line why nothing moves, or is empty if nothing is in the way.
+// It holds no counts or times, so it changes only when the cause does.
+func (b *Bridge) Reason() string {
+	stats := b.controller.Stats()
+	switch {
+	case stats.Disabled:
+		return "disabled: call ~enable with true to go on"
+	case stats.OdometryStale && b.faults.odometry.Cause != frames.Found:
+		return describeMiss(b.faults.odometry)
+	case stats.OdometryStale:
+		return fmt.Sprintf("no odometry: drive %s needs a usable nav_msgs/Odometry on odom at least every %v s",
+			b.config.Drive, b.config.OdomTimeout)
+	case b.route.state == routeOverdue:
+		return describeMiss(b.route.miss)
+	case stats.State == controller.Tracking || stats.State == controller.Arrived:
+		return ""
+	}
+	return b.targetReason(stats.State)
+}
+
+func (b *Bridge) targetReason(state controller.State) string {
+	if b.faults.target.Cause != frames.Found && b.fixed.candidate == "" {
+		return describeMiss(b.faults.target)
+	}
+	if b.faults.lastRejection != controller.Accepted {
+		return b.describeRejection(b.faults.lastRejection)
+	}
+	source := "on target"
+	if b.config.TargetFrame != "" {
+		source = fmt.Sprintf("for the frame %q on /tf", b.config.TargetFrame)
+	}
+	switch state {
+	case controller.Coasting:
+		return "the target has paused: braking until there is news " + source
+	case controller.Lost:
+		return fmt.Sprintf("the target is lost: nothing new %s for over %v s", source, b.config.Timeout)
+	default:
+		return "no target yet: waiting for a pose " + source + ", or for a path"
+	}
+}
+
+func (b *Bridge) describeRejection(rejection controller.Rejection) string {
+	switch rejection {
+	case controller.NoVelocity:
+		return fmt.Sprintf("method %s needs the target's velocity: send nav_msgs/Odometry in a frame that stands still, "+
+			"or use method ant or agt", b.config.Method)
+	case controller.Stale:
+		return fmt.Sprintf("targets are over %v s old when they arrive: synchronise the clocks, raise timeout, "+
+			"or set stamps to receive", b.config.Timeout)
+	case controller.Future:
+		return "targets are stamped in the future: synchronise the clocks, or set stamps to receive"
+	case controller.Repeated, controller.Reordered:
+		return "the targets' stamps do not advance: fix the sender's stamps, or set stamps to receive"
+	default:
+		return "the last target was dropped: " + rejection.String()
+	}
+}
+
+// reject counts a target that does not get as far as the controller.
+func (b *Bridge) reject(rejection controller.Rejection) {
+	b.controller.Reject(rejection)
+	b.faults.lastRejection = rejection
+}
