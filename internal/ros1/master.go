@@ -44,8 +44,8 @@ func (n *Node) callMaster(method string, params ...any) (any, error) {
 }
 
 // Param returns a parameter, a namespace of them as a map, or nil if there is neither.
-func (n *Node) Param(name string) (any, error) {
-	value, err := n.callMaster("getParam", n.Resolve(name))
+func (n *Node) Param(ctx context.Context, name string) (any, error) {
+	value, err := n.call(ctx, n.args.Master, "getParam", n.Resolve(name))
 	if isRefusal(err) {
 		return nil, nil
 	}
@@ -68,7 +68,6 @@ func (n *Node) stayRegistered() {
 		}
 		n.log.Warn("cannot register with the master", zap.Error(err))
 	}
-	close(n.registered)
 
 	for n.sleep(masterPeriod, nil) {
 		wasLost := err != nil

@@ -38,7 +38,6 @@ type Node struct {
 
 	rpcListener, tcpListener *listener
 	rpcServer                *http.Server
-	registered               chan struct{}
 	joined                   bool
 
 	publishers map[string]*Publisher
@@ -55,7 +54,6 @@ type Node struct {
 func NewNode(ctx context.Context, args Args, log *zap.Logger) (*Node, error) {
 	n := &Node{
 		args: args, log: log,
-		registered: make(chan struct{}),
 		publishers: map[string]*Publisher{},
 		services:   map[string]*service{},
 	}
@@ -107,9 +105,6 @@ func (n *Node) Join() error {
 	n.Go(n.stayRegistered)
 	return nil
 }
-
-// Registered is closed once the master has first been told of everything.
-func (n *Node) Registered() <-chan struct{} { return n.registered }
 
 // Go runs f on a goroutine that Close waits for. A panic in it ends the node with a
 // [PanicError] in place of the process, which may have a robot to stop.
