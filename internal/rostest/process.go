@@ -5,6 +5,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"sync"
@@ -17,7 +18,7 @@ import (
 type Process struct {
 	tb     testing.TB
 	cmd    *exec.Cmd
-	output lockedBuffer
+	output Buffer
 	exited chan struct{}
 }
 
@@ -33,13 +34,17 @@ func Start(tb testing.TB, cmd *exec.Cmd) *Process {
 	}
 	cmd.WaitDelay = time.Second
 	endWithParent(cmd)
-	if err := cmd.Start(); err != nil {
-		tb.Fatal(err)
-	}
+	started := make(chan error)
 	go func() {
+		runtime.LockOSThread() // the parent that endWithParent means is this thread
+		defer runtime.UnlockOSThread()
+		started <- cmd.Start()
 		_ = cmd.Wait() // Wait reports the exit code
 		close(p.exited)
 	}()
+	if err := <-started; err != nil {
+		tb.Fatal(err)
+	}
 	tb.Cleanup(func() {
 		p.Kill()
 		if output := p.Output(); tb.Failed() && output != "" {
@@ -153,18 +158,19 @@ func OpenFiles(tb testing.TB, pid int) int {
 	return len(entries)
 }
 
-type lockedBuffer struct {
+// A Buffer collects text that one goroutine writes and another reads.
+type Buffer struct {
 	mu   sync.Mutex
 	text strings.Builder
 }
 
-func (b *lockedBuffer) Write(data []byte) (int, error) {
+func (b *Buffer) Write(data []byte) (int, error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.text.Write(data)
 }
 
-func (b *lockedBuffer) String() string {
+func (b *Buffer) String() string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	return b.text.String()
