@@ -98,20 +98,26 @@ func (c *correction) step() {
 	if !c.aim() {
 		return
 	}
-	c.aimed = false
-	fixedGamma := !c.newton && c.usesGamma()
+	c.aimed, c.secant = false, 0
 	length := 1.0
-	if c.Converged = c.negligible(1); c.Converged {
+	switch {
+	case c.negligible(1):
 		// Rounding would decide a line search on so short a step.
+		c.Converged = true
 		c.trial.moveTo(c.iterate.x, 1, c.direction)
-	} else if length = c.search(!fixedGamma); length == 0 {
+	case c.newton || !c.usesGamma():
+		length = c.search()
+	case !c.plainStepDescends():
+		c.gammaUnstable, c.GammaUnstable = true, true
+		if c.NotFinite = !c.aimAlongGradient(c.cauchyStep()); c.NotFinite {
+			return
+		}
+		length = c.search()
+	}
+	if length == 0 {
 		c.Converged = true
 		return
 	}
-	if fixedGamma && length < 1 {
-		c.gammaUnstable, c.GammaUnstable = true, true
-	}
-	c.secant = 0
 	if c.newton {
 		c.switched = c.switched && length == 1
 	} else {

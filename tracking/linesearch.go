@@ -8,21 +8,25 @@ const (
 	// creepingSlope is the share of the slope that is left after a step that was far
 	// too short. On an exponential wall Newton's leaves 1/e, however far up it starts.
 	creepingSlope = 1.0 / 3
-	// The most trials of one search, which bound the time of a step.
-	maxBacktracks = 40
 	maxDoublings  = 10
 )
 
-// search leaves in the trial point the plain step if that is good, a shorter one if
-// it overshoots, and, if it may, a longer one if it creeps. It returns the multiple
-// of the direction, or 0 if nothing along it is better than the iterate.
-func (c *correction) search(mayLengthen bool) float64 {
+// plainStepDescends leaves the plain step in the trial point, and reports whether it lowers the cost.
+func (c *correction) plainStepDescends() bool {
 	initial := dot(c.iterate.Gradient, c.direction)
-	length := 1.0
-	for range maxBacktracks {
+	_, change := c.try(1, initial)
+	return change <= sufficientDecrease*initial
+}
+
+// search leaves in the trial point the plain step if that is good, a shorter one if
+// it overshoots, and a longer one if it creeps. It returns the multiple
+// of the direction, or 0 if nothing along it is better than the iterate.
+func (c *correction) search() float64 {
+	initial := dot(c.iterate.Gradient, c.direction)
+	for length := 1.0; !c.negligible(length); {
 		slope, change := c.try(length, initial)
 		if change <= sufficientDecrease*length*initial {
-			if mayLengthen && length == 1 && slope < creepingSlope*initial {
+			if length == 1 && slope < creepingSlope*initial {
 				return c.lengthen(initial, change)
 			}
 			return length
@@ -32,9 +36,7 @@ func (c *correction) search(mayLengthen bool) float64 {
 		if !(shrink > 0.1) {
 			shrink = 0.1
 		}
-		if length *= min(shrink, 0.5); c.negligible(length) {
-			break
-		}
+		length *= min(shrink, 0.5)
 	}
 	return 0
 }

@@ -24,12 +24,12 @@ func (tr *Tracker) Prepare() {
 }
 
 // Predict moves the iterate to time t so that the gradient there stays what it is
-// now. Before the first tick, and for a t that is not later than the last, it does nothing.
+// now. Before the first tick, and for a t that is not later than the last, it predicts nothing.
 func (tr *Tracker) Predict(t float64) {
+	tr.Prepare()
 	if tr.ticks.count == 0 || !isFinite(t) || t <= tr.ticks.newest() {
 		return
 	}
-	tr.Prepare()
 	if tr.options.Method.Predictor() != NoPrediction && tr.trial.moveTo(tr.iterate.x, t-tr.ticks.newest(), tr.velocity) {
 		copy(tr.residual, tr.iterate.Gradient)
 		tr.acceptTrial()
