@@ -1,6 +1,7 @@
 package report
 
 import (
+	"image/color"
 	"math"
 	"strconv"
 
@@ -42,8 +43,9 @@ func (a Axis) apply(axis *plot.Axis, data valueRange) {
 	axis.Label.Text, axis.Label.Padding = a.Label, 6
 	axis.Label.TextStyle.Font, axis.Tick.Label.Font = sans, sans
 	axis.Label.TextStyle.Color, axis.Tick.Label.Color = labelColor, labelColor
-	axis.Color, axis.Tick.Color = axisColor, axisColor
-	axis.Width, axis.Tick.Width, axis.Tick.Length, axis.Padding = 1, 1, 4, 0
+	// The grid marks the ticks. Their length is left as a gap, for browsers with a wider font.
+	axis.Color, axis.Tick.Color = axisColor, color.Transparent
+	axis.Width, axis.Tick.Length, axis.Padding = 1, 8, 0
 }
 
 // limits returns a range that is never empty, with a little air around the data.
