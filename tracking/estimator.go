@@ -41,7 +41,7 @@ type Estimator struct {
 // order+1 samples, or through all while there are fewer. They believe every
 // sample and smooth nothing.
 func NewEstimator(order int) *Estimator {
-	return &Estimator{order: min(max(order, 0), maxDifference)}
+	return &Estimator{order: min(max(order, 0), MaxOrder)}
 }
 
 // Observe takes a sample. Its position must be finite, and its stamp later

@@ -30,8 +30,6 @@ const (
 	// A filter whose squared error is astray times the usual starts again from
 	// the blend. Else a long memory would be of no use for long after a manoeuvre.
 	astray = 100
-	// horizonShare is the part of the prediction's mean horizon that filters are judged over.
-	horizonShare = 0.7
 )
 
 // filterBank runs filters of every habit and memory on the same samples, and
@@ -88,7 +86,7 @@ func (b *filterBank) observe(s sighting) {
 	b.period = max(b.period, shortestPeriod)
 	b.varied = [3]bool{b.varied[0] || s.position.X != b.first.X, b.varied[1] || s.position.Y != b.first.Y, b.varied[2] || s.position.Z != b.first.Z}
 
-	horizon := horizonShare * (s.age + b.period/2)
+	horizon := s.age + b.period/2 // on average, until the next sample
 	misses := b.judge(s, elapsed, horizon)
 	b.advance(s.position, elapsed, horizon)
 	b.mix(s.position)
@@ -158,15 +156,9 @@ func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 	return agilities
 }
 
-// mix blends the filters. It sums their offsets from the sample, which stay small on any map.
+// mix blends the filters by both votes.
 func (b *filterBank) mix(sample r3.Vec) {
-	var along, across kinematics
-	for i := range bankSize {
-		offset := b.filters[i].kinematics
-		offset.position = r3.Sub(offset.position, sample)
-		along.add(b.along.weight[i], &offset)
-		across.add(b.across.weight[i], &offset)
-	}
+	along, across := b.weigh(&b.along, sample), b.weigh(&b.across, sample)
 	if squared := r3.Norm2(across.velocity); squared > negligibleVariance {
 		b.direction = r3.Scale(1/math.Sqrt(squared), across.velocity)
 	}
@@ -179,6 +171,20 @@ func (b *filterBank) mix(sample r3.Vec) {
 		join(along.acceleration, across.acceleration),
 		join(along.jerk, across.jerk),
 	}
+}
+
+// weigh returns the filters' weighted mean. Its position is taken from the
+// sample, so that it stays small on any map.
+func (b *filterBank) weigh(v *vote, sample r3.Vec) kinematics {
+	var position, velocity, acceleration, jerk r3.Vec
+	for i := range bankSize {
+		f, weight := &b.filters[i], v.weight[i]
+		position = addScaled(position, weight, r3.Sub(f.position, sample))
+		velocity = addScaled(velocity, weight, f.velocity)
+		acceleration = addScaled(acceleration, weight, f.acceleration)
+		jerk = addScaled(jerk, weight, f.jerk)
+	}
+	return kinematics{position, velocity, acceleration, jerk}
 }
 
 // noise returns a sample's standard deviation on each of the axes that are in use.

@@ -9,8 +9,8 @@ import (
 // differenceTable holds the backward divided differences of the newest samples.
 type differenceTable struct {
 	count   int
-	stamps  [maxDifference + 1]timing.Time // newest first
-	divided [maxDifference + 1]r3.Vec      // divided[k] spans the newest k+1 samples
+	stamps  [MaxOrder + 1]timing.Time // newest first
+	divided [MaxOrder + 1]r3.Vec      // divided[k] spans the newest k+1 samples
 }
 
 // add makes a sample the newest, and keeps differences up to the given order.
@@ -33,7 +33,7 @@ func (d *differenceTable) motion() Motion {
 	m := Motion{Stamp: d.stamps[0]}
 	for k := d.count - 1; k >= 0; k-- {
 		age := m.Stamp.Sub(d.stamps[k]).Seconds()
-		for j := maxDifference; j > 0; j-- {
+		for j := MaxOrder; j > 0; j-- {
 			m.taylor[j] = addScaled(m.taylor[j-1], age, m.taylor[j])
 		}
 		m.taylor[0] = addScaled(d.divided[k], age, m.taylor[0])

@@ -18,14 +18,6 @@ func (k *kinematics) after(h float64) r3.Vec {
 	return addScaled(k.position, h, addScaled(k.velocity, h*0.5, addScaled(k.acceleration, h*(1.0/3), k.jerk)))
 }
 
-// add adds a multiple of other to k.
-func (k *kinematics) add(weight float64, other *kinematics) {
-	k.position = addScaled(k.position, weight, other.position)
-	k.velocity = addScaled(k.velocity, weight, other.velocity)
-	k.acceleration = addScaled(k.acceleration, weight, other.acceleration)
-	k.jerk = addScaled(k.jerk, weight, other.jerk)
-}
-
 func (k *kinematics) motion(stamp timing.Time) Motion {
 	return Motion{stamp, [...]r3.Vec{k.position, k.velocity, r3.Scale(0.5, k.acceleration), r3.Scale(1.0/6, k.jerk), {}}}
 }

@@ -44,7 +44,7 @@ func (v *vote) count(b ballot) {
 	v.level += learningRate(levelRate, b.samples) * (mean - v.level)
 
 	// Faster samples each change less, though more in a second, as they also tell more.
-	pace := math.Min(math.Sqrt(10*b.elapsed), 10)
+	pace := min(math.Sqrt(10*b.elapsed), 10)
 	dealt, scale, sum := switchShare*pace, b.evidence/(4*v.level), 0.0
 	for i, squared := range b.errors {
 		prior := (1-dealt)*v.weight[i] + dealt*((1-evenShare)*v.reputation[i]+evenShare/bankSize)

@@ -6,9 +6,6 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// maxDifference is the highest order of backward difference that an Estimator takes.
-const maxDifference = 4
-
 // Motion is an Estimator's belief of how a target moves around one instant.
 // The zero value stands still at the origin.
 type Motion struct {
@@ -16,13 +13,13 @@ type Motion struct {
 	Stamp timing.Time
 
 	// taylor[k] is the k-th derivative of the position at Stamp, over k!.
-	taylor [maxDifference + 1]r3.Vec
+	taylor [MaxOrder + 1]r3.Vec
 }
 
 // At returns the target's position, velocity and acceleration the given
 // number of seconds after Stamp.
 func (m Motion) At(seconds float64) (position, velocity, acceleration r3.Vec) {
-	for k := maxDifference; k >= 0; k-- {
+	for k := MaxOrder; k >= 0; k-- {
 		acceleration = addScaled(r3.Scale(2, velocity), seconds, acceleration)
 		velocity = addScaled(position, seconds, velocity)
 		position = addScaled(m.taylor[k], seconds, position)
