@@ -1,0 +1,54 @@
+package sim
+
+import (
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// Wayahead is the Follower that the live node is: the same bridge and controller.
+type Wayahead struct {
+	*bridge.Bridge
+	// OnTick and OnSample, if set, see each output and each sample.
+	OnTick   func(controller.Output)
+	OnSample func(controller.Sample, controller.Rejection)
+
+	last controller.Output
+}
+
+// NewWayahead returns a follower with those settings, which has been given the scenario's path.
+func (s *Scenario) NewWayahead(config controller.Config) (*Wayahead, error) {
+	b, err := bridge.New(config)
+	if err != nil {
+		return nil, err
+	}
+	points := make([]controller.PathPoint, len(s.Path))
+	for i, position := range s.Path {
+		points[i].Position = position
+	}
+	return &Wayahead{Bridge: b}, b.Follow(points, clock(0))
+}
+
+// See implements Follower.
+func (w *Wayahead) See(sample controller.Sample) {
+	if verdict := w.Observe(sample); w.OnSample != nil {
+		w.OnSample(sample, verdict)
+	}
+}
+
+// Feel implements Follower.
+func (w *Wayahead) Feel(odometry controller.Odometry) { w.ObserveOdometry(odometry) }
+
+// Command implements Follower.
+func (w *Wayahead) Command(now timing.Time) (actuation.Command, bool) {
+	if due, scheduled := w.NextTick(); scheduled && due <= now {
+		budget := timing.Nominal(w.Allowance())
+		if out, ok := w.Tick(now, &budget); ok {
+			if w.last = out; w.OnTick != nil {
+				w.OnTick(out)
+			}
+		}
+	}
+	return w.last.Command, w.last.State == controller.Arrived
+}
