@@ -23,6 +23,8 @@ func paperCost() objective.Sum {
 	}
 }
 
+func square(v float64) float64 { return v * v }
+
 func evaluate(term objective.Term, t float64, x ...float64) *objective.Evaluation {
 	e := objective.NewEvaluation(len(x))
 	e.Evaluate(term, x, t)
@@ -40,7 +42,7 @@ func TestDerivativesOfTheTerms(t *testing.T) {
 }
 
 func TestValueIsThePapers(t *testing.T) {
-	want := (math.Pow(90, 2) + math.Pow(120-3*math.Sin(1), 2) + 1000*math.Exp(0.005*500)) / 2
+	want := (90*90 + square(120-3*math.Sin(1)) + 1000*math.Exp(0.005*500)) / 2
 	if got := evaluate(paperCost(), 0, 90, 120).Value; math.Abs(got/want-1) > 1e-14 {
 		t.Errorf("value = %v, want %v", got, want)
 	}
@@ -88,7 +90,7 @@ func TestFuncDifferencesWhatIsMissing(t *testing.T) {
 // quartic is (x₀x₁ − t)², with every derivative written out.
 func quartic() *objective.Func {
 	return &objective.Func{
-		Value: func(x []float64, t float64) float64 { return math.Pow(x[0]*x[1]-t, 2) },
+		Value: func(x []float64, t float64) float64 { return square(x[0]*x[1] - t) },
 		Gradient: func(dst, x []float64, t float64) {
 			dst[0], dst[1] = 2*(x[0]*x[1]-t)*x[1], 2*(x[0]*x[1]-t)*x[0]
 		},

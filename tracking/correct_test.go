@@ -52,7 +52,7 @@ func TestBacktrackingTamesADivergentNewtonStep(t *testing.T) {
 func TestStepsGoDownhillWhereTheHessianIsNotPositive(t *testing.T) {
 	// Two wells at (±1, 0), with a ridge between them and an inflection at x = 1/√3.
 	wells := &objective.Func{
-		Value:    func(x []float64, _ float64) float64 { return math.Pow(x[0]*x[0]-1, 2) + x[1]*x[1] },
+		Value:    func(x []float64, _ float64) float64 { return (x[0]*x[0]-1)*(x[0]*x[0]-1) + x[1]*x[1] },
 		Gradient: func(dst, x []float64, _ float64) { dst[0], dst[1] = 4*x[0]*(x[0]*x[0]-1), 2*x[1] },
 	}
 	for _, method := range allMethods {
@@ -136,6 +136,22 @@ func TestUnstableGammaIsReportedAndDoesNotChatter(t *testing.T) {
 			if result.GammaUnstable && math.Abs(tracker.X()[0]-1) > 0.05 {
 				t.Fatalf("γL = %g, tick %d: chatters to %v", 0.1*stiffness, k, tracker.X())
 			}
+		}
+	}
+}
+
+func TestAChosenGammaDoesNotZigzag(t *testing.T) {
+	cost := &objective.Func{Gradient: func(dst, x []float64, t float64) { dst[0], dst[1] = 12*(x[0]-0.3*t), x[1]-t }}
+	for _, options := range []tracking.Options{{Steps: 1}, {Steps: 3}, {Steps: 1, Gamma: 0.5}, {Steps: 3, Gamma: 0.5}} {
+		options.Method = tracking.RG
+		tracker := newTracker(t, cost, options, 0, 0)
+		var before []float64
+		for k := range 300 {
+			before = slices.Clone(tracker.X())
+			tracker.Step(float64(k))
+		}
+		if floats.SubTo(before, tracker.X(), before); !floats.EqualApprox(before, []float64{0.3, 1}, 1e-6) {
+			t.Errorf("%+v: a step of %v behind an optimum that moves by [0.3 1]", options, before)
 		}
 	}
 }

@@ -28,6 +28,7 @@ const courseStart, coursePeriod, courseWarmUp = 340, 0.1, 20
 func courseTime(k int) float64 { return courseStart + coursePeriod*float64(k) }
 
 func newCourse(b *testing.B, n, ticks int) course {
+	b.Helper()
 	c := course{b: b, n: n, optima: [][]float64{make([]float64, n)}}
 	solver := c.tracker(tracking.Options{Tolerance: 1e-15})()
 	c.optima = nil

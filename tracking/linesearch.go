@@ -5,8 +5,8 @@ import "math"
 const (
 	// sufficientDecrease is the share of the promised decrease that a step must deliver (Armijo).
 	sufficientDecrease = 1e-4
-	// creepingSlope is the share of the slope that is left after a step that was far
-	// too short. On an exponential wall Newton's leaves 1/e, however far up it starts.
+	// creepingSlope is the share of the slope, beyond that expected, left by a step
+	// that was far too short. On an exponential wall Newton's leaves 1/e, however far up it starts.
 	creepingSlope = 1.0 / 3
 	maxDoublings  = 10
 )
@@ -26,7 +26,7 @@ func (c *correction) search() float64 {
 	for length := 1.0; !c.negligible(length); {
 		slope, change := c.try(length, initial)
 		if change <= sufficientDecrease*length*initial {
-			if length == 1 && slope < creepingSlope*initial {
+			if length == 1 && slope < (c.slopeLeft+creepingSlope)*initial {
 				return c.lengthen(initial, change)
 			}
 			return length

@@ -21,7 +21,7 @@ type Options struct {
 	// Steps is τ, the correction steps of a tick. 0 means until converged, but at most
 	// 50 for the Newton corrector and 1000 for the others.
 	Steps int
-	// Gamma is the gradient step size. 0 chooses each step's from the cost's curvature.
+	// Gamma is the gradient step size. 0 chooses it from the cost's curvature.
 	Gamma float64
 	// Threshold is the norm of the gradient at which Switching turns to Newton steps.
 	// 0 means the paper's 0.0034. See [Analysis.HybridThreshold].

@@ -51,7 +51,7 @@ func scalarExperiment(p problem, title string) (report.Section, error) {
 	if err := errors.Join(timeErr, firstErr, sweepErr); err != nil {
 		return report.Section{}, err
 	}
-	overPeriod := s.chart("Error over the period", "Dashed: O(h), O(h²) and O(h⁴). Errors at the level of rounding are left out.", "")
+	overPeriod := s.chart("Error over the period", "Dashed: O(h), O(h²) and O(h⁴).", "")
 	c, gtt := p.constants, p.analysis(tracking.Options{Method: tracking.GTT, Steps: 1}, h)
 	return report.Section{
 		Heading: title,

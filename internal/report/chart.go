@@ -70,15 +70,7 @@ func (c Chart) svg() (template.HTML, error) {
 func (c Chart) plot() *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
-	xs, ys := emptyRange(), emptyRange()
-	for _, series := range c.Series {
-		for _, point := range series.Points {
-			if !series.Backdrop && c.shows(point) {
-				xs.include(point.X)
-				ys.include(point.Y)
-			}
-		}
-	}
+	xs, ys := c.ranges()
 	c.X.apply(&p.X, xs)
 	c.Y.apply(&p.Y, ys)
 	grid := plotter.NewGrid()
@@ -89,6 +81,20 @@ func (c Chart) plot() *plot.Plot {
 		p.Add(drawing{series, c.shows})
 	}
 	return p
+}
+
+// ranges returns those of the data that the axes must cover.
+func (c Chart) ranges() (xs, ys valueRange) {
+	xs, ys = emptyRange(), emptyRange()
+	for _, series := range c.Series {
+		for _, point := range series.Points {
+			if !series.Backdrop && c.shows(point) {
+				xs.include(point.X)
+				ys.include(point.Y)
+			}
+		}
+	}
+	return xs, ys
 }
 
 func (c Chart) shows(p Point) bool { return c.X.shows(p.X) && c.Y.shows(p.Y) }

@@ -1,10 +1,12 @@
 package report
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // mapChart shows the run from above.
 func (r *Run) mapChart() Chart {
-	// One wild sample, or a fence around the whole site, must not shrink the run to a speck.
 	rejected := r.rejected.series("rejected samples", Red, Crosses)
 	rejected.Backdrop = true
 	chart := Chart{
@@ -24,7 +26,19 @@ func (r *Run) mapChart() Chart {
 			Series{Name: "start", Points: way[:1], Color: Ink, Style: Pins},
 			Series{Name: "end", Points: []Point{r.waypoint.last}, Color: Blue, Style: Pins})
 	}
+	chart.admitNearBackdrops()
 	return chart
+}
+
+// admitNearBackdrops makes room for what lies near the run. One wild sample, or a
+// fence around the whole site, must not shrink it to a speck.
+func (c Chart) admitNearBackdrops() {
+	xs, ys := c.ranges()
+	reach := max(xs.high-xs.low, ys.high-ys.low) / 2
+	far := func(p Point) bool { return max(xs.low-p.X, p.X-xs.high, ys.low-p.Y, p.Y-ys.high) > reach }
+	for i, series := range c.Series {
+		c.Series[i].Backdrop = series.Backdrop && slices.ContainsFunc(series.Points, far)
+	}
 }
 
 func (r *Run) zones() []Series {
@@ -41,7 +55,7 @@ func (r *Run) zones() []Series {
 	}
 	if tether := r.Config.Tether; tether.Mu1 > 0 {
 		base := Point{X: tether.Center[0], Y: tether.Center[1]}
-		zones = append(zones, Series{Name: "tether's base", Points: []Point{base}, Color: Brown, Style: Pins})
+		zones = append(zones, Series{Name: "tether's base", Points: []Point{base}, Color: Brown, Style: Pins, Backdrop: true})
 	}
 	return zones
 }

@@ -31,14 +31,14 @@ func (c Chart) empty() bool {
 }
 
 // overTime returns a chart on the time axis that all but the map share.
-func (r *Run) overTime(title, unit string, series ...Series) Chart {
+func (r *Run) overTime(title, quantity string, series ...Series) Chart {
 	label := "time since the start (s)"
 	if r.tickClock.carried > 0 {
 		label += ", carried on where the clock jumped back"
 	}
 	return Chart{
 		Title: title, Series: series, Height: 230, margin: 150,
-		X: Axis{Label: label, Max: cmp.Or(r.duration, 1)}, Y: Axis{Label: unit},
+		X: Axis{Label: label, Max: cmp.Or(r.duration, 1)}, Y: Axis{Label: quantity},
 	}
 }
 
@@ -56,11 +56,11 @@ func (c Chart) fromZero() Chart {
 }
 
 func (r *Run) differenceChart() Chart {
-	return r.overTime("Distance from the baseline's waypoint", "m", Series{Points: r.difference.Points(), Color: Red}).fromZero()
+	return r.overTime("Distance from the baseline's waypoint", "distance (m)", Series{Points: r.difference.Points(), Color: Red}).fromZero()
 }
 
 func (r *Run) errorChart() Chart {
-	chart := r.overTime("Error", "m",
+	chart := r.overTime("Error", "error (m)",
 		Series{Name: "without prediction", Points: r.errUnpredicted.Points(), Color: Orange},
 		Series{Name: "wayahead", Points: r.err.Points(), Color: Blue},
 	).fromZero()
@@ -84,7 +84,7 @@ func quantile(points []Point, share float64) float64 {
 }
 
 func (r *Run) speedChart() Chart {
-	chart := r.overTime("Speed", "m/s",
+	chart := r.overTime("Speed", "speed (m/s)",
 		Series{Name: "baseline", Points: r.baselineSpeed.Points(), Color: Purple, Style: Broad},
 		Series{Name: "waypoint", Points: r.speed.Points(), Color: Blue},
 	).fromZero()

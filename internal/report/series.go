@@ -158,7 +158,8 @@ func (p pen) mark(path *vg.Path, at vg.Point) {
 
 // swatch draws a sample of the series for the legend.
 func (s Series) swatch() template.HTML {
-	pen, shapes := s.Style.pen(), ""
+	pen := s.Style.pen()
+	var shapes string
 	switch {
 	case pen.fill > 0:
 		shapes = fmt.Sprintf(`<path d="M4 1h16v10h-16z" fill-opacity="%g"/>`, pen.fill)
