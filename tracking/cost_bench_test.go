@@ -16,29 +16,29 @@ import (
 // A follower returns its estimate of the optimum at a time. Times only increase.
 type follower func(t float64) []float64
 
-// A course is the robot problem at 10 Hz, over the stretch where the tether pulls hardest.
-type course struct {
+// A circuit is the robot problem at 10 Hz, over the stretch where the tether pulls hardest.
+type circuit struct {
 	b      *testing.B
 	n      int
 	optima [][]float64
 }
 
-const courseStart, coursePeriod, courseWarmUp = 340, 0.1, 20
+const circuitStart, circuitPeriod, circuitWarmUp = 340, 0.1, 20
 
-func courseTime(k int) float64 { return courseStart + coursePeriod*float64(k) }
+func circuitTime(k int) float64 { return circuitStart + circuitPeriod*float64(k) }
 
-func newCourse(b *testing.B, n, ticks int) course {
+func newCircuit(b *testing.B, n, ticks int) circuit {
 	b.Helper()
-	c := course{b: b, n: n, optima: [][]float64{make([]float64, n)}}
+	c := circuit{b: b, n: n, optima: [][]float64{make([]float64, n)}}
 	solver := c.tracker(tracking.Options{Tolerance: 1e-15})()
 	c.optima = nil
 	for k := range ticks {
-		c.optima = append(c.optima, slices.Clone(solver(courseTime(k))))
+		c.optima = append(c.optima, slices.Clone(solver(circuitTime(k))))
 	}
 	return c
 }
 
-func (c course) tracker(options tracking.Options) func() follower {
+func (c circuit) tracker(options tracking.Options) func() follower {
 	return func() follower {
 		tracker := newTracker(c.b, robotCost(c.n, 100, 5e-5), options, c.optima[0]...)
 		return func(t float64) []float64 {
@@ -49,7 +49,7 @@ func (c course) tracker(options tracking.Options) func() follower {
 }
 
 // gonumNewton starts each solve from the last, and reuses all that gonum lets it.
-func (c course) gonumNewton(threshold float64) func() follower {
+func (c circuit) gonumNewton(threshold float64) func() follower {
 	return func() follower {
 		x, now := c.optima[0], 0.0
 		problem, method := gonumProblem(robotCost(c.n, 100, 5e-5), c.n, &now), &optimize.Newton{}
@@ -66,10 +66,10 @@ func (c course) gonumNewton(threshold float64) func() follower {
 	}
 }
 
-func (c course) worstError(start func() follower) (worst float64) {
+func (c circuit) worstError(start func() follower) (worst float64) {
 	follow := start()
 	for k, optimum := range c.optima {
-		if x := follow(courseTime(k)); k >= courseWarmUp {
+		if x := follow(circuitTime(k)); k >= circuitWarmUp {
 			worst = max(worst, floats.Distance(x, optimum, 2))
 		}
 	}
@@ -77,13 +77,13 @@ func (c course) worstError(start func() follower) (worst float64) {
 }
 
 // race times the followers in turns, and returns each one's median nanoseconds a tick.
-func (c course) race(starts ...func() follower) []float64 {
+func (c circuit) race(starts ...func() follower) []float64 {
 	laps := make([][]float64, len(starts))
 	for c.b.Loop() {
 		for i, start := range starts {
 			follow, began := start(), time.Now()
 			for k := range c.optima {
-				follow(courseTime(k))
+				follow(circuitTime(k))
 			}
 			laps[i] = append(laps[i], float64(time.Since(began))/float64(len(c.optima)))
 		}
@@ -100,7 +100,7 @@ func (c course) race(starts ...func() follower) []float64 {
 // BenchmarkANTAgainstGonum times a whole ANT tick (prediction, one Newton step and
 // its check) beside gonum's Newton with the loosest threshold that is as accurate.
 func BenchmarkANTAgainstGonum(b *testing.B) {
-	c := newCourse(b, 2, 200)
+	c := newCircuit(b, 2, 200)
 	ant := c.tracker(tracking.Options{Steps: 1})
 	antError, threshold := c.worstError(ant), 1.0
 	for c.worstError(c.gonumNewton(threshold)) > antError {
@@ -121,7 +121,7 @@ func BenchmarkDimensions(b *testing.B) {
 	const gamma, extraSteps = 2 / (1.005 + 3.46), 4
 	for _, n := range []int{2, 20, 200} {
 		b.Run(fmt.Sprint("n=", n), func(b *testing.B) {
-			c := newCourse(b, n, 40)
+			c := newCircuit(b, n, 40)
 			method := func(method tracking.Method, steps int) func() follower {
 				return c.tracker(tracking.Options{Method: method, Steps: steps, Gamma: gamma})
 			}
