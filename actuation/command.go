@@ -14,29 +14,30 @@ func (d *Drive) limit(wanted Command, dt float64) Command {
 	return d.Limits.holonomic(d.last, wanted, dt)
 }
 
-// differential scales speed and turn rate together, so that the base keeps to the
-// curve and only goes slower. Acceleration counts along the track and across it.
+// differential keeps the curvature. The wanted turn rate is the one for the speed that
+// the base has, so limits on speed and on its change leave the curve alone, and where
+// the turn is too much the base slows down in proportion. Acceleration counts along
+// the track and across it.
 func (l Limits) differential(last, wanted Command, dt float64) Command {
-	speed, yawRate := wanted.Linear.X, wanted.YawRate
-	scale := min(1, l.Speed/math.Abs(speed), l.TurnRate/math.Abs(yawRate))
+	speed, yawRate, rolling := clamp(wanted.Linear.X, l.Speed), wanted.YawRate, math.Abs(last.Linear.X)
+	slower := l.TurnRate / math.Abs(yawRate)
 	if l.Acceleration > 0 {
-		scale = min(scale, math.Sqrt(corneringShare*l.Acceleration/math.Abs(speed*yawRate)))
+		slower = min(slower, math.Sqrt(corneringShare*l.Acceleration/math.Abs(rolling*yawRate)))
 	}
-	speed, yawRate = scale*speed, scale*yawRate
+	if slower < 1 {
+		speed = clamp(speed, slower*max(rolling, crawl))
+	}
+	yawRate = clamp(yawRate, l.TurnRate)
 	if l.Acceleration == 0 {
 		return Command{r3.Vec{X: speed}, yawRate}
 	}
-
-	across := min(corneringShare, math.Abs(last.Linear.X*yawRate)/l.Acceleration)
-	reached := l.gentler(math.Sqrt(1-across*across)).accelerate(last.Linear, r3.Vec{X: speed}, dt).X
-	if share := reached / speed; share >= 0 && share < 1 {
-		yawRate *= share
+	across := min(corneringShare, math.Abs(rolling*yawRate)/l.Acceleration)
+	speed = l.gentler(math.Sqrt(1-across*across)).accelerate(last.Linear, r3.Vec{X: speed}, dt).X
+	if speed != 0 {
+		forward := min(1, math.Abs(speed-last.Linear.X)/(l.Acceleration*dt))
+		yawRate = clamp(yawRate, l.Acceleration*math.Sqrt(1-forward*forward)/math.Abs(speed))
 	}
-	if reached != 0 {
-		forward := min(1, math.Abs(reached-last.Linear.X)/(l.Acceleration*dt))
-		yawRate = clamp(yawRate, l.Acceleration*math.Sqrt(1-forward*forward)/math.Abs(reached))
-	}
-	return Command{r3.Vec{X: reached}, yawRate}
+	return Command{r3.Vec{X: speed}, yawRate}
 }
 
 // holonomic bounds the change of velocity both as the world sees it and as the

@@ -31,9 +31,14 @@ type Reference struct {
 	Acceleration r3.Vec
 	// Age is how much later the reference is than the robot's measured pose, in seconds.
 	Age float64
+	// Smoothing is the time constant with which commands take up its steps, in seconds.
+	Smoothing float64
 
 	// The rest concerns a differential drive, which cannot move sideways.
 
+	// Curvature is that of the way, in 1/m and positive to the left. Tightening is its
+	// change over the next metre, at the present rate.
+	Curvature, Tightening float64
 	// Tolerance is the miss that it does not turn on the spot for, and Slack the
 	// larger one behind it that it does not turn round for.
 	Tolerance, Slack float64
@@ -65,25 +70,28 @@ func (d *Drive) Follow(robot Pose, reference Reference, dt float64) Command {
 	if dt <= 0 {
 		return d.last
 	}
-	d.advance(dt)
-	d.linear.learn(d.last.Linear, rotate(robot.Velocity, -robot.Yaw), dt)
-	d.angular.learn(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: robot.YawRate}, dt)
+	d.observe(robot, dt)
 	d.age += (reference.Age - d.age) * min(dt, 1)
 	d.period = max(dt, d.period*(1-min(dt, 1)))
 
 	robot = robot.Ahead(reference.Age)
+	var wanted Command
 	if d.Differential {
-		return d.issue(d.avoid(robot, d.steer(robot, reference, dt)), dt)
+		wanted = d.steer(robot, reference)
+	} else {
+		wanted = d.glide(robot, reference)
 	}
-	return d.issue(d.avoid(robot, d.glide(robot, reference)), dt)
+	wanted.Linear = blend(d.last.Linear, wanted.Linear, dt, reference.Smoothing)
+	wanted.YawRate = blend(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: wanted.YawRate}, dt, reference.Smoothing).Z
+	return d.issue(d.avoid(robot, wanted), dt)
 }
 
 // Brake returns the next command on the way to a standstill, along the same curve.
-func (d *Drive) Brake(dt float64) Command {
+func (d *Drive) Brake(robot Pose, dt float64) Command {
 	if dt <= 0 {
 		return d.last
 	}
-	d.advance(dt)
+	d.observe(robot, dt)
 	d.steering = steering{}
 	var wanted Command
 	if speed := norm(d.last.Linear); speed > 0 && d.Differential {
@@ -99,9 +107,9 @@ func (d *Drive) Halt() {
 	d.angular.rest()
 }
 
-func (d *Drive) advance(dt float64) {
-	d.linear.advance(d.last.Linear, dt)
-	d.angular.advance(r3.Vec{Z: d.last.YawRate}, dt)
+func (d *Drive) observe(robot Pose, dt float64) {
+	d.linear.observe(d.last.Linear, rotate(robot.Velocity, -robot.Yaw), dt)
+	d.angular.observe(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: robot.YawRate}, dt)
 }
 
 func (d *Drive) issue(wanted Command, dt float64) Command {
@@ -112,37 +120,41 @@ func (d *Drive) issue(wanted Command, dt float64) Command {
 // remaining is the part of a lag that extrapolating the pose has not made up for.
 func (d *Drive) remaining(l *lag) float64 { return max(0, l.seconds()-d.age) }
 
-// gains returns the feedback on position and on heading, in 1/s. They fall with the
-// loop's delay, so that it stays well damped even if all of the lag is dead time.
-func (d *Drive) gains() (position, heading float64) {
-	delay := max(d.linear.seconds(), d.angular.seconds(), d.age) + d.period
-	heading = min(8, 1.2/delay)
-	return 0.4 * heading, heading
+// Feedback gains, in units of one over the loop's delay. They keep the loop stable even
+// if all of that delay is dead time. A differential drive corrects sideways through its
+// heading, so that gain is half of the heading's.
+const (
+	positionGain, headingGain, sidewaysGain = 1.2, 1.5, 0.75
+	// shortestDelay, in seconds, keeps a quick base from chasing its odometry's noise.
+	shortestDelay = 0.15
+)
+
+func (d *Drive) delay() float64 {
+	return max(shortestDelay, max(d.linear.seconds(), d.angular.seconds(), d.age)+d.period)
 }
 
-// pull returns the velocity that tracks the reference, in the fixed frame. It steers
-// the point where a lagging base would come to rest, as that obeys at once.
-func (d *Drive) pull(robot Pose, reference Reference) r3.Vec {
+// correction returns the velocity to add to the reference's, in the fixed frame.
+func (d *Drive) correction(robot Pose, reference Reference) r3.Vec {
 	gap := r3.Sub(reference.Position, robot.Position)
 	if tangent, _, detoured := d.Zones.detour(robot.Position, reference.Position); detoured {
 		gap = r3.Scale(norm(gap), tangent)
 	}
+	// Counting what the gap will grow by in half of the lag gives a damping ratio of 0.7.
 	slower := r3.Sub(reference.Velocity, rotate(d.linear.expected, robot.Yaw))
-	direction, distance := split(along(gap, slower, d.remaining(&d.linear)))
-	gain, _ := d.gains()
-	return along(reference.Velocity, direction, d.Limits.gentler(0.5).Approach(distance, 1/gain))
+	direction, distance := split(along(gap, slower, d.remaining(&d.linear)/2))
+	return r3.Scale(d.Limits.gentler(brakingShare).Approach(distance, d.delay()/positionGain), direction)
 }
 
 // turn returns the yaw rate that closes an angle to a heading which turns at that rate.
+// It steers the heading at which the lagging base would come to rest.
 func (d *Drive) turn(angle, rate float64) float64 {
-	_, gain := d.gains()
-	return rate + gain*(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
+	return rate + headingGain/d.delay()*(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
 }
 
 // glide is the law of a holonomic base.
 func (d *Drive) glide(robot Pose, reference Reference) Command {
 	late := d.remaining(&d.linear)
-	velocity := along(d.pull(robot, reference), reference.Acceleration, late)
+	velocity := along(r3.Add(reference.Velocity, d.correction(robot, reference)), reference.Acceleration, late)
 	return Command{
 		Linear:  rotate(velocity, -robot.Yaw-late*d.angular.expected.Z),
 		YawRate: clamp(d.turn(wrap(reference.Yaw-robot.Yaw), reference.YawRate), d.Limits.TurnRate),

@@ -2,11 +2,12 @@ package actuation
 
 import "gonum.org/v1/gonum/spatial/r3"
 
-// lag learns how late a base obeys. For a first-order lag τ, and near enough for a
-// dead time too, commanded − measured = τ · d(measured)/dt. Both sides are smoothed
-// and weighted by the command's own change, which odometry noise cannot bias.
+// lag learns how late a base obeys. For slow changes, a first-order lag and a dead
+// time look alike: commanded − measured = lag · rate of change. So both velocities are
+// smoothed, and the fit is weighted by the command's change, which odometry noise
+// cannot bias.
 type lag struct {
-	commanded, measured r3.Vec
+	commanded, measured trend
 	behind, evidence    float64
 	// expected is the velocity that the commands so far should have given.
 	expected r3.Vec
@@ -14,11 +15,21 @@ type lag struct {
 
 const (
 	usualLag, longestLag = 0.1, 0.6 // s
-	lagSmoothing         = 0.25     // s
+	trendSmoothing       = 0.35     // s
 	// Evidence is ∫ acceleration² dt. The usual lag counts for a fraction of one start
 	// from rest, and a few dozen starts replace what was learned before.
-	priorEvidence, mostEvidence = 0.2, 30
+	priorEvidence, mostEvidence = 0.03, 10
 )
+
+// trend is a velocity smoothed twice, which leaves its rate of change smooth too.
+type trend struct{ once, twice r3.Vec }
+
+func (t *trend) add(velocity r3.Vec, dt float64) {
+	t.once = blend(t.once, velocity, dt, trendSmoothing)
+	t.twice = blend(t.twice, t.once, dt, trendSmoothing)
+}
+
+func (t *trend) rate() r3.Vec { return r3.Scale(1/trendSmoothing, r3.Sub(t.once, t.twice)) }
 
 // seconds returns the lag.
 func (l *lag) seconds() float64 {
@@ -26,22 +37,18 @@ func (l *lag) seconds() float64 {
 	return max(0, min(estimate, longestLag))
 }
 
-// advance accounts for a command that was held for dt.
-func (l *lag) advance(command r3.Vec, dt float64) {
+// observe accounts for a command that was held for dt, and the velocity measured after it.
+func (l *lag) observe(command, measured r3.Vec, dt float64) {
 	l.expected = blend(l.expected, command, dt, l.seconds())
-	l.commanded = blend(l.commanded, command, dt, lagSmoothing)
-}
-
-// learn compares the velocity that was measured with that command. Call it after advance.
-func (l *lag) learn(command, measured r3.Vec, dt float64) {
-	l.measured = blend(l.measured, measured, dt, lagSmoothing)
+	l.commanded.add(command, dt)
+	l.measured.add(measured, dt)
 	// A base that is stuck, pushed or reports no twist says nothing of its lag.
-	if ratio := norm(l.measured) / norm(l.commanded); !(ratio > 0.3 && ratio < 3) {
+	if ratio := norm(l.measured.once) / norm(l.commanded.once); !(ratio > 0.3 && ratio < 3) {
 		return
 	}
-	weight := r3.Scale(dt/lagSmoothing, r3.Sub(command, l.commanded))
-	l.behind += r3.Dot(weight, r3.Sub(l.commanded, l.measured))
-	l.evidence += r3.Dot(weight, r3.Sub(measured, l.measured)) / lagSmoothing
+	weight := r3.Scale(dt, l.commanded.rate())
+	l.behind += r3.Dot(weight, r3.Sub(l.commanded.twice, l.measured.twice))
+	l.evidence += r3.Dot(weight, r3.Add(l.commanded.rate(), l.measured.rate())) / 2
 	if l.evidence > mostEvidence {
 		l.behind, l.evidence = l.behind*mostEvidence/l.evidence, mostEvidence
 	}

@@ -107,31 +107,3 @@ func (c *Controller) slack() float64 {
 	return min(c.config.Standoff/2, strayed)
 }
 
-// reference is the waypoint as the drive follows it.
-func (c *Controller) reference(now timing.Time) actuation.Reference {
-	return actuation.Reference{
-		Pose: c.waypoint.Pose, Acceleration: c.waypoint.acceleration, Age: c.robot.behind(now, &c.config),
-		Tolerance: c.config.Path.Tolerance + 2*c.noise(), Slack: min(c.slack(), 0.8*c.limiter.Leash.Length),
-		Aimed: !c.path.running() && (c.config.Heading == headingFace || c.config.Heading == headingTarget),
-	}
-}
-
-// settle is how quickly the waypoint takes up a correction. Each noisy sample brings
-// one, and wheels should not jerk at every sample.
-func (c *Controller) settle() float64 {
-	const forWheels = 0.1 // s
-	quickest := c.period().Seconds() / 2
-	if c.driving() && !c.path.running() {
-		return max(quickest, forWheels)
-	}
-	return quickest
-}
-
-// smoothing is the time constant of the acceleration that the drive is told of.
-func (c *Controller) smoothing() float64 {
-	const onPath, behindTarget = 0.02, 0.2 // s
-	if c.path.running() {
-		return onPath
-	}
-	return behindTarget
-}

@@ -113,6 +113,20 @@ func (r *route) at(distance float64) (position, tangent r3.Vec) {
 	return r3.Add(mix(r.nodes[i], r.nodes[i+1], u), r3.Scale(span, bulge)), r3.Add(chord, slope)
 }
 
+// bend returns the curvature seen from above, positive to the left, that far along.
+func (r *route) bend(distance float64) float64 {
+	i, share := locate(r.arc, distance)
+	at := func(i int) float64 {
+		before, after := max(i-1, 0), min(i+1, len(r.nodes)-1)
+		in, out := r3.Sub(r.nodes[i], r.nodes[before]), r3.Sub(r.nodes[after], r.nodes[i])
+		if turn := r3.Cross(in, out).Z; turn != 0 {
+			return math.Copysign(r.curvature(i), turn)
+		}
+		return 0
+	}
+	return (1-share)*at(i) + share*at(i+1)
+}
+
 // join returns how far along the route a follower should take it up. That is where
 // the route passes the follower, or else its beginning. A follower that is not
 // underway may skip only the first stretch, while that comes nearer, so that a route

@@ -122,6 +122,24 @@ func (p *problem) unhindered() r3.Vec {
 	return r3.Add(target, r3.Scale(p.standoff/r3.Norm(towards), towards))
 }
 
+// acceleration is that of the unhindered minimiser, but for an offset's swing.
+func (p *problem) acceleration() r3.Vec {
+	var acceleration r3.Vec
+	if p.aim.curved {
+		_, _, acceleration = p.aim.motion.At(p.aim.age)
+	}
+	target := p.aim.point(0)
+	line := r3.Sub(target.Position, p.anchor)
+	if p.standoff == 0 || line == (r3.Vec{}) {
+		return acceleration
+	}
+	// A trailer takes only the part of the target's velocity that lies along its bearing.
+	bearing := r3.Unit(line)
+	receding := r3.Dot(bearing, target.Velocity)
+	swing := r3.Scale(1/max(p.standoff, r3.Norm(line)), r3.Sub(target.Velocity, r3.Scale(receding, bearing)))
+	return r3.Add(r3.Scale(r3.Dot(bearing, acceleration)+r3.Dot(swing, target.Velocity), bearing), r3.Scale(receding, swing))
+}
+
 // leaveSaddle moves the iterate next to the goal if it costs less there. Descent alone
 // would stay on the near side of a keep-out whose center the target went through.
 func (s *solver) leaveSaddle(t float64, goal r3.Vec) {

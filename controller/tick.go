@@ -48,7 +48,7 @@ func (c *Controller) track(out *Output, dt float64, budget timing.Budget) {
 	if period := c.period().Seconds(); dt > period && (c.stats.State != Tracking || dt > c.config.Timeout+period) {
 		c.waypoint.Point, dt = c.limiter.Brake(c.waypoint.Point, dt-period), period
 	}
-	c.limiter.Leash, c.limiter.Settle = c.leash(out.Time), c.settle()
+	c.limiter.Leash, c.limiter.Settle = c.leash(out.Time), c.period().Seconds()/2
 	c.reseat(out.Time)
 
 	problem := c.problemAt(out.Time, dt)
@@ -64,7 +64,7 @@ func (c *Controller) track(out *Output, dt float64, budget timing.Budget) {
 	out.HasTarget, out.Predicted, out.Optimum = true, subject, optimum.Position
 
 	next, limited := c.limiter.Pursue(c.waypoint.Point, optimum, dt)
-	c.waypoint.move(next, dt, c.smoothing())
+	c.waypoint.move(next, dt)
 	out.SpeedLimited = limited
 	// As in the paper, the clamped point is the next iterate. Planning a_max's braking
 	// needs the true optimum, so there the iterate runs ahead.
@@ -74,7 +74,7 @@ func (c *Controller) track(out *Output, dt float64, budget timing.Budget) {
 	c.chooseHeading(&problem.aim, optimum)
 	c.waypoint.turn(c.limiter.Limits, dt)
 	if c.driving() {
-		out.Command = c.drive.Follow(c.robot.Pose, c.reference(out.Time), c.uninterrupted(dt))
+		out.Command = c.drive.Follow(c.robot.Pose, c.reference(out.Time, &problem, optimum), c.uninterrupted(dt))
 	}
 	if c.path.running() {
 		c.checkArrival(out.Time, optimum.Position)
@@ -122,10 +122,10 @@ func (c *Controller) brake(out *Output, dt float64) {
 		c.limiter.Leash = actuation.Leash{}
 		next, _ = c.limiter.Pursue(c.waypoint.Point, actuation.Point{Position: home}, min(dt, c.period().Seconds()))
 	}
-	c.waypoint.move(next, dt, c.smoothing())
+	c.waypoint.move(next, dt)
 	c.waypoint.wanted, c.waypoint.YawRate = c.waypoint.Yaw, 0
 	if c.driving() {
-		out.Command = c.drive.Brake(c.uninterrupted(dt))
+		out.Command = c.drive.Brake(c.robot.Pose, c.uninterrupted(dt))
 		c.waypoint.adrift = true
 	}
 }

@@ -39,7 +39,8 @@ func (w *waypoint) place(position r3.Vec, yaw float64, dims int) {
 }
 
 // move makes next the waypoint, dt later.
-func (w *waypoint) move(next actuation.Point, dt, smoothing float64) {
+func (w *waypoint) move(next actuation.Point, dt float64) {
+	const smoothing = 0.02 // s
 	if dt > 0 {
 		change := r3.Sub(r3.Sub(next.Velocity, w.Velocity), r3.Scale(dt, w.acceleration))
 		w.acceleration = r3.Add(w.acceleration, r3.Scale(1/(smoothing+dt), change))
