@@ -1,0 +1,151 @@
+package recording
+
+import (
+	"cmp"
+	"database/sql"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strconv"
+	"strings"
+
+	_ "modernc.org/sqlite" // registers the driver
+
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+const (
+	sqliteMagic  = "SQLite format 3\x00"
+	rowsPerBlock = 2048
+)
+
+// A db3 reads the SQLite files of ROS 2. Its blocks are ranges of row ids, so that
+// it needs no index, which a truncated file has lost.
+type db3 struct {
+	*file
+	db *sql.DB
+	// cut is the damage of a file that is shorter than its header says.
+	cut error
+}
+
+func openDB3(f *file) error {
+	d := &db3{file: f}
+	if err := d.dropPartialPage(); err != nil {
+		return err
+	}
+	path, err := filepath.Abs(cmp.Or(f.scratch, f.name))
+	if err != nil {
+		return err
+	}
+	// With writable_schema, SQLite opens a file that is shorter than its header says.
+	options := "mode=ro&_pragma=writable_schema(1)&_pragma=trusted_schema(0)"
+	if log, err := os.Stat(path + "-wal"); err != nil || log.Size() == 0 {
+		// Nothing waits in a log, so no lock file is needed and the folder may be read-only.
+		options += "&immutable=1"
+	}
+	d.db, err = sql.Open("sqlite", (&url.URL{Scheme: "file", Path: filepath.ToSlash(path), RawQuery: options}).String())
+	if err != nil {
+		return err
+	}
+	d.db.SetMaxOpenConns(1)
+	f.format = d
+	if err := d.readTopics(); err != nil {
+		return fmt.Errorf("this database is no ROS 2 bag, or is damaged (%w); name a recording", err)
+	}
+	if err := f.survey(0); err != nil {
+		return err
+	}
+	return f.meet(d.cut, block{from: math.MaxInt64})
+}
+
+func (d *db3) Close() error { return d.db.Close() }
+
+// dropPartialPage is needed because SQLite would fill it up with zeros, and pass those off as data.
+func (d *db3) dropPartialPage() error {
+	var header [32]byte
+	_, _ = d.content.ReadAt(header[:], 0) // SQLite refuses a file that short.
+	pageSize, pages := int64(binary.BigEndian.Uint16(header[16:])), int64(binary.BigEndian.Uint32(header[28:]))
+	if pageSize <= 1 {
+		pageSize = 1 << 16
+	}
+	partial := d.size % pageSize
+	if partial > 0 || pageSize*pages > d.size {
+		d.cut = d.at(0, errCutShort)
+	}
+	if partial > 0 {
+		return d.replaceContent(d.section(0, d.size-partial))
+	}
+	return nil
+}
+
+func (d *db3) readTopics() error {
+	// A view could compute for ever.
+	var tables int
+	const plainTables = `SELECT count(*) FROM pragma_table_list WHERE type = 'table' AND name IN ('topics', 'messages')`
+	if err := d.db.QueryRow(plainTables).Scan(&tables); err != nil || tables != 2 {
+		return cmp.Or(err, errors.New("no tables of topics and messages"))
+	}
+	rows, err := d.db.Query(`SELECT id, name, type, serialization_format FROM topics`)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		var id uint32
+		var name, typeName, encoding string
+		if err := rows.Scan(&id, &name, &typeName, &encoding); err != nil {
+			return err
+		}
+		if err := d.addChannel(id, name, typeName, encoding); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (d *db3) scan(from, _ int64, into *batch) (int64, error) {
+	next, count, err := d.readRows(from, into)
+	switch {
+	case isRefusal(err):
+		return next, err
+	case err != nil && d.cut != nil:
+		return next, d.cut
+	case err != nil:
+		return next, fmt.Errorf("damaged at row %d (%s)", next, err.Error())
+	case count < rowsPerBlock || next <= from:
+		return next, io.EOF
+	}
+	return next, nil
+}
+
+func (d *db3) readRows(from int64, into *batch) (next int64, count int, err error) {
+	var wanted []string
+	for id := range into.wanted {
+		wanted = append(wanted, strconv.FormatUint(uint64(id), 10))
+	}
+	rows, err := d.db.Query(`SELECT rowid, topic_id, timestamp,
+		CASE WHEN topic_id IN (`+strings.Join(wanted, ",")+`) AND length(data) <= ? THEN data END
+		FROM messages WHERE rowid >= ? ORDER BY rowid LIMIT ?`, msgs.MaxMessageSize, from, rowsPerBlock)
+	if err != nil {
+		return from, 0, err
+	}
+	defer rows.Close()
+	var row, received int64
+	var channel uint32
+	var data sql.RawBytes
+	for next = from; rows.Next(); next, count = row+1, count+1 {
+		if err := rows.Scan(&row, &channel, &received, &data); err != nil {
+			return next, count, err
+		}
+		if err := into.add(channel, timing.Time(received), data); err != nil {
+			return next, count, err
+		}
+	}
+	return next, count, rows.Err()
+}

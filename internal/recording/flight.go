@@ -1,0 +1,158 @@
+package recording
+
+import (
+	"errors"
+	"fmt"
+	"iter"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// flightFormat is the version of the flight record. Users keep their records, so a later
+// release must still read this one.
+const flightFormat = 1
+
+// The topics of a flight record, beside one for each bridge.Role.
+const (
+	topicFormat   = "/wayahead/format"
+	topicSettings = "/wayahead/settings"
+	topicPathFile = "/wayahead/path_file"
+	topicEnable   = "/wayahead/enable"
+	topicTick     = "/wayahead/tick"
+	topicWaypoint = "/waypoint"
+	topicVelocity = "/waypoint_velocity"
+	topicCommand  = "/cmd_vel"
+)
+
+// The types that only a flight record uses.
+var (
+	boolType   = &msgs.Type{Name: "std_msgs/Bool", MD5: "8b94c1b53db61fb6aed406028ad6332a", Definition: "bool data\n"}
+	uint32Type = &msgs.Type{Name: "std_msgs/UInt32", MD5: "304a39449588c7f8ce2df6e8001c5fce", Definition: "uint32 data\n"}
+)
+
+var roleTopics = func() map[bridge.Role]string {
+	topics := map[bridge.Role]string{}
+	for _, role := range bridge.Roles {
+		topics[role] = TopicName(role.String())
+	}
+	return topics
+}()
+
+// A Pilot is told what happened in a flight, in the order in which it happened.
+// It keeps none of the bytes that it is given.
+type Pilot interface {
+	// Settings is called before anything else, and for each change.
+	Settings(controller.Config) error
+	// PathFile gives the content that the path.file setting had.
+	PathFile(received timing.Time, points []controller.PathPoint) error
+	Input(bridge.Input)
+	Enable(on bool)
+	// Tick gives the time of a tick and the correction steps that its budget allowed.
+	Tick(now timing.Time, steps int) error
+	// Published gives what the last tick sent, with one of the fields set at a time.
+	Published(bridge.Encoded)
+}
+
+// IsFlight reports whether the recording is a flight record.
+func (r *Recording) IsFlight() bool {
+	return r.topics[Topic{Name: topicFormat, Type: uint32Type.Name}] != nil
+}
+
+// Fly tells a pilot the events of a flight record.
+func (r *Recording) Fly(pilot Pilot) error {
+	f := flight{pilot: pilot, inputs: map[*Topic]bridge.Input{}}
+	for _, topic := range r.topics {
+		for role, name := range roleTopics {
+			if known := msgs.Lookup(topic.Type); name == topic.Name && known != nil {
+				f.inputs[topic] = bridge.Input{Role: role, Type: known}
+			}
+		}
+	}
+	return f.run(r.Messages(r.Topics()...), r.files[0].name)
+}
+
+type flight struct {
+	pilot      Pilot
+	inputs     map[*Topic]bridge.Input
+	configured bool
+}
+
+func (f *flight) run(messages iter.Seq2[*Message, error], name string) error {
+	for m, err := range messages {
+		if err != nil {
+			return err
+		}
+		if err := f.tell(m); err != nil {
+			if isRefusal(err) {
+				return explain(name, err)
+			}
+			return err
+		}
+	}
+	if !f.configured {
+		return explain(name, errNoSettings)
+	}
+	return nil
+}
+
+var errNoSettings = refusal{errors.New("the flight record does not start with its settings; use it as it was recorded, not filtered or sorted")}
+
+func (f *flight) tell(m *Message) error {
+	switch name := m.Topic.Name; {
+	case name == topicFormat:
+		if format := littleEndian(m.Data); format != flightFormat {
+			return refuse("it is a flight record of format %d, and this release reads %d; upgrade wayahead", format, flightFormat)
+		}
+	case name == topicSettings:
+		return f.tellSettings(m)
+	case !f.configured:
+		return errNoSettings
+	case name == topicPathFile:
+		return f.tellPathFile(m)
+	case name == topicEnable:
+		f.pilot.Enable(littleEndian(m.Data) != 0)
+	case name == topicTick:
+		return f.pilot.Tick(m.Received, int(littleEndian(m.Data)))
+	case name == topicWaypoint:
+		f.pilot.Published(bridge.Encoded{Waypoint: m.Data})
+	case name == topicVelocity:
+		f.pilot.Published(bridge.Encoded{Velocity: m.Data})
+	case name == topicCommand:
+		f.pilot.Published(bridge.Encoded{Command: m.Data})
+	default:
+		if input, ok := f.inputs[m.Topic]; ok {
+			input.Data, input.Received = m.Data, m.Received
+			f.pilot.Input(input)
+		}
+	}
+	return nil
+}
+
+func (f *flight) tellSettings(m *Message) error {
+	var text msgs.String
+	if err := msgs.Decode(&text, m.Data); err != nil {
+		return refuse("its settings are damaged (%w); use another copy", err)
+	}
+	config, err := settings.Unmarshal([]byte(text.Data))
+	if err != nil {
+		return refusal{fmt.Errorf("its settings are not this release's: %w", err)}
+	}
+	f.configured = true
+	return f.pilot.Settings(config)
+}
+
+func (f *flight) tellPathFile(m *Message) error {
+	var path msgs.Path
+	if err := msgs.Decode(&path, m.Data); err != nil {
+		return refuse("its path is damaged (%w); use another copy", err)
+	}
+	points := make([]controller.PathPoint, len(path.Poses))
+	for i, pose := range path.Poses {
+		points[i] = controller.PathPoint{Stamp: pose.Header.Stamp, Position: pose.Pose.Position}
+	}
+	return f.pilot.PathFile(m.Received, points)
+}

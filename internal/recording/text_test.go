@@ -1,0 +1,204 @@
+package recording
+
+import (
+	"math"
+	"strings"
+	"testing"
+
+	"github.com/google/go-cmp/cmp"
+	"github.com/google/go-cmp/cmp/cmpopts"
+	"gonum.org/v1/gonum/num/quat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+)
+
+const (
+	cleanText = "t,x,y\n1.5,1.25,-2\n1.6,1200.5,3\n"
+
+	odometryExport = "%time,field.header.seq,field.header.stamp,field.header.frame_id,field.child_frame_id," +
+		"field.pose.pose.position.x,field.pose.pose.position.y,field.pose.pose.position.z,field.pose.pose.orientation.x," +
+		"field.pose.pose.orientation.y,field.pose.pose.orientation.z,field.pose.pose.orientation.w,field.pose.covariance0," +
+		"field.twist.twist.linear.x,field.twist.twist.linear.y,field.twist.twist.linear.z," +
+		"field.twist.twist.angular.x,field.twist.twist.angular.y,field.twist.twist.angular.z\n" +
+		"2000,7,1000,odom,base,1,2,3,0,0,0.6,0.8,9,4,5,6,0,0,7\n"
+
+	tfExport = "%time,field.transforms0.header.seq,field.transforms0.header.stamp,field.transforms0.header.frame_id," +
+		"field.transforms0.child_frame_id,field.transforms0.transform.translation.x,field.transforms0.transform.translation.y," +
+		"field.transforms0.transform.translation.z,field.transforms0.transform.rotation.x,field.transforms0.transform.rotation.y," +
+		"field.transforms0.transform.rotation.z,field.transforms0.transform.rotation.w\n" +
+		"2000,0,1000,map,a,1,2,3,0,0,0,1,0,1001,map,b,4,5,6,0,0,1,0\n"
+)
+
+func readText(t *testing.T, text string) (samples []controller.Sample, notes string, err error) {
+	r, err := Open(save(t, []byte(text)))
+	if err != nil {
+		return nil, "", err
+	}
+	defer r.Close()
+	for m, err := range r.Messages(r.Topics()...) {
+		if err != nil {
+			return nil, "", err
+		}
+		samples = append(samples, *m.Sample)
+	}
+	return samples, strings.Join(r.Notes(), "\n"), nil
+}
+
+func TestTextAsPeopleSaveIt(t *testing.T) {
+	want := []controller.Sample{
+		{Stamp: 1.5e9, Received: 1.5e9, Position: r3.Vec{X: 1.25, Y: -2}},
+		{Stamp: 1.6e9, Received: 1.6e9, Position: r3.Vec{X: 1200.5, Y: 3}},
+	}
+	for name, text := range map[string]string{
+		"clean":              cleanText,
+		"mark and CRLF":      "\ufeff" + strings.ReplaceAll(cleanText, "\n", "\r\n"),
+		"UTF-16":             "\xff\xfe" + strings.Join(strings.Split(cleanText, ""), "\x00") + "\x00",
+		"no last line end":   strings.TrimSpace(cleanText),
+		"decimal commas":     "sep=;\nT;X;Y\n1,5;1,25;-2\n1,6;1.200,5;3\n",
+		"quoted":             `"t","x","y"` + "\n" + `"1,5","1,25","−2"` + "\n" + `"1,6","1 200,5","+3"` + "\n",
+		"tabs":               "t\tx\ty\n1.5\t1.25\t-2\n1.6\t1,200.5\t3\n",
+		"aligned":            "  time [s]   x (m)   y [m]\n  1.5   1.25  -2 # start\n  1.6 1200.5   3  \n",
+		"title":              "Track of x and y, 2024\n\n# a comment\nt,x,y\n,,\n1.5,1.25,-2\n\n// pause\n1.6,1200.5,3 # far, away\n,,\n",
+		"further columns":    ",y,note,t,x,\n0,-2,\"a, \"\"b\"\"\nc\",1.5,1.25,\n1,3,5\" wide,1.6,1200.5\n",
+		"header as comment":  "# made by numpy\n# t,x,y\n1.5e0 1.25 -2\n1.6e0 1200.5 3\n",
+		"two files joined":   "t,x,y\n1.5,1.25,-2\n\ufefft,x,y\n1.6,1200.5,3\n",
+		"nanoseconds":        "timestamp,x,y\n1500000000,1.25,-2\n1.6E+09,1200.5,3\n",
+		"units":              "time_ms,pos_x_mm,Pos Y (cm)\n1500,1250,-200\n1600,1200500,300\n",
+		"dates":              "time,x,y\n1970-01-01 00:00:01.5,1.25,-2\n1970-01-01T01:00:01.6+01:00,1200.5,3\n",
+		"TUM with no angles": "1.5 1.25 -2 0 0 0 0 0\n1.6 1200.5 3 0 0 0 0 0\n",
+	} {
+		got, notes, err := readText(t, text)
+		if diff := cmp.Diff(want, got); diff != "" || notes != "" {
+			t.Errorf("%s: error %v, notes %q (-want +got):\n%s", name, err, notes, diff)
+		}
+	}
+}
+
+func TestTextThatCouldBeMisread(t *testing.T) {
+	for text, words := range map[string]string{
+		"t,x,y\n1,5,1,25,2\n":                                 "line 2: 5 fields where 3",
+		"t;x;y\n1.5;1;2\n1.6;1,200;3\n":                       `line 3: "1,200" has "," where line 2 has "."`,
+		"t x y note\n1 2 3 a\n2 3 b\n":                        "line 3: 3 fields where 4",
+		"t,x,y\n1,2\n2,3,4\n":                                 "line 2: the row ends before y",
+		"t,x,y\n1,2,3\nTotal,2,3\n":                           `line 3: t is "Total"`,
+		"t,x,y\ns,mm,mm\n1,2,3\n":                             `line 2: t is "s"`,
+		"t,x,y,X\n1,2,3,4\n":                                  "columns 2 and 4 could both be x",
+		"t,x [ft],y [ft]\n1,2,3\n":                            `x is in "ft"`,
+		"t,x,y\n0,1,1\n100,1,1\n200,1,1\n":                    "the unit of t is unclear",
+		"t,x,y\n1732085150762,1,1\n1732085150862,1,1":         "the unit of t is unclear",
+		"t,x,y\n1732085150000000,1,1\n1732085151000000,1,1\n": "the unit of t is unclear",
+		"t,x,y\n" + strings.Repeat("1.73E+18,1,1\n", 3):       "all 3 rows have the time",
+		"1,2,3\n2,3,4\n":                                      "line 1: 3 columns of numbers",
+		"1,2,3,4,1,0,0,0\n":                                   "line 1: 8 columns of numbers",
+		"x,y\n1,2\n":                                          "path.file",
+		"t,x\n1,2\n":                                          "x and y",
+		"t,x,y\n":                                             "no rows",
+		"t,x,y,n\n1,2,3,\"a\n2,3,4,b\n":                       "line 2: a quote is never closed",
+		"t,x,y\n" + strings.Repeat("1", 2<<20):                "line 2 is longer",
+	} {
+		_, _, err := readText(t, text)
+		wantError(t, err, words)
+	}
+}
+
+func TestBadRowsAreSamplesToReject(t *testing.T) {
+	samples, notes, err := readText(t, "t,x,y,received\n1,nan,0,1\n2,-Inf,0,2\n3,n/a,0,3\n4,,0,4\nnan,0,0,5\n1,0,0,1\n7,0")
+	if err != nil || len(samples) != 6 || samples[5].Received != 1e9 {
+		t.Fatal(samples, err)
+	}
+	for _, sample := range samples[:5] {
+		if x := sample.Position.X; !math.IsNaN(x) && !math.IsInf(x, 0) {
+			t.Errorf("%+v would be used", sample)
+		}
+	}
+	for _, words := range []string{`line 4: x is "n/a"`, "like this: 3", "line 8: cut short"} {
+		if !strings.Contains(notes, words) {
+			t.Errorf("the notes %q lack %q", notes, words)
+		}
+	}
+}
+
+func TestTrajectoryFormats(t *testing.T) {
+	const stamp = 1403636580838555648
+	pose := controller.Sample{Stamp: stamp, Received: stamp, Position: r3.Vec{X: 1, Y: 2, Z: 3}, Yaw: 2 * math.Atan2(0.6, 0.8), HasYaw: true}
+	moving := pose
+	moving.Velocity, moving.HasVelocity = r3.Vec{X: 4, Y: 5, Z: 6}, true
+	for text, want := range map[string]controller.Sample{
+		"# ground truth\n# timestamp tx ty tz qx qy qz qw\n1403636580.838555648 1 2 3 0 0 0.6 0.8\n": pose,
+		"1.403636580838555648e+09 1 2 3 0 0 0.6 0.8\n":                                               pose,
+		"#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z [], " +
+			"v_RS_R_x [m s^-1], v_RS_R_y [m s^-1], v_RS_R_z [m s^-1], b_w_RS_S_x [rad s^-1]\n1403636580838555648,1,2,3,0.8,0,0,0.6,4,5,6,7\n": moving,
+	} {
+		got, _, err := readText(t, text)
+		if diff := cmp.Diff([]controller.Sample{want}, got, cmpopts.EquateApprox(0, 1e-12)); diff != "" {
+			t.Errorf("%q: error %v (-want +got):\n%s", text, err, diff)
+		}
+	}
+}
+
+func TestExportsOfRostopicBecomeMessagesAgain(t *testing.T) {
+	for text, want := range map[string]msgs.Message{
+		odometryExport: &msgs.Odometry{
+			Header: msgs.Header{Stamp: 1000, Frame: "odom"}, Child: "base",
+			Pose:  msgs.Pose{Position: r3.Vec{X: 1, Y: 2, Z: 3}, Orientation: quat.Number{Real: 0.8, Kmag: 0.6}},
+			Twist: msgs.Twist{Linear: r3.Vec{X: 4, Y: 5, Z: 6}, Angular: r3.Vec{Z: 7}},
+		},
+		tfExport: &msgs.TFMessage{Transforms: []msgs.TransformStamped{
+			{Header: msgs.Header{Stamp: 1000, Frame: "map"}, Child: "a", Transform: msgs.Pose{Position: r3.Vec{X: 1, Y: 2, Z: 3}, Orientation: quat.Number{Real: 1}}},
+			{Header: msgs.Header{Stamp: 1001, Frame: "map"}, Child: "b", Transform: msgs.Pose{Position: r3.Vec{X: 4, Y: 5, Z: 6}, Orientation: quat.Number{Kmag: 1}}},
+		}},
+		"%time,field.header.seq,field.header.stamp,field.header.frame_id,field.point.x,field.point.y,field.point.z\n2000,1,1000,cam,1,2,3\n": &msgs.PoseStamped{
+			Header: msgs.Header{Stamp: 1000, Frame: "cam"}, Pose: msgs.Pose{Position: r3.Vec{X: 1, Y: 2, Z: 3}},
+		},
+	} {
+		r := must(Open(save(t, []byte(text))))
+		defer r.Close()
+		var got []Message
+		for m, err := range r.Messages(r.Topics()...) {
+			got = append(got, *must(m, err))
+		}
+		if diff := cmp.Diff([]Message{{Topic: r.Topics()[0], Received: 2000, Data: msgs.Encode(want)}}, got); diff != "" || got[0].Topic.Type != want.Type().Name {
+			t.Errorf("%s (-want +got):\n%s", want.Type().Name, diff)
+		}
+	}
+}
+
+func TestPathFiles(t *testing.T) {
+	untimed := []controller.PathPoint{{Position: r3.Vec{X: 1, Y: 2}}, {Position: r3.Vec{X: 3, Y: 4.5}}}
+	for text, want := range map[string][]controller.PathPoint{
+		"x,y\n1,2\n3,4.5\n": untimed,
+		"1 2\n3 4.5\n":      untimed,
+		"# id\n# s_m; x_m; y_m; vx_mps\n0;1;2;8\n3.2;3;4.5;8\n": untimed,
+		"t,x,y,z\n-7,1,2,3\n-6.5,3,4,5\n":                       {{Position: r3.Vec{X: 1, Y: 2, Z: 3}}, {Stamp: 0.5e9, Position: r3.Vec{X: 3, Y: 4, Z: 5}}},
+	} {
+		got, err := ReadPath(save(t, []byte(text)))
+		if diff := cmp.Diff(want, got); diff != "" {
+			t.Errorf("%q: error %v (-want +got):\n%s", text, err, diff)
+		}
+	}
+	for text, words := range map[string]string{
+		"x,y\n1,2\nnan,4\n":            "line 3: the position is not finite",
+		"x,y\n1,2\n3,four\n":           `line 3: y is "four"`,
+		"t,x,y\n2,0,0\n1,1,1\n":        "line 3: the time goes back",
+		"t_s,x,y\n-4e9,0,0\n4e9,1,1\n": "over a century",
+		"1,2,3\n":                      "3 columns of numbers",
+		"x,y\n":                        "no rows",
+		"x,y\n" + strings.Repeat("1,2\n", maxPathPoints+1): "thin the path",
+	} {
+		_, err := ReadPath(save(t, []byte(text)))
+		wantError(t, err, words)
+	}
+}
+
+func FuzzPath(f *testing.F) {
+	f.Add(cleanText)
+	f.Add("1;2\n3;4,5\n")
+	f.Fuzz(func(t *testing.T, text string) {
+		points, err := readPath(strings.NewReader(text))
+		if (err == nil) == (len(points) == 0) {
+			t.Errorf("%d points and the error %v", len(points), err)
+		}
+	})
+}
