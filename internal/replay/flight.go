@@ -1,0 +1,161 @@
+package replay
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"slices"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// Flight compares the replay of a flight record with what was sent live.
+type Flight struct {
+	// Identical says that every message is the same, bit for bit.
+	Identical bool `json:"identical"`
+	// Ticks counts those that published live, and Differing those that came out otherwise.
+	Ticks     int `json:"ticks"`
+	Differing int `json:"differing_ticks"`
+	// First is the time of the first of those.
+	First string `json:"first_difference_t,omitempty"`
+	// Changed says that the user's settings differ from the recorded ones.
+	Changed bool `json:"settings_changed"`
+}
+
+// A pilot repeats a flight: the same calls in the same order, and each tick with its
+// recorded time and number of steps.
+type pilot struct {
+	player
+	result *Flight
+	// ownSchedule says that the user has changed the rate, so that the recorded ticks do not apply.
+	ownSchedule bool
+	// ownPath is a path file that the user has named, until it is followed.
+	ownPath     []controller.PathPoint
+	pathChanged bool
+	err         error
+
+	// replayed holds the messages of the last tick that have not yet met their live twins.
+	replayed bridge.Encoded
+	tickTime timing.Time
+	differs  bool
+	steps    timing.Counted
+}
+
+func (r *run) fly() error {
+	topics := r.job.Topics
+	for usual, name := range map[string]string{"/target": topics.Follow, "/odom": topics.Odom, "/path": topics.Path} {
+		if name != "" && recording.TopicName(name) != usual {
+			return r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom and --path"))
+		}
+	}
+	p := &pilot{player: player{run: r}, result: new(Flight)}
+	if err := errors.Join(r.source.Fly(p), p.err); err != nil {
+		return err
+	}
+	r.summary.Followed, r.summary.Flight = "what the node did", p.result
+	if p.result.Identical = p.result.Differing == 0 && !p.ownSchedule; p.ownSchedule {
+		return p.tickBefore(p.now + 1)
+	}
+	return nil
+}
+
+func (p *pilot) Settings(recorded controller.Config) error {
+	config, err := p.job.configure(recorded)
+	if err != nil {
+		return err
+	}
+	p.result.Changed = p.result.Changed || !slices.EqualFunc(config.Settings(), recorded.Settings(), sameValue)
+	p.ownSchedule = p.ownSchedule || config.Rate != recorded.Rate
+	if p.main != nil {
+		return p.reconfigure(config)
+	}
+	if p.pathChanged = config.Path.File != recorded.Path.File; p.pathChanged {
+		if p.ownPath, err = readPathFile(config); err != nil {
+			return err
+		}
+	}
+	return p.begin(config)
+}
+
+func sameValue(a, b controller.Setting) bool { return reflect.DeepEqual(a.Value, b.Value) }
+
+// reach lets time pass. It fails late, for the calls of a Pilot that cannot.
+func (p *pilot) reach(now timing.Time) {
+	switch {
+	case p.err != nil:
+	case !p.started:
+		p.err = p.start(now, p.ownPath)
+	case p.ownSchedule:
+		p.err = p.advance(now)
+	default:
+		p.now = now
+		p.showProgress()
+	}
+}
+
+func (p *pilot) PathFile(received timing.Time, points []controller.PathPoint) error {
+	if p.reach(received); p.pathChanged {
+		return nil
+	}
+	return p.followFile(points, received)
+}
+
+func (p *pilot) Input(input bridge.Input) {
+	p.reach(input.Received)
+	p.followers.Input(input)
+}
+
+func (p *pilot) Tick(now timing.Time, steps int) error {
+	if p.reach(now); p.err != nil || p.ownSchedule {
+		return nil
+	}
+	if p.replayed.Waypoint != nil {
+		p.differ()
+	}
+	p.replayed, p.tickTime, p.differs, p.steps = bridge.Encoded{}, now, false, timing.Counted(steps)
+	budget := timing.Budget(&p.steps)
+	if p.result.Changed {
+		// Other settings need other steps.
+		budget = p.nominalBudget()
+	}
+	out, unpredicted := p.tick(now, budget)
+	if out == nil {
+		return nil
+	}
+	p.replayed = p.main.Encode(*out)
+	return p.emit(out, unpredicted)
+}
+
+func (p *pilot) Published(live bridge.Encoded) {
+	if live.Waypoint != nil {
+		p.result.Ticks++
+	}
+	if !p.ownSchedule {
+		p.match(&p.replayed.Waypoint, live.Waypoint)
+		p.match(&p.replayed.Velocity, live.Velocity)
+		p.match(&p.replayed.Command, live.Command)
+	}
+}
+
+func (p *pilot) match(replayed *[]byte, live []byte) {
+	if live == nil {
+		return
+	}
+	if !bytes.Equal(*replayed, live) {
+		p.differ()
+	}
+	*replayed = nil
+}
+
+func (p *pilot) differ() {
+	if p.differs {
+		return
+	}
+	p.differs = true
+	if p.result.Differing++; p.result.Differing == 1 {
+		p.result.First = p.tickTime.String()
+	}
+}

@@ -1,0 +1,153 @@
+package replay
+
+import (
+	"math"
+	"sort"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// A meter sums up the ticks of a run, and measures them against the target's samples.
+type meter struct {
+	ticks           int
+	states          [math.MaxUint8 + 1]int
+	seconds         float64
+	topSpeedSquared float64
+	// gaps counts the silences that were cut short, and endless says that the path's end was given up on.
+	gaps    int
+	endless bool
+	skipped bool
+
+	waypoint, unpredicted history
+	err, errUnpredicted   distribution
+	delay                 distribution
+}
+
+func (m *meter) skip(ends bool) {
+	if m.skipped, m.endless = true, !ends; ends {
+		m.gaps++
+	}
+}
+
+func (m *meter) tick(out, unpredicted *controller.Output) {
+	if m.ticks > 0 && !m.skipped {
+		m.seconds += max(0, out.Time.Sub(m.waypoint.newest().time).Seconds())
+	}
+	m.ticks, m.skipped = m.ticks+1, false
+	m.states[out.State]++
+	m.topSpeedSquared = max(m.topSpeedSquared, r3.Norm2(out.Velocity))
+	m.waypoint.add(out)
+	if unpredicted != nil {
+		m.unpredicted.add(unpredicted)
+	}
+}
+
+// sample measures where the waypoints were when a sample was taken. It is called before any
+// tick has used the sample, so a follower gains nothing by copying its noise. An error that
+// is unknown is NaN.
+func (m *meter) sample(s controller.Sample, config *controller.Config) (err, errUnpredicted float64) {
+	m.delay.add(max(0, s.Received.Sub(s.Stamp).Seconds()))
+	miss := func(h *history, into *distribution) float64 {
+		position, ok := h.at(s.Stamp.Add(-timing.Seconds(config.Lead)))
+		if !ok {
+			return math.NaN()
+		}
+		distance := distanceFromGoal(position, s, config)
+		into.add(distance)
+		return distance
+	}
+	return miss(&m.waypoint, &m.err), miss(&m.unpredicted, &m.errUnpredicted)
+}
+
+// distanceFromGoal allows for the offset and the standoff.
+func distanceFromGoal(position r3.Vec, s controller.Sample, config *controller.Config) float64 {
+	var offset [3]float64
+	copy(offset[:], config.Offset)
+	radius := config.Standoff
+	if config.OffsetFrame == "target" && s.HasYaw {
+		sin, cos := math.Sincos(s.Yaw)
+		offset[0], offset[1] = cos*offset[0]-sin*offset[1], sin*offset[0]+cos*offset[1]
+	} else if config.OffsetFrame == "target" {
+		// With no heading to go by, only the offset's length can be judged.
+		radius, offset[0], offset[1] = radius+math.Hypot(offset[0], offset[1]), 0, 0
+	}
+	apart := r3.Sub(position, r3.Add(s.Position, r3.Vec{X: offset[0], Y: offset[1], Z: offset[2]}))
+	if config.Dims == 2 {
+		apart.Z = 0
+	}
+	return math.Abs(math.Sqrt(r3.Norm2(apart)) - radius)
+}
+
+// A history holds the last ticks: enough for a sample that is seconds late at a kilohertz.
+type history struct {
+	ring  [4096]pastTick
+	added int
+}
+
+type pastTick struct {
+	time               timing.Time
+	position, velocity r3.Vec
+}
+
+func (h *history) get(i int) *pastTick { return &h.ring[i%len(h.ring)] }
+func (h *history) newest() *pastTick   { return h.get(h.added - 1) }
+
+func (h *history) add(out *controller.Output) {
+	if h.added > 0 && out.Time < h.newest().time {
+		h.added = 0
+	}
+	*h.get(h.added) = pastTick{out.Time, out.Position, out.Velocity}
+	h.added++
+}
+
+// at interpolates between ticks. After the last it goes on at that tick's feed-forward, as a robot would.
+func (h *history) at(t timing.Time) (r3.Vec, bool) {
+	oldest := max(0, h.added-len(h.ring))
+	if h.added == 0 || t < h.get(oldest).time {
+		return r3.Vec{}, false
+	}
+	if last := h.newest(); t >= last.time {
+		return r3.Add(last.position, r3.Scale(t.Sub(last.time).Seconds(), last.velocity)), true
+	}
+	next := oldest + sort.Search(h.added-oldest, func(i int) bool { return h.get(oldest+i).time > t })
+	before, after := h.get(next-1), h.get(next)
+	share := float64(t-before.time) / float64(after.time-before.time)
+	return r3.Add(before.position, r3.Scale(share, r3.Sub(after.position, before.position))), true
+}
+
+// A distribution gives the quantiles of any number of values from 0 up, to half a per cent.
+type distribution struct {
+	counts         [octaves << octaveBits]int
+	n              int
+	squares, worst float64
+}
+
+// The bins are the leading bits of a float64, from 2⁻³² up.
+const (
+	octaves     = 64
+	octaveBits  = 7
+	droppedBits = 52 - octaveBits
+	firstBin    = (1023 - octaves/2) << octaveBits
+)
+
+func (d *distribution) add(value float64) {
+	bin := int(math.Float64bits(value)>>droppedBits) - firstBin
+	d.counts[min(max(bin, 0), len(d.counts)-1)]++
+	d.n, d.squares, d.worst = d.n+1, d.squares+value*value, max(d.worst, value)
+}
+
+func (d *distribution) quantile(share float64) float64 {
+	left := int(math.Ceil(share * float64(d.n)))
+	for bin, count := range &d.counts {
+		if left -= count; left <= 0 {
+			if bin == 0 {
+				break
+			}
+			return min(math.Float64frombits(uint64(bin+firstBin)<<droppedBits|1<<(droppedBits-1)), d.worst)
+		}
+	}
+	return 0
+}
