@@ -66,8 +66,11 @@ func TestTetherIsSmoothAndFiniteBeyondItsExponential(t *testing.T) {
 }
 
 func TestTermsAllocateNothing(t *testing.T) {
-	var cost objective.Term = paperCost()
-	e, x := objective.NewEvaluation(3), []float64{1, 2, 3}
+	withoutDrift := quartic()
+	withoutDrift.Drift = nil
+	var cost objective.Term = append(paperCost(), quartic(), withoutDrift)
+	e, x := objective.NewEvaluation(2), []float64{1, 2}
+	e.Drift = nil
 	if allocations := testing.AllocsPerRun(10, func() { e.Evaluate(cost, x, 1) }); allocations != 0 {
 		t.Errorf("%v allocations", allocations)
 	}
