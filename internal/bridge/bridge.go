@@ -33,6 +33,9 @@ type Bridge struct {
 
 	faults   faults
 	warnings warnings
+
+	onSample   func(controller.Sample, controller.Rejection)
+	onOdometry func(controller.Odometry)
 }
 
 // Stats adds the bridge's counters to the controller's.
@@ -77,14 +80,13 @@ func (b *Bridge) Enable(enabled bool) { b.controller.Enable(enabled) }
 // Observe takes a sample that is already in the fixed frame.
 func (b *Bridge) Observe(sample controller.Sample) controller.Rejection {
 	b.advance(sample.Received)
-	b.faults.lastRejection = b.controller.Observe(sample)
-	return b.faults.lastRejection
+	return b.handSample(sample)
 }
 
 // ObserveOdometry takes odometry that is already in the fixed frame.
 func (b *Bridge) ObserveOdometry(odometry controller.Odometry) {
 	b.advance(odometry.Received)
-	b.controller.ObserveOdometry(odometry)
+	b.handOdometry(odometry)
 }
 
 // NextTick returns when Tick should next be called, if ever before the next input.
@@ -156,7 +158,7 @@ func (b *Bridge) expire(now timing.Time) {
 func (b *Bridge) forgetThePast() {
 	b.tf.Reset()
 	for range b.held {
-		b.controller.Reject(controller.NoTransform)
+		b.reject(controller.NoTransform)
 	}
 	b.held = b.held[:0]
 	b.watched.stamp, b.faults.placedUntil = 0, 0

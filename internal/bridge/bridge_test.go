@@ -1,11 +1,13 @@
 package bridge
 
 import (
+	"fmt"
 	"math"
 	"testing"
 	"time"
 
 	"github.com/google/go-cmp/cmp"
+	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -74,6 +76,35 @@ func TestUndecodableMessagesAreCountedAndChangeNothing(t *testing.T) {
 	r.expectRejected(controller.Malformed, 3)
 	if stats := r.Stats(); stats.Undecodable != 3*len(Roles) || stats.BadTransforms != 1 {
 		t.Errorf("%d undecodable and %d bad transforms", stats.Undecodable, stats.BadTransforms)
+	}
+}
+
+func TestWatchSeesWhatTheControllerDoes(t *testing.T) {
+	r := newRig(t, inFrame("map"))
+	var seen []string
+	r.Watch(
+		func(s controller.Sample, fate controller.Rejection) {
+			seen = append(seen, fmt.Sprint(fate, s.Position))
+		},
+		func(o controller.Odometry) {
+			seen = append(seen, fmt.Sprint("robot ", o.Position, o.Velocity, o.YawRate))
+		},
+	)
+	r.send(0, Target, pose("odom", 0, 1, 0))
+	r.send(0, Target, pose("elsewhere", 0, 1, 0))
+	r.send(0, TFStatic, transform("map", "odom", 0, planar(10, 0, 0)))
+	upsideDown := odometry("odom", 0, msgs.Pose{Orientation: quat.Number{Imag: 1}})
+	upsideDown.Twist = msgs.Twist{Linear: r3.Vec{X: 1, Y: 2, Z: 3}, Angular: r3.Vec{Z: 4}}
+	r.send(0, Odom, upsideDown)
+	r.Observe(controller.Sample{Stamp: at(0), Received: at(0), Position: r3.Vec{X: 11}})
+	r.ObserveOdometry(controller.Odometry{Received: at(0)})
+	r.Flush()
+	want := []string{
+		"accepted {11 0 0}", "robot {10 0 0} {1 -2 -3} -4",
+		"repeated {11 0 0}", "robot {0 0 0} {0 0 0} 0", "no transform {NaN NaN NaN}",
+	}
+	if diff := cmp.Diff(want, seen); diff != "" {
+		t.Errorf("(-want +got):\n%s", diff)
 	}
 }
 

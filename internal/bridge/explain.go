@@ -136,9 +136,3 @@ func (b *Bridge) describeRejection(rejection controller.Rejection) string {
 		return "the last target was dropped: " + rejection.String()
 	}
 }
-
-// reject counts a target that does not get as far as the controller.
-func (b *Bridge) reject(rejection controller.Rejection) {
-	b.controller.Reject(rejection)
-	b.faults.lastRejection = rejection
-}

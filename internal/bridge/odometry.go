@@ -51,7 +51,7 @@ func (b *Bridge) observeOdometry(frame string) {
 		b.base = base
 	}
 	pose := chain.Compose(frames.Transform{Translation: m.Pose.Position, Rotation: rotation})
-	b.controller.ObserveOdometry(controller.Odometry{
+	b.handOdometry(controller.Odometry{
 		Stamp: m.Header.Stamp, Received: b.now,
 		Position: pose.Translation, Yaw: pose.Yaw(),
 		Velocity: pose.Rotate(m.Twist.Linear), YawRate: pose.Rotate(m.Twist.Angular).Z,

@@ -57,7 +57,7 @@ func (b *Bridge) handleTarget(in Input) error {
 		b.hold(s)
 	default:
 		// Only its arrival dates it, so it would be wrong if it were used later.
-		b.controller.Reject(controller.NoTransform)
+		b.reject(controller.NoTransform)
 		b.missTarget(miss)
 	}
 	return nil
@@ -125,7 +125,7 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 		sample.Velocity, sample.HasVelocity = pose.Rotate(s.velocity), true
 	}
 	b.faults.target, b.faults.placedUntil = frames.Miss{}, b.now.Add(holdTime)
-	b.faults.lastRejection = b.controller.Observe(sample)
+	b.handSample(sample)
 }
 
 // hold queues a sighting. In a flood it replaces the last one, since the first ones
@@ -133,7 +133,7 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 func (b *Bridge) hold(s sighting) {
 	if len(b.held) == maxHeld {
 		b.held = b.held[:maxHeld-1]
-		b.controller.Reject(controller.NoTransform)
+		b.reject(controller.NoTransform)
 	}
 	b.held = append(b.held, s)
 }
@@ -155,7 +155,7 @@ func (b *Bridge) releaseTargets() {
 func (b *Bridge) expireTargets(now timing.Time) {
 	expired := 0
 	for ; expired < len(b.held) && b.held[expired].deadline <= now; expired++ {
-		b.controller.Reject(controller.NoTransform)
+		b.reject(controller.NoTransform)
 		// The first targets often predate tf. That is no fault if later ones got through.
 		if s := &b.held[expired]; b.faults.placedUntil < s.deadline {
 			b.missTarget(s.miss)
