@@ -13,9 +13,6 @@ const (
 	skimLimit = 4 << 20
 )
 
-// A badStream is a publisher's breach of the protocol or of a limit.
-type badStream struct{ error }
-
 type reader struct {
 	handler Handler
 	kind    int
@@ -72,7 +69,7 @@ func frameSize(frames []byte) int { return prefixSize + int(binary.LittleEndian.
 func (in *inbound) countFrames() (complete int, err error) {
 	for rest := in.buffer; len(rest) >= prefixSize; complete++ {
 		if err := oversized(binary.LittleEndian.Uint32(rest), in.topic.maxSize); err != nil {
-			return complete, badStream{fmt.Errorf("a message: %w", err)}
+			return complete, fmt.Errorf("a message: %w", err)
 		}
 		if frameSize(rest) > len(rest) {
 			break

@@ -63,7 +63,7 @@ func (l *listener) accept() (*countedConn, error) {
 			l.log.Warn("cannot accept a connection", zap.Error(err))
 			time.Sleep(firstRetry)
 		case l.open.Load() >= l.limit:
-			l.log.Warn("refused a connection: too many are open", zap.Int32("limit", l.limit), zap.Stringer("from", conn.RemoteAddr()))
+			l.log.Warn(fmt.Sprintf("refused a connection: the limit of %d is reached", l.limit), zap.Stringer("from", conn.RemoteAddr()))
 			_ = conn.Close()
 		default:
 			l.open.Add(1)

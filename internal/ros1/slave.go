@@ -24,7 +24,7 @@ func (n *Node) newRPCServer() *http.Server {
 		Handler:           xmlrpc.Handler(n.answer),
 		ReadHeaderTimeout: completionTimeout,
 		ReadTimeout:       completionTimeout,
-		WriteTimeout:      completionTimeout,
+		WriteTimeout:      2 * completionTimeout,
 		MaxHeaderBytes:    xmlrpc.MaxHTTPHeader,
 		ErrorLog:          zap.NewStdLog(n.log),
 	}

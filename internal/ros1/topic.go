@@ -126,7 +126,7 @@ func (t *topic) disconnected(src *source, err error) {
 	defer t.mu.Unlock()
 	isNews := src.err == nil || src.err.Error() != err.Error()
 	if isNews && (errors.As(err, new(wrongType)) || errors.As(err, new(badStream))) {
-		t.node.log.Error("refused a publisher", zap.Error(err))
+		t.node.log.Error("refused a publisher: " + err.Error())
 	}
 	src.inbound, src.err = nil, err
 }

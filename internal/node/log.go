@@ -1,0 +1,139 @@
+package node
+
+import (
+	"fmt"
+	"io"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+	"unicode"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros1"
+)
+
+const (
+	consoleQueue = 256 // lines
+	// The same message is logged this often in repeatWindow, however often a peer provokes it.
+	repeats      = 3
+	repeatWindow = 10 * time.Second
+
+	stackKey = "stack" // of the one field that may run over several lines
+)
+
+// A logSink writes to the console and to /rosout, and never makes its caller wait:
+// when nobody reads the console, lines are dropped.
+type logSink struct {
+	clock  *clock
+	name   string
+	rosout *ros1.Publisher
+
+	lines   chan string
+	dropped atomic.Int64
+	written chan struct{}
+}
+
+func newLogSink(console io.Writer, clock *clock) *logSink {
+	s := &logSink{clock: clock, lines: make(chan string, consoleQueue), written: make(chan struct{})}
+	go func() {
+		defer close(s.written)
+		for line := <-s.lines; line != ""; line = <-s.lines {
+			if dropped := s.dropped.Swap(0); dropped > 0 {
+				fmt.Fprintf(console, "(%d lines were dropped)\n", dropped)
+			}
+			fmt.Fprintln(console, line)
+		}
+	}()
+	return s
+}
+
+// attach is called before the node has anything to log.
+func (s *logSink) attach(ros *ros1.Node) {
+	s.name = ros.Name()
+	s.rosout = ros.Advertise("/rosout", ros1.Type(*msgs.LogType), ros1.PublishOptions{Latch: true, Queue: 100})
+}
+
+// close waits a little for the console.
+func (s *logSink) close() {
+	timeout := time.After(time.Second)
+	select {
+	case s.lines <- "":
+	case <-timeout:
+		return
+	}
+	select {
+	case <-s.written:
+	case <-timeout:
+	}
+}
+
+func (s *logSink) logger() *zap.Logger {
+	return zap.New(zapcore.NewSamplerWithOptions(logCore{LevelEnabler: zap.InfoLevel, sink: s}, repeatWindow, repeats, 0))
+}
+
+var rosLevels = map[zapcore.Level]uint8{zap.InfoLevel: msgs.LogInfo, zap.WarnLevel: msgs.LogWarn, zap.ErrorLevel: msgs.LogError}
+
+func (s *logSink) write(entry zapcore.Entry, text string) {
+	select {
+	case s.lines <- fmt.Sprintf("%s %-5s %s", entry.Time.Format("15:04:05.000"), entry.Level.CapitalString(), text):
+	default:
+		s.dropped.Add(1)
+	}
+	s.rosout.Publish(msgs.Encode(&msgs.Log{
+		Header: msgs.Header{Stamp: s.clock.now()}, Level: rosLevels[entry.Level], Node: s.name, Message: text,
+	}))
+}
+
+// A logCore renders an entry as "message: error (key=value, ...)".
+type logCore struct {
+	zapcore.LevelEnabler
+	sink   *logSink
+	fields []zap.Field
+}
+
+func (c logCore) With(fields []zap.Field) zapcore.Core {
+	c.fields = slices.Concat(c.fields, fields)
+	return c
+}
+
+func (c logCore) Check(entry zapcore.Entry, checked *zapcore.CheckedEntry) *zapcore.CheckedEntry {
+	return checked.AddCore(entry, c)
+}
+
+func (c logCore) Write(entry zapcore.Entry, fields []zap.Field) error {
+	values := zapcore.NewMapObjectEncoder()
+	text, stack := entry.Message, ""
+	var details []string
+	for _, field := range slices.Concat(c.fields, fields) {
+		field.AddTo(values)
+		switch value := fmt.Sprint(values.Fields[field.Key]); {
+		case field.Type == zapcore.ErrorType:
+			text += ": " + value
+		case field.Key == stackKey:
+			stack = "\n" + value
+		case field.Type != zapcore.SkipType:
+			details = append(details, field.Key+"="+value)
+		}
+	}
+	if details != nil {
+		text += " (" + strings.Join(details, ", ") + ")"
+	}
+	c.sink.write(entry, printable(text)+stack)
+	return nil
+}
+
+func (logCore) Sync() error { return nil }
+
+// printable keeps text on one line and harmless to a terminal, whatever peers have put into it.
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if unicode.IsControl(r) {
+			return ' '
+		}
+		return r
+	}, text)
+}

@@ -1,0 +1,93 @@
+package node
+
+import (
+	"cmp"
+	"time"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+const (
+	watchPeriod = 250 * time.Millisecond
+	// settling is how long a state of affairs must last to be logged. That keeps the log
+	// quiet while connections are being made, and to a line a second at worst.
+	settling = time.Second
+)
+
+// explain adds what the connections say to the bridge's reason why nothing moves.
+func (n *node) explain(s snapshot) string {
+	var awaited bridge.Role
+	switch state := s.Stats.State; {
+	case s.Now == 0:
+		return "no /clock, but /use_sim_time is true: start the simulator or `rosbag play --clock`, or unset the parameter"
+	case s.Stats.Disabled:
+		return s.Reason
+	case s.Stats.OdometryStale:
+		awaited = bridge.Odom
+	case state != controller.Waiting && state != controller.Lost || s.Config.Path.File != "":
+		return s.Reason
+	case s.Config.TargetFrame != "":
+		awaited = bridge.TF
+	case n.subscriptions[bridge.Path].Trouble() == nil:
+		return s.Reason
+	default:
+		awaited = bridge.Target
+	}
+	if trouble := n.subscriptions[awaited].Trouble(); trouble != nil {
+		return s.Reason + " (" + trouble.Error() + ")"
+	}
+	return s.Reason
+}
+
+// A watcher tells the log and systemd how the control loop is doing.
+type watcher struct {
+	node *node
+
+	clock           timing.Time
+	current, logged string
+	since           time.Time
+	recordingFailed bool
+}
+
+// look runs only after the control loop has answered, so a loop that hangs starves the watchdog.
+func (w *watcher) look(s snapshot) {
+	n := w.node
+	var warnings []string
+	if n.onLoop(func() { warnings = n.loop.bridge.Warnings() }) != nil {
+		return
+	}
+	for _, warning := range warnings {
+		n.log.Warn(warning)
+		if warning == s.Reason {
+			w.logged = warning
+		}
+	}
+
+	if err := n.loop.recorder.Err(); err != nil && !w.recordingFailed {
+		w.recordingFailed = true
+		n.log.Error(err.Error())
+	}
+
+	reason := s.Reason
+	if s.Now != 0 && s.Now == w.clock {
+		reason = "/clock stands still"
+	}
+	w.clock = s.Now
+	status := cmp.Or(reason, s.Stats.State.String())
+	notifyAlive(status)
+
+	if status != w.current {
+		w.current, w.since = status, time.Now()
+	}
+	if status == w.logged || time.Since(w.since) < settling {
+		return
+	}
+	w.logged = status
+	if reason == "" || s.Stats.State == controller.Arrived {
+		n.log.Info(status)
+	} else {
+		n.log.Warn("not moving: " + reason)
+	}
+}
