@@ -40,13 +40,13 @@ func TestLaunchedNodeFollowsAPlayedHusky(t *testing.T) {
 	m := rostest.StartMaster(t)
 	m.Run("rosparam", "set", "/use_sim_time", "true")
 
-	launch := m.Command("roslaunch", testenv.Root("launch", "follow.launch"), "target:="+husky, fmt.Sprint("args:=_v_max:=", vMax))
+	launch := m.Command("roslaunch", testenv.Root("launch", "follow.launch"), "target:="+husky, fmt.Sprint("args:=--set v_max=", vMax))
 	launch.Env = append(launch.Env,
 		"ROS_PACKAGE_PATH="+testenv.Root()+":/usr/share", "PATH="+filepath.Dir(testenv.Binary(t))+":"+os.Getenv("PATH"))
 	node := rostest.Start(t, launch)
 	node.Await("no /clock")
 	recorder := m.Start("rosbag", "record", "-O", recorded, "/waypoint")
-	recorder.Await("Subscribing to /waypoint")
+	recorder.Await("waiting for valid time")
 	m.Run("rosbag", "play", "--quiet", "--clock", "--hz", "200", "--rate", "4", "--duration", "40", "--delay", "1", played, "--topics", husky)
 	recorder.Interrupt()
 	rostest.Eventually(t, "the bag to be closed", func() bool { _, err := os.Stat(recorded); return err == nil })
