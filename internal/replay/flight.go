@@ -69,8 +69,9 @@ func (p *pilot) Settings(recorded controller.Config) error {
 	}
 	p.result.Changed = p.result.Changed || !slices.EqualFunc(config.Settings(), recorded.Settings(), sameValue)
 	p.ownSchedule = p.ownSchedule || config.Rate != recorded.Rate
-	if p.main != nil {
-		return p.reconfigure(config)
+	if p.bridge != nil {
+		p.config = config
+		return p.bridge.Reconfigure(config)
 	}
 	if p.pathChanged = config.Path.File != recorded.Path.File; p.pathChanged {
 		if p.ownPath, err = readPathFile(config); err != nil {
@@ -105,8 +106,10 @@ func (p *pilot) PathFile(received timing.Time, points []controller.PathPoint) er
 
 func (p *pilot) Input(input bridge.Input) {
 	p.reach(input.Received)
-	p.followers.Input(input)
+	p.bridge.Handle(input)
 }
+
+func (p *pilot) Enable(on bool) { p.bridge.Enable(on) }
 
 func (p *pilot) Tick(now timing.Time, steps int) error {
 	if p.reach(now); p.err != nil || p.ownSchedule {
@@ -121,12 +124,11 @@ func (p *pilot) Tick(now timing.Time, steps int) error {
 		// Other settings need other steps.
 		budget = p.nominalBudget()
 	}
-	out, unpredicted := p.tick(now, budget)
-	if out == nil {
-		return nil
+	published, err := p.tick(now, budget)
+	if published {
+		p.replayed = p.bridge.Encode(p.out)
 	}
-	p.replayed = p.main.Encode(*out)
-	return p.emit(out, unpredicted)
+	return err
 }
 
 func (p *pilot) Published(live bridge.Encoded) {

@@ -21,9 +21,14 @@ type meter struct {
 	endless bool
 	skipped bool
 
-	waypoint, unpredicted history
-	err, errUnpredicted   distribution
-	delay                 distribution
+	// holder is the best that any solver without prediction can do: it makes straight for
+	// the goal of the newest sample, within v_max and no other limit.
+	holder controller.Output
+	goal   goal
+
+	waypoint, held      history
+	err, errUnpredicted distribution
+	delay               distribution
 }
 
 func (m *meter) skip(ends bool) {
@@ -32,38 +37,55 @@ func (m *meter) skip(ends bool) {
 	}
 }
 
-func (m *meter) tick(out, unpredicted *controller.Output) {
+func (m *meter) tick(out *controller.Output, config *controller.Config) {
+	var elapsed float64
 	if m.ticks > 0 && !m.skipped {
-		m.seconds += max(0, out.Time.Sub(m.waypoint.newest().time).Seconds())
+		elapsed = max(0, out.Time.Sub(m.holder.Time).Seconds())
 	}
-	m.ticks, m.skipped = m.ticks+1, false
+	m.ticks, m.seconds, m.skipped = m.ticks+1, m.seconds+elapsed, false
 	m.states[out.State]++
 	m.topSpeedSquared = max(m.topSpeedSquared, r3.Norm2(out.Velocity))
-	m.waypoint.add(out)
-	if unpredicted != nil {
-		m.unpredicted.add(unpredicted)
+
+	if elapsed == 0 || out.State == controller.Waiting || out.State == controller.Stopped {
+		m.holder.Position = out.Position
+	} else {
+		step := m.goal.from(m.holder.Position)
+		m.holder.Position = r3.Add(m.holder.Position, r3.Scale(config.VMax*elapsed/max(norm(step), config.VMax*elapsed), step))
 	}
+	m.holder.Time = out.Time
+	m.waypoint.add(out)
+	m.held.add(&m.holder)
 }
 
-// sample measures where the waypoints were when a sample was taken. It is called before any
+// norm is quicker than r3.Norm, and positions are too small to overflow.
+func norm(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+
+// sample measures where the followers were when a sample was taken. It is called before any
 // tick has used the sample, so a follower gains nothing by copying its noise. An error that
 // is unknown is NaN.
 func (m *meter) sample(s controller.Sample, config *controller.Config) (err, errUnpredicted float64) {
+	m.goal = goalOf(s, config)
 	m.delay.add(max(0, s.Received.Sub(s.Stamp).Seconds()))
 	miss := func(h *history, into *distribution) float64 {
 		position, ok := h.at(s.Stamp.Add(-timing.Seconds(config.Lead)))
 		if !ok {
 			return math.NaN()
 		}
-		distance := distanceFromGoal(position, s, config)
+		distance := norm(m.goal.from(position))
 		into.add(distance)
 		return distance
 	}
-	return miss(&m.waypoint, &m.err), miss(&m.unpredicted, &m.errUnpredicted)
+	return miss(&m.waypoint, &m.err), miss(&m.held, &m.errUnpredicted)
 }
 
-// distanceFromGoal allows for the offset and the standoff.
-func distanceFromGoal(position r3.Vec, s controller.Sample, config *controller.Config) float64 {
+// A goal is where a sample says to be: anywhere at a radius from a centre.
+type goal struct {
+	centre r3.Vec
+	radius float64
+	flat   bool
+}
+
+func goalOf(s controller.Sample, config *controller.Config) goal {
 	var offset [3]float64
 	copy(offset[:], config.Offset)
 	radius := config.Standoff
@@ -74,11 +96,19 @@ func distanceFromGoal(position r3.Vec, s controller.Sample, config *controller.C
 		// With no heading to go by, only the offset's length can be judged.
 		radius, offset[0], offset[1] = radius+math.Hypot(offset[0], offset[1]), 0, 0
 	}
-	apart := r3.Sub(position, r3.Add(s.Position, r3.Vec{X: offset[0], Y: offset[1], Z: offset[2]}))
-	if config.Dims == 2 {
-		apart.Z = 0
+	return goal{r3.Add(s.Position, r3.Vec{X: offset[0], Y: offset[1], Z: offset[2]}), radius, config.Dims == 2}
+}
+
+// from returns the shortest way to the goal.
+func (g goal) from(position r3.Vec) r3.Vec {
+	way := r3.Sub(g.centre, position)
+	if g.flat {
+		way.Z = 0
 	}
-	return math.Abs(math.Sqrt(r3.Norm2(apart)) - radius)
+	if distance := norm(way); distance > 1e-12 {
+		return r3.Scale(1-g.radius/distance, way)
+	}
+	return r3.Vec{X: g.radius}
 }
 
 // A history holds the last ticks: enough for a sample that is seconds late at a kilohertz.

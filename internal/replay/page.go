@@ -9,12 +9,13 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 )
 
-// watch measures the sample that a tick is the first to use.
-func (r *run) watch(out *controller.Output) {
-	if accepted := r.main.Stats().Accepted; accepted != r.accepted {
-		r.accepted = accepted
-		r.measureSample(controller.Sample{Received: out.Time, Position: out.Newest}, controller.Accepted)
-	}
+// watch has the bridge report its inputs, as they are in the fixed frame.
+func (r *run) watch() {
+	r.bridge.Watch(r.measureSample, func(odometry controller.Odometry) {
+		if r.page != nil {
+			r.page.Robot(odometry.Position)
+		}
+	})
 }
 
 func (r *run) measureSample(sample controller.Sample, verdict controller.Rejection) {
@@ -24,20 +25,20 @@ func (r *run) measureSample(sample controller.Sample, verdict controller.Rejecti
 	if verdict != controller.Accepted {
 		return
 	}
-	sample.Stamp = r.main.Stats().SampleStamp
+	sample.Stamp = r.bridge.Stats().SampleStamp
 	err, errUnpredicted := r.meter.sample(sample, &r.config)
 	if r.page != nil {
 		r.page.Error(sample.Received, err, errUnpredicted)
 	}
 }
 
-func (r *run) drawTick(out, unpredicted *controller.Output) {
+func (r *run) drawTick(out *controller.Output) {
 	r.page.Config = r.config
 	r.page.Tick(*out)
-	if r.main.Stats().Paths > 0 && out.HasTarget {
+	if r.bridge.Stats().Paths > 0 && out.HasTarget {
 		r.page.Target(out.Predicted)
-	} else if unpredicted != nil {
-		r.page.Unpredicted(unpredicted.Position)
+	} else if out.HasTarget {
+		r.page.Unpredicted(r.meter.holder.Position)
 	}
 }
 
@@ -47,7 +48,7 @@ func (r *run) writePage() error {
 	for _, note := range s.Notes {
 		page.Subtitle += " Note: " + note + "."
 	}
-	page.Settings, page.ErrorCaption = string(settings.Marshal(r.config)), "The distance "+errorMeaning+"."
+	page.Settings, page.ErrorCaption = string(settings.Marshal(r.config)), "The distance "+errorMeaning+". "+unpredictedMeaning
 	if s.Differs() {
 		page.Failure = s.Check.String()
 	}

@@ -68,7 +68,7 @@ func (r *run) play() error {
 		}
 	}
 	// With no robot to wait for, a path goes on to its end after the last message.
-	if chosen.names[bridge.Odom] == "" && r.main.Stats().Paths > 0 {
+	if chosen.names[bridge.Odom] == "" && r.bridge.Stats().Paths > 0 {
 		return p.tickBefore(never)
 	}
 	return p.tickBefore(p.now + 1)
@@ -97,9 +97,7 @@ func (p *player) playTopics(chosen *choice, path []controller.PathPoint) error {
 		}
 	}
 	if len(chosen.names) == 1 && p.config.Frame == "" && p.config.TargetFrame == "" {
-		for _, b := range p.all {
-			b.IgnoreFrames()
-		}
+		p.bridge.IgnoreFrames()
 	}
 	for m, err := range p.source.Messages(slices.Collect(maps.Keys(inputs))...) {
 		if err == nil && !p.started {
@@ -112,14 +110,12 @@ func (p *player) playTopics(chosen *choice, path []controller.PathPoint) error {
 			return err
 		}
 		if m.Sample != nil {
-			for _, b := range p.all {
-				b.Observe(*m.Sample)
-			}
+			p.bridge.Observe(*m.Sample)
 			continue
 		}
 		input := inputs[m.Topic]
 		input.Data, input.Received = m.Data, m.Received
-		p.Input(input)
+		p.bridge.Handle(input)
 	}
 	return nil
 }
@@ -132,7 +128,7 @@ func (p *player) start(now timing.Time, path []controller.PathPoint) error {
 }
 
 func (r *run) followFile(points []controller.PathPoint, received timing.Time) error {
-	if err := r.follow(points, received); err != nil {
+	if err := r.bridge.Follow(points, received); err != nil {
 		return fmt.Errorf("path.file %s: %w", r.config.Path.File, err)
 	}
 	return nil
@@ -158,7 +154,7 @@ func (p *player) showProgress() {
 func (p *player) tickBefore(limit timing.Time) error {
 	last := p.now - 1
 	for silent := 0; ; silent++ {
-		due, scheduled := p.main.NextTick()
+		due, scheduled := p.bridge.NextTick()
 		if due = max(due, p.now); !scheduled || due >= limit || due <= last {
 			return nil
 		}
@@ -170,10 +166,8 @@ func (p *player) tickBefore(limit timing.Time) error {
 			p.meter.skip(limit != never)
 			return nil
 		}
-		if out, unpredicted := p.tick(due, p.nominalBudget()); out != nil {
-			if err := p.emit(out, unpredicted); err != nil {
-				return err
-			}
+		if _, err := p.tick(due, p.nominalBudget()); err != nil {
+			return err
 		}
 		last = due
 	}

@@ -15,9 +15,11 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // A Job is one run.
@@ -74,33 +76,39 @@ type run struct {
 	source  *recording.Recording
 	summary Summary
 
-	followers
-	meter    meter
-	accepted int
-	ticks    []*tickWriter
-	checker  *checker
-	page     *report.Run
+	config controller.Config
+	bridge *bridge.Bridge
+	budget timing.Modelled
+	// out is the last tick's.
+	out controller.Output
+
+	meter   meter
+	ticks   []*tickWriter
+	checker *checker
+	page    *report.Run
 
 	pageFile *atomicfile.File
 	outputs  []*atomicfile.File
 	baseline *os.File
 }
 
-// begin starts the followers and opens the outputs, once the settings are known.
+// begin starts the bridge and opens the outputs, once the settings are known.
 func (r *run) begin(config controller.Config) (err error) {
 	job := r.job
 	if err := checkOutputs(append(job.inputs(), config.Path.File), job.outputs()); err != nil {
 		return err
 	}
-	if r.followers, err = newFollowers(config); err != nil {
+	if r.bridge, err = bridge.New(config); err != nil {
 		return err
 	}
+	r.config = config
 	if job.Report != "" {
 		r.page = new(report.Run)
 		if r.pageFile, err = r.create(job.Report); err != nil {
 			return err
 		}
 	}
+	r.watch()
 	if err := r.writeTicksTo(job.Out); err != nil {
 		return err
 	}
@@ -150,12 +158,25 @@ func (r *run) checkAgainst(name string) (err error) {
 	return nil
 }
 
-// emit takes what a tick gave.
-func (r *run) emit(out, unpredicted *controller.Output) error {
-	r.watch(out)
-	r.meter.tick(out, unpredicted)
-	if r.page != nil {
-		r.drawTick(out, unpredicted)
+// nominalBudget prices the steps, so that no result depends on the machine.
+func (r *run) nominalBudget() timing.Budget {
+	r.budget = timing.Nominal(r.bridge.Allowance())
+	return &r.budget
+}
+
+// tick runs the controller, and passes on what it publishes.
+func (r *run) tick(now timing.Time, budget timing.Budget) (published bool, err error) {
+	out, published := r.bridge.Tick(now, budget)
+	if !published {
+		return false, nil
+	}
+	r.out = out
+	return true, r.emit(&r.out)
+}
+
+func (r *run) emit(out *controller.Output) error {
+	if r.meter.tick(out, &r.config); r.page != nil {
+		r.drawTick(out)
 	}
 	for _, writer := range r.ticks {
 		if err := writer.write(out); err != nil {
@@ -169,7 +190,7 @@ func (r *run) emit(out, unpredicted *controller.Output) error {
 }
 
 func (r *run) finish() error {
-	r.main.Flush()
+	r.bridge.Flush()
 	r.summarise()
 	if r.summary.Ticks == 0 {
 		return r.named(r.summary.nothingFollowed())

@@ -79,8 +79,8 @@ func (s *Summary) describeInputs(names map[bridge.Role]string, config controller
 }
 
 func (r *run) summarise() {
-	s, m, stats, config := &r.summary, &r.meter, r.main.Stats(), r.config
-	s.Frame, s.Method, s.VMax = r.main.Frame(), config.Method, config.VMax
+	s, m, stats, config := &r.summary, &r.meter, r.bridge.Stats(), r.config
+	s.Frame, s.Method, s.VMax = r.bridge.Frame(), config.Method, config.VMax
 	s.Paths, s.SpeedLimited, s.Overruns = stats.Paths, stats.SpeedLimited, stats.Overruns
 	s.Ticks, s.Seconds, s.TopSpeed = m.ticks, m.seconds, math.Sqrt(m.topSpeedSquared)
 	s.Error, s.ErrorUnpredicted = m.err.distances(), m.errUnpredicted.distances()
@@ -98,7 +98,7 @@ func (r *run) summarise() {
 		s.Samples.Rejected[reason.String()] = count
 		s.Samples.Read += count
 	}
-	s.Notes = slices.Concat([]string{}, r.source.Notes(), r.main.Warnings())
+	s.Notes = slices.Concat([]string{}, r.source.Notes(), r.bridge.Warnings())
 	r.addNotes(stats)
 }
 
@@ -110,11 +110,14 @@ func (r *run) addNotes(stats bridge.Stats) {
 		}
 	}
 	moved := m.states[controller.Tracking]+m.states[controller.Arrived] > 0
-	note(!moved && r.main.Reason() != "", "%s", r.main.Reason())
+	note(!moved && r.bridge.Reason() != "", "%s", r.bridge.Reason())
 	// On a path without times, v_max is the pace that is asked for.
 	note(2*s.SpeedLimited > s.Ticks && s.Paths == 0,
 		"v_max limited most ticks (%s), so the error shows that limit and not the prediction: raise it above %g m/s with --set v_max=... if the robot can go faster",
 		percent(s.SpeedLimited, s.Ticks), s.VMax)
+	note(5*stats.Rejected(controller.Outlier) > s.Samples.Read, "many samples were outliers, as when two targets share a topic")
+	note(s.Error != nil && (r.config.Tether.Mu1 > 0 || len(r.config.Zones.KeepOut)+len(r.config.Zones.Fence) > 0),
+		"the error includes what the tether and the zones ask for, which the follower without prediction ignores")
 	note(s.Overruns > 0, "ticks that ran out of budget: %d", s.Overruns)
 	note(stats.Jumps > 0, "times that the target jumped elsewhere: %d", stats.Jumps)
 	note(stats.ClockJumps > 0, "times that the clock jumped back: %d", stats.ClockJumps)

@@ -47,7 +47,10 @@ func (s *Summary) String() string {
 	return text.String()
 }
 
-const errorMeaning = "from the waypoint to each sample at its stamp, sensor noise included"
+const (
+	errorMeaning       = "from the waypoint to each sample at its stamp, sensor noise included"
+	unpredictedMeaning = "The follower without prediction makes straight for the newest sample, within v_max."
+)
 
 func (s *Summary) subtitle() string {
 	text := s.Followed

@@ -160,6 +160,8 @@ func (c *choice) guessFollowed(asked Topics, config *controller.Config) error {
 		return fmt.Errorf("several topics could be followed; choose one with --topic: %s", c.describe(append(poses, paths...)))
 	case c.names[bridge.TF] != "":
 		return c.takeFrame(config)
+	case c.names[bridge.Odom] != "":
+		return fmt.Errorf("there is nothing to follow, as %s is the robot's; to follow it, drop --odom and set drive to none", c.names[bridge.Odom])
 	default:
 		return fmt.Errorf("no topic has poses, odometry, paths or tf to follow; %s", c.describeAll())
 	}

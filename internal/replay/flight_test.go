@@ -1,0 +1,109 @@
+package replay
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// flightOf does what a node on a busy computer does: its ticks are late and some get few
+// steps, it is disabled and reconfigured, and its clock jumps back.
+func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, published *bridge.Encoded)) string {
+	config := must(set("method=agt", "gamma=0.3", "drive=diff", "v_max=2").Load())
+	name := filepath.Join(t.TempDir(), "flight.bag")
+	if path != nil {
+		config.Path.File = "gone.csv"
+	}
+	b, recorder := must(bridge.New(config)), must(recording.NewRecorder(name, at(0), config))
+	if path != nil {
+		recorder.PathFile(at(0), path)
+		must(0, b.Follow(path, at(0)))
+	}
+	var out controller.Output
+	for step := range 400 {
+		s := float64(step%300) / 50
+		send := func(role bridge.Role, m msgs.Message) {
+			input := bridge.Input{Role: role, Type: m.Type(), Data: msgs.Encode(m), Received: at(s)}
+			recorder.Input(input)
+			b.Handle(input)
+		}
+		if step > 2 {
+			send(bridge.Odom, &msgs.Odometry{Header: header("odom", s), Pose: msgs.Pose{Position: out.Position, Orientation: msgs.Yaw(out.Yaw)}})
+		}
+		switch {
+		case step == 101 || step == 121:
+			recorder.Enable(at(s), step == 121)
+			b.Enable(step == 121)
+		case step == 201:
+			config.VMax = 0.7
+			must(0, b.Reconfigure(config))
+			recorder.Settings(at(s), config)
+		case step%5 == 0 && path == nil:
+			send(bridge.Target, &msgs.PoseStamped{Header: header("odom", s-0.05), Pose: planar(s, math.Sin(s))})
+		}
+		now, budget := at(s+0.001*float64(step%7)), timing.Counted(step%4)
+		var published bridge.Encoded
+		var ok bool
+		if out, ok = b.Tick(now, &budget); ok {
+			published = b.Encode(out)
+		}
+		if b.Prepare(); tamper != nil {
+			tamper(step, &published)
+		}
+		recorder.Tick(now, out.Steps, published)
+	}
+	must(0, recorder.Close())
+	return name
+}
+
+func TestAFlightIsRepeatedBitForBit(t *testing.T) {
+	for _, path := range [][]controller.PathPoint{nil, {{}, {Position: planar(5, 1).Position}}} {
+		summary := must(Run(Job{Files: []string{flightOf(t, path, nil)}, Settings: set("drive=diff")}))
+		if *summary.Flight != (Flight{Identical: true, Ticks: 397}) || summary.Overruns == 0 || summary.States["stopped"] < 20 || summary.TopSpeed < 0.1 {
+			t.Errorf("%+v\n%v", *summary.Flight, summary)
+		}
+	}
+}
+
+func TestOneBitOfAFlightIsNoticed(t *testing.T) {
+	for name, tamper := range map[string]func(*bridge.Encoded){
+		"a bit":       func(published *bridge.Encoded) { published.Command[0] ^= 1 },
+		"no messages": func(published *bridge.Encoded) { *published = bridge.Encoded{} },
+	} {
+		flight := must(Run(Job{Files: []string{flightOf(t, nil, func(step int, published *bridge.Encoded) {
+			if step == 70 {
+				tamper(published)
+			}
+		})}})).Flight
+		if flight.Identical || flight.Differing != 1 || flight.First != "101.400000000" {
+			t.Errorf("%s: %+v", name, *flight)
+		}
+	}
+}
+
+func TestSettingsOnTopOfAFlight(t *testing.T) {
+	files := []string{flightOf(t, nil, nil)}
+	_, live := ticksOf(t, Job{Files: files})
+
+	summary, slow := ticksOf(t, Job{Files: files, Settings: set("v_max=0.3")})
+	wantWords(t, summary, "with these settings")
+	if wantNear(t, "the top speed, also after the recorded change", summary.TopSpeed, 0.3, 1e-6); summary.Method != "agt" {
+		t.Error("the other settings are not the recorded ones")
+	}
+	if len(slow) != len(live) || slow[200]["t"] != live[200]["t"] {
+		t.Error("the ticks are not at the recorded times")
+	}
+
+	summary, fast := ticksOf(t, Job{Files: files, Settings: set("rate=200")})
+	wantNear(t, "the number of ticks at 200 Hz", float64(len(fast)), 4*float64(len(live)), 20)
+	wantWords(t, summary, "not compared with the live run")
+
+	_, err := Run(Job{Files: files, Topics: Topics{Follow: "/waypoint"}})
+	wantWords(t, err, "drop --topic")
+}

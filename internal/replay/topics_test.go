@@ -1,0 +1,109 @@
+package replay
+
+import (
+	"fmt"
+	"math"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+)
+
+// bagWith has topics that are given as name:kind.
+func bagWith(t *testing.T, topics string) string {
+	return writeBag(filepath.Join(t.TempDir(), "run.bag"), 20, 0.1, func(s float64, send func(string, msgs.Message)) {
+		h, pose := header("odom", s), planar(s/10, 0)
+		for topic := range strings.FieldsSeq(topics) {
+			name, kind, _ := strings.Cut(topic, ":")
+			switch kind {
+			case "pose":
+				send(name, &msgs.PoseStamped{Header: h, Pose: pose})
+			case "odom":
+				send(name, &msgs.Odometry{Header: h, Child: "base", Pose: pose})
+			case "path":
+				send(name, &msgs.Path{Header: h, Poses: []msgs.PoseStamped{{Pose: pose}, {Pose: planar(1, 1)}}})
+			case "text":
+				send(name, &msgs.String{})
+			default:
+				send(name, &msgs.TFMessage{Transforms: []msgs.TransformStamped{{Header: h, Child: kind, Transform: pose}}})
+			}
+		}
+	})
+}
+
+func TestChoosingTopics(t *testing.T) {
+	for _, c := range []struct {
+		topics  string
+		asked   Topics
+		setting string
+		want    string // what is followed and the robot's odometry, or a part of the error
+	}{
+		{topics: "pose:pose /log:text /plan:path /tf:a", want: "[/pose|]"},
+		{topics: "/odom:odom", want: "[/odom|]"},
+		{topics: "/target:pose /other:pose /odom:odom", want: "[/target|/odom]"},
+		{topics: "/path:path /odom:odom", want: "[/path|/odom]"},
+		{topics: "/plan:path", want: "[/plan|]"},
+		{topics: "/robot/tf:a /tf_static:b", want: "[the tf frame a|]"},
+		{topics: "/a:pose /odom:odom /path:path", asked: Topics{Follow: "a"}, want: "[/a|/odom]"},
+		{topics: "/a:pose /odom:odom", asked: Topics{Follow: "/a", Odom: "none"}, want: "[/a|]"},
+		{topics: "/a:pose /plan:path", asked: Topics{Follow: "plan"}, want: "[/plan|]"},
+		{topics: "/a:odom /plan:path", asked: Topics{Path: "plan", Odom: "a"}, want: "[/plan|/a]"},
+		{topics: "/a:odom /b:odom", asked: Topics{Odom: "a"}, want: "[/b|/a]"},
+		{topics: "/a:pose /tf:b", asked: Topics{Follow: "tf"}, want: "[the tf frame b|]"},
+		{topics: "/a:pose /tf:b /tf:c", setting: "target_frame=/c", want: "[the tf frame /c|]"},
+		{topics: "/a:pose /wheels:odom", setting: "drive=diff", want: "[/a|/wheels]"},
+
+		{topics: "/a:pose /odom:odom", want: "choose one with --topic: /a (geometry_msgs/PoseStamped), /odom (nav_msgs/Odometry)"},
+		{topics: "/a:pose /log:text", asked: Topics{Follow: "b"}, want: "there is no topic /b; give --topic one of: /a ("},
+		{topics: "/a:pose /log:text", asked: Topics{Follow: "log"}, want: "/log is a std_msgs/String, which --topic cannot take"},
+		{topics: "/a:pose", asked: Topics{Odom: "a"}, want: "no other will do for --odom"},
+		{topics: "/a:odom", asked: Topics{Follow: "a", Odom: "a"}, want: "both the target and the robot"},
+		{topics: "/log:text", want: "the recording has /log (std_msgs/String)"},
+		{topics: "/tf:b /tf:a", want: "--set target_frame=NAME: a, b"},
+		{topics: "/tf:b /tf:a", setting: "target_frame=c", want: `no tf frame "c"; set target_frame to one of: a, b`},
+		{topics: "/a:pose /tf:b", asked: Topics{Follow: "a"}, setting: "target_frame=b", want: "drop one"},
+		{topics: "/a:pose", setting: "drive=diff", want: "--set drive=none"},
+		{topics: "/odom:odom", setting: "drive=diff", want: "the robot's; "},
+		{topics: "/a:pose /b:odom /c:odom", setting: "drive=diff", want: "choose it with --odom: /b"},
+		{topics: "/a:pose", setting: "frame=map", want: `no transform from "odom" to "map"`},
+	} {
+		summary, err := Run(Job{Files: []string{bagWith(t, c.topics)}, Topics: c.asked, Settings: set(strings.Fields(c.setting)...)})
+		got := fmt.Sprint(err)
+		if err == nil {
+			got = fmt.Sprintf("[%s|%s]", summary.Followed, summary.Odometry)
+		}
+		if !strings.Contains(got, c.want) {
+			t.Errorf("%+v: got %s", c, got)
+		}
+	}
+}
+
+func TestOdometryAndTfComeAsTheyWouldLive(t *testing.T) {
+	// The robot spins on the spot, and its camera sees a target that stands at (3, 0).
+	bag := writeBag(filepath.Join(t.TempDir(), "run.bag"), 500, 0.02, func(s float64, send func(string, msgs.Message)) {
+		robot := msgs.Pose{Orientation: msgs.Yaw(s)}
+		if s == 0 {
+			send("tf_static", &msgs.TFMessage{Transforms: []msgs.TransformStamped{{Header: header("base", 0), Child: "camera", Transform: planar(1, 0)}}})
+		}
+		send("odom", &msgs.Odometry{Header: header("odom", s), Child: "base", Pose: robot})
+		send("target", &msgs.PoseStamped{Header: header("camera", s), Pose: planar(3*math.Cos(s)-1, -3*math.Sin(s))})
+		send("tf", &msgs.TFMessage{Transforms: []msgs.TransformStamped{{Header: header("odom", s), Child: "base", Transform: robot}}})
+	})
+	_, ticks := ticksOf(t, Job{Files: []string{bag}})
+	last := ticks[len(ticks)-1]
+	wantNear(t, "the first x, which is the robot's", number(ticks[0]["x"]), 0, 0.01)
+	wantNear(t, "the distance from the target", math.Hypot(number(last["x"])-3, number(last["y"])), 0, 1e-3)
+
+	_, ticks = ticksOf(t, Job{Files: []string{bag}, Settings: set("drive=holonomic")})
+	last = ticks[len(ticks)-1]
+	wantNear(t, "the command's direction", math.Atan2(number(last["cmd_vy"]), number(last["cmd_vx"])), math.Remainder(-9.98, 2*math.Pi), 0.2)
+}
+
+func TestANameCannotSteerTheTerminalOrThePage(t *testing.T) {
+	job := Job{Files: []string{bagWith(t, "/<script>\x1b[2J:pose")}, Report: save(t, "")}
+	text, page := must(Run(job)).String(), load(job.Report)
+	if strings.Contains(text, "\x1b") || strings.Contains(page, "<script>") || !strings.Contains(page, "&lt;script&gt;") {
+		t.Errorf("the name is not shown as text:\n%s", text)
+	}
+}
