@@ -8,7 +8,7 @@ import (
 
 // steering is what the law of a differential drive remembers.
 type steering struct {
-	// far and backing have hysteresis, so that noise does not flip them.
+	// Each has hysteresis, so that noise does not flip it.
 	far, backing bool
 }
 
@@ -30,19 +30,22 @@ func (d *Drive) steer(robot Pose, reference Reference) Command {
 	}
 	speed := max(0, sign*(pull.X+d.remaining(&d.linear)*rotate(reference.Acceleration, -robot.Yaw).X))
 
-	// A reference that is behind may be coming on, or near enough as it is.
-	waits := sign*pull.X <= 0 && gap.X < 0 && (norm(gap) < reference.Slack || pace.X > 0 && norm(gap) < 5*reference.Tolerance)
-	settled := !d.steering.far && norm(pace) < crawl/5 && math.Abs(gap.X) < reference.Tolerance/5
+	// A reference that is a little behind may be coming on.
+	coming := gap.X < 0 && pace.X > 0 && norm(gap) < 5*reference.Tolerance
+	waits := sign*pull.X <= 0 && (reference.Stays || coming)
+	settled := !d.steering.far && reference.stands() && math.Abs(gap.X) < reference.Tolerance/5
 	if waits || settled {
 		return d.stand(robot, reference)
 	}
 	course := r3.Scale(sign, along(pace, correction, sidewaysGain/positionGain))
 	angle, authority := math.Atan2(course.Y, course.X), 1.0
-	if !d.steering.far {
+	if !d.steering.far || reference.Stays {
 		// This close, turning on the spot would only chase noise.
 		angle, authority = math.Atan2(course.Y, max(course.X, crawl)), min(1, speed/min(crawl, d.Limits.Speed/5))
 	}
-	aligned := max(0, math.Cos(angle))
+	// Pointing well off, the base turns first, so that it does not swing wide.
+	const fullSpeed, noSpeed = 0.3, 0.9 // rad
+	aligned := max(0, min((noSpeed-math.Abs(angle))/(noSpeed-fullSpeed), 1))
 	bend, bendAhead := d.bends(reference)
 	yawRate := authority * (d.turn(angle, aligned*bend) + aligned*(bendAhead-bend))
 	if reference.Aimed && norm(pace) < crawl {
@@ -50,7 +53,7 @@ func (d *Drive) steer(robot Pose, reference Reference) Command {
 	}
 	// Only the turn that belongs to the curve is worth slowing down for.
 	yawRate = clamp(yawRate, max(d.Limits.TurnRate, math.Abs(bendAhead)))
-	return Command{Linear: r3.Vec{X: sign * speed * aligned * aligned}, YawRate: yawRate}
+	return Command{Linear: r3.Vec{X: sign * speed * aligned}, YawRate: yawRate}
 }
 
 // bends returns the turn rates that keep to the reference's curve at the base's own
@@ -59,16 +62,6 @@ func (d *Drive) bends(reference Reference) (now, ahead float64) {
 	rolling, late := math.Abs(d.linear.expected.X), d.remaining(&d.angular)
 	gaining := (math.Abs(d.last.Linear.X) - rolling) / max(d.linear.seconds(), late, d.period)
 	return reference.Curvature * rolling, (reference.Curvature + reference.Tightening*late*rolling) * (rolling + late*gaining)
-}
-
-// stand is the command at the reference.
-func (d *Drive) stand(robot Pose, reference Reference) Command {
-	const closeEnough = 0.03 // rad
-	angle := wrap(reference.Yaw - robot.Yaw)
-	if !reference.Aimed || math.Abs(angle) < closeEnough {
-		return Command{}
-	}
-	return Command{YawRate: clamp(d.turn(angle, 0)/2, d.Limits.TurnRate)}
 }
 
 // update takes the miss in tolerances, and the wanted velocity in the robot's frame.

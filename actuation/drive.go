@@ -34,14 +34,17 @@ type Reference struct {
 	// Smoothing is the time constant with which commands take up its steps, in seconds.
 	Smoothing float64
 
+	// Tolerance is the miss that is not worth turning on the spot for. Within a fifth of
+	// it, a base stands still at a reference that does.
+	Tolerance float64
+
 	// The rest concerns a differential drive, which cannot move sideways.
 
 	// Curvature is that of the way, in 1/m and positive to the left. Tightening is its
-	// change over the next metre, at the present rate.
+	// change for each metre.
 	Curvature, Tightening float64
-	// Tolerance is the miss that it does not turn on the spot for, and Slack the
-	// larger one behind it that it does not turn round for.
-	Tolerance, Slack float64
+	// Stays says that it does not turn round for a reference behind it.
+	Stays bool
 	// Aimed says that it turns to Yaw once it stands.
 	Aimed bool
 }
@@ -83,7 +86,8 @@ func (d *Drive) Follow(robot Pose, reference Reference, dt float64) Command {
 	}
 	wanted.Linear = blend(d.last.Linear, wanted.Linear, dt, reference.Smoothing)
 	wanted.YawRate = blend(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: wanted.YawRate}, dt, reference.Smoothing).Z
-	return d.issue(d.avoid(robot, wanted), dt)
+	d.last = d.avoid(robot, wanted, dt)
+	return d.last
 }
 
 // Brake returns the next command on the way to a standstill, along the same curve.
@@ -93,11 +97,16 @@ func (d *Drive) Brake(robot Pose, dt float64) Command {
 	}
 	d.observe(robot, dt)
 	d.steering = steering{}
+	d.last = d.braking(dt)
+	return d.last
+}
+
+func (d *Drive) braking(dt float64) Command {
 	var wanted Command
 	if speed := norm(d.last.Linear); speed > 0 && d.Differential {
 		wanted.YawRate = d.last.YawRate * norm(d.limit(Command{YawRate: d.last.YawRate}, dt).Linear) / speed
 	}
-	return d.issue(wanted, dt)
+	return d.limit(wanted, dt)
 }
 
 // Halt notes that the base was told to stop at once.
@@ -110,11 +119,6 @@ func (d *Drive) Halt() {
 func (d *Drive) observe(robot Pose, dt float64) {
 	d.linear.observe(d.last.Linear, rotate(robot.Velocity, -robot.Yaw), dt)
 	d.angular.observe(r3.Vec{Z: d.last.YawRate}, r3.Vec{Z: robot.YawRate}, dt)
-}
-
-func (d *Drive) issue(wanted Command, dt float64) Command {
-	d.last = d.limit(wanted, dt)
-	return d.last
 }
 
 // remaining is the part of a lag that extrapolating the pose has not made up for.
@@ -142,17 +146,26 @@ func (d *Drive) correction(robot Pose, reference Reference) r3.Vec {
 	// Counting what the gap will grow by in half of the lag gives a damping ratio of 0.7.
 	slower := r3.Sub(reference.Velocity, rotate(d.linear.expected, robot.Yaw))
 	direction, distance := split(along(gap, slower, d.remaining(&d.linear)/2))
-	return r3.Scale(d.Limits.gentler(brakingShare).Approach(distance, d.delay()/positionGain), direction)
+	// What the reference's own braking takes is not there for closing the gap.
+	share := brakingShare
+	if d.Limits.Acceleration > 0 {
+		share = max(0.1, share+min(0, r3.Dot(reference.Acceleration, direction))/d.Limits.Acceleration)
+	}
+	correction := r3.Scale(d.Limits.gentler(share).Approach(distance, d.delay()/positionGain), direction)
+	return r3.Add(correction, d.fendOff(robot.Position, r3.Add(reference.Velocity, correction)))
 }
 
 // turn returns the yaw rate that closes an angle to a heading which turns at that rate.
 // It steers the heading at which the lagging base would come to rest.
 func (d *Drive) turn(angle, rate float64) float64 {
-	return rate + headingGain/d.delay()*(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
+	return rate + headingGain/d.delay()*wrap(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
 }
 
 // glide is the law of a holonomic base.
 func (d *Drive) glide(robot Pose, reference Reference) Command {
+	if gap := r3.Sub(reference.Position, robot.Position); reference.stands() && norm(gap) < reference.Tolerance/5 {
+		return d.stand(robot, reference)
+	}
 	late := d.remaining(&d.linear)
 	velocity := along(r3.Add(reference.Velocity, d.correction(robot, reference)), reference.Acceleration, late)
 	return Command{
@@ -161,27 +174,21 @@ func (d *Drive) glide(robot Pose, reference Reference) Command {
 	}
 }
 
-// avoid slows a command so that the base can stop short of a zone.
-func (d *Drive) avoid(robot Pose, command Command) Command {
-	if d.Zones.empty() {
-		return command
+// stand is the command for a base that is where it should be, so that it does not
+// fidget with its odometry's noise.
+func (d *Drive) stand(robot Pose, reference Reference) Command {
+	const closeEnough = 0.03 // rad
+	angle := wrap(reference.Yaw - robot.Yaw)
+	if d.Differential && !reference.Aimed || math.Abs(angle) < closeEnough {
+		return Command{}
 	}
-	direction, _ := split(rotate(command.Linear, robot.Yaw))
-	room := d.Zones.room(robot.Position, direction)
-	if d.Zones.Distance(robot.Position) < 0 && d.sinks(robot.Position, direction) {
-		room = 0
-	}
-	braking := d.Limits.gentler(math.Sqrt(1 - corneringShare*corneringShare))
-	command.Linear = shorten(command.Linear, braking.Approach(room, d.linear.seconds()+d.period))
-	return command
+	return Command{YawRate: clamp(d.turn(angle, 0)/2, d.Limits.TurnRate)}
 }
 
-// sinks reports whether a base that has grazed a zone would go deeper. One that is far
-// inside may have to, to get out past another.
-func (d *Drive) sinks(position, direction r3.Vec) bool {
-	distance := d.Zones.Distance(position)
-	return distance > -d.Zones.Clearance && d.Zones.Distance(along(position, direction, skin)) < distance-skin/4
-}
+func (r *Reference) stands() bool { return norm(r.Velocity) < crawl/5 }
+
+// Lag returns how many seconds late the base has been found to change its speed.
+func (d *Drive) Lag() float64 { return d.linear.seconds() }
 
 // Settled reports whether the last command left the base all but standing.
 func (d *Drive) Settled() bool { return norm(d.last.Linear) < crawl/5 }

@@ -74,7 +74,12 @@ func (c *Controller) reseat(now timing.Time) {
 		furthest += 2*c.limiter.Leash.Length + speed*overshoot
 	}
 	if r3.Norm2(r3.Sub(c.waypoint.Position, c.robot.Position)) > furthest*furthest {
-		c.waypoint.place(c.robot.Position, c.robot.Yaw, c.config.Dims)
+		position := c.robot.Position
+		if zones := &c.limiter.Zones; zones.Distance(position) > -strayed/2 {
+			// A robot that has only grazed a zone does not take the waypoint in with it.
+			position = zones.Clear(position)
+		}
+		c.waypoint.place(position, c.robot.Yaw, c.config.Dims)
 		c.solver.pause()
 	}
 }
@@ -88,7 +93,7 @@ func (c *Controller) leash(now timing.Time) actuation.Leash {
 	switch {
 	case length > 0:
 	case c.driving():
-		length = 0.3 + 0.1*speed + c.slack()
+		length = 0.3 + 0.1*speed
 	case c.path.running():
 		// An autopilot that is given positions alone trails them by about a second.
 		length = 1 + speed
@@ -98,12 +103,12 @@ func (c *Controller) leash(now timing.Time) actuation.Leash {
 	return actuation.Leash{Robot: c.robot.Ahead(c.robot.behind(now, &c.config)).Point, Length: length}
 }
 
-// slack is how much too near its target a base that cannot reverse may stand, before
-// it turns its back on the target to make room.
-func (c *Controller) slack() float64 {
-	if !c.drive.Differential || c.drive.Reverse || c.path.running() {
-		return 0
+// settle is the time constant of the last centimetres before a stop. A driven base
+// obeys late, so it can only follow a stop that tails off.
+func (c *Controller) settle() float64 {
+	quickest := c.period().Seconds() / 2
+	if c.driving() {
+		return max(quickest, c.drive.Lag())
 	}
-	return min(c.config.Standoff/2, strayed)
+	return quickest
 }
-

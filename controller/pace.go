@@ -87,6 +87,9 @@ func (t *timetable) speed(due timing.Time, distance, speed, dt float64, limits a
 	// The timetable's own speed is taken over this time either way, to smooth its steps.
 	const window = 0.1 // s
 	elapsed := due.Sub(t.origin).Seconds()
+	if elapsed >= t.seconds[len(t.seconds)-1] {
+		return limits.Speed
+	}
 	at := func(later float64) float64 { return lookUp(t.seconds, t.distances, elapsed+later) }
 	planned := (at(window) - at(-window)) / (2 * window)
 	late := at(0) - distance - (speed+planned)*dt/2

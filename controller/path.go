@@ -89,7 +89,7 @@ func (c *Controller) advancePath(now timing.Time, dt float64) actuation.Point {
 	} else if c.driving() {
 		follower.Length = min(follower.Length, max(closely, 2*c.config.Path.Tolerance))
 	}
-	return c.path.advance(now.Add(timing.Seconds(c.config.Lead)), dt, follower)
+	return c.path.advance(now.Add(timing.Seconds(c.config.Lead)), dt, c.settle(), follower)
 }
 
 // checkArrival ends the path once reference, waypoint and a driven robot are all there.

@@ -93,9 +93,11 @@ func (p *progress) join(waypoint actuation.Point) {
 }
 
 // advance moves the reference on by dt, to where it is due, but no further ahead of
-// the follower than the leash is long.
-func (p *progress) advance(due timing.Time, dt float64, follower actuation.Leash) actuation.Point {
-	const reaction, closeEnough = 0.02, 1e-4 // s, m
+// the follower than the leash is long. It slows that much early for a follower that
+// takes settle seconds to obey.
+func (p *progress) advance(due timing.Time, dt, settle float64, follower actuation.Leash) actuation.Point {
+	// The last stop would tail off for ever, so it ends at this speed, in m/s.
+	const creep = 0.01
 	limits, remaining := p.pace.limits, p.route.length()-p.distance
 	allowed := p.waitFor(follower, dt)
 	if t := p.timetable; t != nil {
@@ -103,15 +105,17 @@ func (p *progress) advance(due timing.Time, dt float64, follower actuation.Leash
 			t.origin = due.Add(-timing.Seconds(lookUp(t.distances, t.seconds, p.distance)))
 			t.floating = allowed <= 0
 		}
-		allowed = min(allowed, t.speed(due, p.distance, p.speed, max(dt, reaction), limits))
+		allowed = min(allowed, t.speed(due, p.distance, p.speed, max(dt, settle), limits))
 	}
-	allowed = min(allowed, math.Sqrt(lookUp(p.route.arc, p.profile, p.distance+p.speed*dt)))
-	allowed = min(allowed, limits.Approach(remaining-p.speed*dt/2, reaction+dt))
+	for _, ahead := range [...]float64{dt, dt + settle} {
+		allowed = min(allowed, math.Sqrt(lookUp(p.route.arc, p.profile, p.distance+p.speed*ahead)))
+	}
+	allowed = min(allowed, max(creep, limits.Approach(remaining-p.speed*dt/2, settle+dt/2)))
 
 	// Braking may take what accelerating leaves for feedback.
 	speed := max(0, p.speed-1.5*limits.Acceleration*dt, min(allowed, p.speed+limits.Acceleration*dt))
 	p.distance, p.speed = p.distance+(p.speed+speed)*dt/2, speed
-	if p.distance > p.route.length()-closeEnough {
+	if p.distance >= p.route.length() {
 		p.distance, p.speed = p.route.length(), 0
 	}
 	position, tangent := p.at(p.distance)

@@ -17,7 +17,7 @@ const together = 0.03
 func (c *Controller) reference(now timing.Time, p *problem, optimum actuation.Point) actuation.Reference {
 	reference := actuation.Reference{
 		Pose: c.waypoint.Pose, Acceleration: c.waypoint.acceleration, Age: c.robot.behind(now, &c.config),
-		Tolerance: c.config.Path.Tolerance + 2*c.noise(), Slack: min(c.slack(), 0.8*c.limiter.Leash.Length),
+		Tolerance: c.config.Path.Tolerance + 2*c.noise(),
 	}
 	if c.path.running() {
 		reference.Curvature = curvature(reference.Velocity, reference.Acceleration)
@@ -28,8 +28,18 @@ func (c *Controller) reference(now timing.Time, p *problem, optimum actuation.Po
 	}
 	c.bypassWaypoint(&reference, p, optimum)
 	reference.Curvature = curvature(reference.Velocity, reference.Acceleration)
+	reference.Stays = c.crowded(p, reference.Tolerance)
 	reference.Aimed = c.config.Heading == headingFace || c.config.Heading == headingTarget
 	return reference
+}
+
+// crowded reports whether the target is in front of the robot, and no further than the
+// standoff. Only reversing could make room without turning the robot's back on it.
+func (c *Controller) crowded(p *problem, tolerance float64) bool {
+	towards := r3.Sub(p.aim.point(0).Position, p.anchor)
+	sin, cos := math.Sincos(c.robot.Yaw)
+	return p.standoff > 0 && cos*towards.X+sin*towards.Y >= 0 && r3.Norm(towards) < p.standoff+2*tolerance &&
+		c.limiter.Zones.Distance(p.anchor) >= 0
 }
 
 // bypassWaypoint fades the reference over to the optimum as the waypoint gets near it.

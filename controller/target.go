@@ -35,9 +35,14 @@ type target struct {
 }
 
 func (t *target) configure(before, after *Config) {
-	if before.Derivative != after.Derivative || before.Stamps != after.Stamps {
-		t.positions, t.yaws = tracking.NewEstimator(after.order()), tracking.NewEstimator(after.order())
-		t.started = false
+	t.started = t.started && before.Stamps == after.Stamps
+	if before.Derivative == after.Derivative {
+		return
+	}
+	t.positions, t.yaws = tracking.NewEstimator(after.order()), tracking.NewEstimator(after.order())
+	if t.started = t.started && t.known; t.started {
+		// With this one to go on, the very next sample shows the velocity again.
+		t.positions.Observe(t.newest.Stamp, t.newest.Position, 0)
 	}
 }
 

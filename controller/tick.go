@@ -48,7 +48,11 @@ func (c *Controller) track(out *Output, dt float64, budget timing.Budget) {
 	if period := c.period().Seconds(); dt > period && (c.stats.State != Tracking || dt > c.config.Timeout+period) {
 		c.waypoint.Point, dt = c.limiter.Brake(c.waypoint.Point, dt-period), period
 	}
-	c.limiter.Leash, c.limiter.Settle = c.leash(out.Time), c.period().Seconds()/2
+	c.limiter.Leash, c.limiter.Settle = c.leash(out.Time), c.settle()
+	if c.path.running() {
+		// A path's reference tails off by itself.
+		c.limiter.Settle = c.period().Seconds() / 2
+	}
 	c.reseat(out.Time)
 
 	problem := c.problemAt(out.Time, dt)

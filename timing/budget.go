@@ -70,7 +70,7 @@ type Metered struct {
 	Clock func() time.Duration
 
 	deadline, stepBegan time.Duration
-	cost                [2]time.Duration
+	costs               [2]stepCost
 	running             Step
 	measuring           bool
 }
@@ -84,13 +84,19 @@ func (m *Metered) now() time.Duration {
 	return time.Since(processStart)
 }
 
+// stepCost holds the two latest timings of a kind of step. Its price is the lesser,
+// so that one step which was preempted does not price the next ones out.
+type stepCost struct{ latest, before time.Duration }
+
+func (c stepCost) price() time.Duration { return min(c.latest, c.before) }
+
 // Start opens a tick that may compute for the given time.
 func (m *Metered) Start(allowance time.Duration) {
 	m.deadline, m.measuring = m.now()+allowance, false
-	// A step that was preempted once must not price every later step out, and a
-	// refused step is never measured again, so the estimates fade.
-	for step := range m.cost {
-		m.cost[step] -= m.cost[step] / 2
+	// A refused step is never timed again, so its price fades until it is tried.
+	const fading = 16
+	for i := range m.costs {
+		m.costs[i].latest -= m.costs[i].latest / fading
 	}
 }
 
@@ -98,9 +104,9 @@ func (m *Metered) Start(allowance time.Duration) {
 func (m *Metered) Allow(step Step) bool {
 	now := m.now()
 	if m.measuring {
-		m.cost[m.running] = max(m.cost[m.running], now-m.stepBegan)
+		m.costs[m.running] = stepCost{now - m.stepBegan, m.costs[m.running].latest}
 	}
-	m.measuring = now+m.cost[step] <= m.deadline
+	m.measuring = now+m.costs[step].price() <= m.deadline
 	m.running, m.stepBegan = step, now
 	return m.measuring
 }

@@ -52,10 +52,14 @@ func (t Time) Append(dst []byte) []byte {
 // String returns t as seconds with nine decimals.
 func (t Time) String() string { return string(t.Append(nil)) }
 
-// Seconds converts seconds to the nearest Duration.
+// Seconds converts seconds to the nearest Duration, saturated where they do not fit.
 func Seconds(s float64) time.Duration {
-	if s < 0 {
-		return -Seconds(-s)
+	switch nanoseconds := math.Round(s * 1e9); {
+	case nanoseconds >= math.MaxInt64:
+		return math.MaxInt64
+	case nanoseconds <= math.MinInt64:
+		return math.MinInt64
+	default:
+		return time.Duration(nanoseconds)
 	}
-	return time.Duration(s*1e9 + 0.5)
 }

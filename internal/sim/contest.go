@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"slices"
 	"strings"
 
 	"gonum.org/v1/gonum/optimize"
@@ -35,14 +34,10 @@ func (s *Scenario) Contest() ([]Entry, error) {
 	if s.Target == nil {
 		return append(entries, s.bestPursuit(entries[0].Seconds)), nil
 	}
-	nav2Gains := []gain{{"filter", 0.02, 1}, {"k_phi", 0.01, 10}, {"k_delta", 0.01, 10}, {"beta", 1e-4, 2}, {"lambda", 0.5, 4}}
-	pidGains := []gain{{"P", 0.1, 30}, {"I", 0.01, 30}, {"D", 0.001, 5}, {"smoothing", 0.01, 1}, {"turn", 0.3, 20}}
-	slowingGains := slices.Concat(nav2Gains, []gain{{"slowdown radius", 0.01, 2}})
+	nav2Gains := []gain{{"filter", 0.02, 1}, {"k_phi", 0.01, 10}, {"k_delta", 0.01, 10}, {"beta", 1e-4, 2}, {"lambda", 0.5, 4}, {"slowdown radius", 0.001, 2}}
+	pidGains := []gain{{"P", 0.1, 30}, {"I", 0.01, 30}, {"D", 0.001, 5}, {"smoothing", 0.01, 1}, {"turn", 0.3, 50}}
 	return append(entries,
-		tune("Nav2 law", nav2Gains, func(g []float64) Result { return s.Run(s.peer(nav2(g[0], g[1], g[2], g[3], g[4], 0)), nil) }),
-		tune("Nav2 law, slowing near the goal", slowingGains, func(g []float64) Result {
-			return s.Run(s.peer(nav2(g[0], g[1], g[2], g[3], g[4], g[5])), nil)
-		}),
+		tune("Nav2 law", nav2Gains, func(g []float64) Result { return s.Run(s.peer(nav2(g[0], g[1], g[2], g[3], g[4], g[5])), nil) }),
 		tune("PID", pidGains, func(g []float64) Result { return s.Run(s.peer(pid(g[0], g[1], g[2], g[3], g[4])), nil) }),
 	), nil
 }

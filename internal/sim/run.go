@@ -37,6 +37,7 @@ type Moment struct {
 	Target  r3.Vec
 	Command actuation.Command
 	// Error is the distance from where the robot should be: off the standoff, or beside the path.
+	// It is NaN while a zone keeps the robot from there.
 	Error float64
 }
 
@@ -66,7 +67,7 @@ func (s *Scenario) Run(follower Follower, watch func(Moment)) Result {
 		moment := Moment{Time: now, Robot: robot.Pose}
 		moment.Command, result.Finished = follower.Command(now)
 		moment.Target, moment.Error = judge(t, robot.Position)
-		if t >= s.WarmUp {
+		if t >= s.WarmUp && !math.IsNaN(moment.Error) {
 			squares, count = squares+moment.Error*moment.Error, count+1
 			result.Worst = max(result.Worst, moment.Error)
 		}
@@ -98,8 +99,12 @@ func (s *Scenario) sense(follower Follower, taken int, now timing.Time, random n
 // far a robot is from doing so.
 func (s *Scenario) newJudge() func(t float64, robot r3.Vec) (r3.Vec, float64) {
 	if s.Target != nil {
+		zones := s.zones()
 		return func(t float64, robot r3.Vec) (r3.Vec, float64) {
 			target := s.Target(t)
+			if zones.Distance(target) < s.Config.Zones.Margin+s.Config.Standoff {
+				return target, math.NaN()
+			}
 			return target, math.Abs(r3.Norm(r3.Sub(target, robot)) - s.Config.Standoff)
 		}
 	}
@@ -108,6 +113,21 @@ func (s *Scenario) newJudge() func(t float64, robot r3.Vec) (r3.Vec, float64) {
 		nearest := cursor.advance(robot)
 		return nearest, r3.Norm(r3.Sub(nearest, robot))
 	}
+}
+
+// zones returns where the robot's center may not go, if the settings are valid.
+func (s *Scenario) zones() (zones actuation.Zones) {
+	for _, circle := range s.Config.Zones.KeepOut {
+		center := r3.Vec{X: circle[0], Y: circle[1]}
+		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: center, Radius: circle[2] + s.Config.Zones.Radius})
+	}
+	var corners []r3.Vec
+	for _, corner := range s.Config.Zones.Fence {
+		corners = append(corners, r3.Vec{X: corner[0], Y: corner[1]})
+	}
+	// Valid settings fail here only by having no fence, and then there are no walls.
+	zones.Walls, _ = actuation.Fence(corners, s.Config.Zones.Radius)
+	return zones
 }
 
 type noise struct{ *rand.Rand }

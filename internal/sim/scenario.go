@@ -54,11 +54,11 @@ func Weave() *Scenario {
 	return s
 }
 
-// Glitches is Weave with a sensor that sends wild samples and goes blind for a while.
+// Glitches is Weave with a sensor that sends wild samples and drops others.
 func Glitches() *Scenario {
 	s := Weave()
-	s.Name, s.About = "glitches", "as weave, but one sample in twenty is metres off, and the target is hidden for 3 s"
-	s.Sensor.Wild, s.Sensor.Blind = 0.05, func(t float64) bool { return t > 20 && t < 23 }
+	s.Name, s.About = "glitches", "as weave, but one sample in twenty is metres off, and every 4 s the target is hidden for 0.3 s"
+	s.Sensor.Wild, s.Sensor.Blind = 0.05, func(t float64) bool { return math.Mod(t, 4) > 3.65 }
 	return s
 }
 

@@ -1,0 +1,55 @@
+package main
+
+import (
+	"fmt"
+
+	"github.com/alecthomas/kong"
+
+	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/sim"
+)
+
+func init() {
+	commands = append(commands, kong.DynamicCommand("demo", "Drive a simulated robot, beside one without prediction. Needs no ROS and no files.", "", &demoCmd{}))
+}
+
+type demoCmd struct {
+	settingsFlags
+
+	Scenario string `arg:"" optional:"" default:"weave" help:"One of the scenarios above."`
+	Report   string `default:"wayahead-demo.html" placeholder:"FILE" help:"Write the report page here (default ${default}); empty for none."`
+}
+
+func (*demoCmd) Help() string {
+	help := "Scenarios:\n\n"
+	for _, scenario := range sim.Scenarios() {
+		help += scenario.Name + ": " + scenario.About + ".\n\n"
+	}
+	return help + `Examples:
+
+	wayahead demo
+	wayahead demo eight --report eight.html
+	wayahead demo zones --set drive=diff`
+}
+
+func (c *demoCmd) Run(con console) error {
+	scenario, err := sim.Named(c.Scenario)
+	if err != nil {
+		return err
+	}
+	if scenario.Config, err = c.sources().Over(scenario.Config); err != nil {
+		return err
+	}
+	demo, err := scenario.Demo()
+	if err != nil {
+		return err
+	}
+	if _, err := fmt.Fprint(con.out, demo.Summary); err != nil || c.Report == "" {
+		return err
+	}
+	if err := atomicfile.Write(c.Report, demo.Report.Write); err != nil {
+		return err
+	}
+	_, err = fmt.Fprintln(con.out, "\nReport:", c.Report)
+	return err
+}
