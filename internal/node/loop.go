@@ -1,7 +1,6 @@
 package node
 
 import (
-	"runtime"
 	"time"
 
 	"go.uber.org/zap"
@@ -74,9 +73,9 @@ func (l *loop) close() {
 	}
 }
 
-// run runs on a thread of its own until the node ends.
+// run runs until the node ends. It does not lock its thread unless it must: a locked
+// goroutine that the runtime preempts has to wait for another thread to hand it back.
 func (l *loop) run() (err error) {
-	runtime.LockOSThread() // for good, so that no other goroutine inherits its priority
 	requestRealtime(l.config.Realtime, l.log)
 	l.ros.Guard(func() {
 		for ctx := l.ros.Context(); err == nil && ctx.Err() == nil; {

@@ -8,6 +8,7 @@ import (
 	"net"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strconv"
 	"strings"
 	"testing"
@@ -161,7 +162,7 @@ func TestSystemdsWatchdogIsFedByTheControlLoop(t *testing.T) {
 
 var realtime = []string{"_realtime/priority:=7", "_realtime/cpu:=0", "_realtime/lock_memory:=true"}
 
-func TestRealtimeSettingsReachTheControlThreadAlone(t *testing.T) {
+func TestRealtimeSettingsTakeEffect(t *testing.T) {
 	t.Parallel()
 	if os.Geteuid() != 0 {
 		testenv.Missing(t, "SCHED_FIFO needs root")
@@ -170,15 +171,18 @@ func TestRealtimeSettingsReachTheControlThreadAlone(t *testing.T) {
 	node.Await("no publisher")
 	threads, err := os.ReadDir(fmt.Sprintf("/proc/%d/task", node.PID()))
 	must(t, err)
-	var prioritised []string
+	pinned := 0
 	for _, thread := range threads {
 		id, _ := strconv.Atoi(thread.Name())
-		if policy, err := unix.SchedGetAttr(id, 0); err == nil && policy.Policy == unix.SCHED_FIFO {
-			prioritised = append(prioritised, fmt.Sprint("priority ", policy.Priority, " on CPU ", rostest.Status(id, "Cpus_allowed_list")))
+		if policy, err := unix.SchedGetAttr(id, 0); err != nil || policy.Policy != unix.SCHED_FIFO || policy.Priority != 7 {
+			t.Errorf("a thread has the policy %+v, %v", policy, err)
+		}
+		if rostest.Status(id, "Cpus_allowed_list") == "0" {
+			pinned++
 		}
 	}
-	if len(prioritised) != 1 || prioritised[0] != "priority 7 on CPU 0" || rostest.Status(node.PID(), "VmLck") == "0" {
-		t.Errorf("threads with %q, and %s kB locked", prioritised, rostest.Status(node.PID(), "VmLck"))
+	if locked := rostest.Status(node.PID(), "VmLck"); pinned != 1 && runtime.NumCPU() > 1 || locked == "0" {
+		t.Errorf("%d threads are pinned, and %s kB locked", pinned, locked)
 	}
 }
 

@@ -2,9 +2,12 @@ package node
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
+	"strconv"
 
 	"go.uber.org/zap"
 	"golang.org/x/sys/unix"
@@ -12,8 +15,8 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 )
 
-// requestRealtime applies the realtime settings to the calling thread. What the system
-// refuses costs a warning and no more.
+// requestRealtime applies the realtime settings for the calling goroutine. What the
+// system refuses costs a warning and no more.
 func requestRealtime(config controller.RealtimeConfig, log *zap.Logger) {
 	warn := func(err error, format string, args ...any) {
 		if err != nil {
@@ -21,11 +24,11 @@ func requestRealtime(config controller.RealtimeConfig, log *zap.Logger) {
 		}
 	}
 	if config.Priority > 0 {
-		policy := unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: uint32(config.Priority), Flags: unix.SCHED_FLAG_RESET_ON_FORK}
-		warn(unix.SchedSetAttr(0, &policy, 0),
+		warn(prioritise(config.Priority),
 			"going on without realtime.priority, which needs CAP_SYS_NICE or `ulimit -r %d`", config.Priority)
 	}
 	if config.CPU >= 0 {
+		runtime.LockOSThread() // for good, so that no other goroutine inherits the CPU
 		var cpus unix.CPUSet
 		cpus.Set(config.CPU)
 		warn(unix.SchedSetaffinity(0, &cpus), "going on without realtime.cpu, as CPU %d is not available", config.CPU)
@@ -33,6 +36,29 @@ func requestRealtime(config controller.RealtimeConfig, log *zap.Logger) {
 	if config.LockMemory {
 		warn(lockMemory(), "going on without realtime.lock_memory, which needs CAP_IPC_LOCK or `ulimit -l unlimited`")
 	}
+}
+
+// prioritise gives every thread the same priority. Go's threads wait for each other, at
+// times by spinning, so one above the rest would be held up by whatever holds those up.
+func prioritise(priority int) error {
+	policy := unix.SchedAttr{Policy: unix.SCHED_FIFO, Priority: uint32(priority)}
+	done := map[int]bool{}
+	// Later threads inherit it, but one may be born while the list is being worked through.
+	for known := -1; known != len(done); {
+		known = len(done)
+		threads, err := os.ReadDir("/proc/self/task")
+		if err != nil {
+			return err
+		}
+		for _, thread := range threads {
+			id, _ := strconv.Atoi(thread.Name())
+			if err := unix.SchedSetAttr(id, &policy, 0); err != nil && !errors.Is(err, unix.ESRCH) {
+				return err
+			}
+			done[id] = true
+		}
+	}
+	return nil
 }
 
 // lockMemory locks pages as they are first used, since Go reserves far more than it needs.
