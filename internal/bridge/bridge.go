@@ -70,6 +70,9 @@ func (b *Bridge) Reconfigure(config controller.Config) error {
 	if err := b.controller.Reconfigure(config); err != nil {
 		return err
 	}
+	if config.Gamma != b.config.Gamma {
+		delete(b.warnings.given, "gamma") // The new value may deserve a warning of its own.
+	}
 	b.config = config
 	return nil
 }

@@ -144,6 +144,13 @@ func TestTheControllersTroublesAreWarnedOfOnce(t *testing.T) {
 		}
 		r.expectWarnings()
 	}
+	config := r.Config()
+	config.Gamma = 4
+	if err := r.Reconfigure(config); err != nil {
+		t.Fatal(err)
+	}
+	r.every(0.1, 3, 4, func(s float64) { r.send(s, Target, &msgs.PoseStamped{Pose: planar(s, 0, 0)}) })
+	r.expectWarnings("gamma 4 is too large")
 }
 
 func TestReconfigureKeepsTheOldSettingsIfItRefuses(t *testing.T) {

@@ -46,15 +46,18 @@ func (w *warnings) add(kind any, format string, args ...any) {
 
 func (b *Bridge) warnMiss(miss frames.Miss) {
 	if miss.Cause != frames.Found && b.warnings.first(miss) {
-		b.warnings.add(miss, "%s", describeMiss(miss))
+		b.warnings.add(miss, "%s", b.describeMiss(miss))
 	}
 }
 
-func describeMiss(miss frames.Miss) string {
-	if miss.To == "" {
-		return fmt.Sprintf("no fixed frame to bring %q into: publish it on /tf, publish odom with a frame_id, or set frame", miss.From)
+func (b *Bridge) describeMiss(miss frames.Miss) string {
+	switch {
+	case miss.To != "":
+		return miss.String()
+	case b.tf.Root(miss.From) == frames.Name(b.config.TargetFrame):
+		return fmt.Sprintf("no transform for the frame %q: it has no parent on /tf or /tf_static; check target_frame", miss.From)
 	}
-	return miss.String()
+	return fmt.Sprintf("no fixed frame to bring %q into: publish odom with a frame_id, or set frame", miss.From)
 }
 
 // Warnings returns the warnings that have come up since the last call, one line each.
@@ -87,12 +90,12 @@ func (b *Bridge) Reason() string {
 	case stats.Disabled:
 		return "disabled: call ~enable with true to go on"
 	case stats.OdometryStale && b.faults.odometry.Cause != frames.Found:
-		return describeMiss(b.faults.odometry)
+		return b.describeMiss(b.faults.odometry)
 	case stats.OdometryStale:
 		return fmt.Sprintf("no odometry: drive %s needs a usable nav_msgs/Odometry on odom at least every %v s",
 			b.config.Drive, b.config.OdomTimeout)
 	case b.route.state == routeOverdue:
-		return describeMiss(b.route.miss)
+		return b.describeMiss(b.route.miss)
 	case stats.State == controller.Tracking || stats.State == controller.Arrived:
 		return ""
 	}
@@ -101,7 +104,7 @@ func (b *Bridge) Reason() string {
 
 func (b *Bridge) targetReason(state controller.State) string {
 	if b.faults.target.Cause != frames.Found && b.fixed.candidate == "" {
-		return describeMiss(b.faults.target)
+		return b.describeMiss(b.faults.target)
 	}
 	if b.faults.lastRejection != controller.Accepted {
 		return b.describeRejection(b.faults.lastRejection)

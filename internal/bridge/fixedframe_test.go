@@ -128,3 +128,13 @@ func TestADriveNeedsTheRobotsHeading(t *testing.T) {
 	r.expectWarnings("orientation is zero")
 	r.expectReason("no odometry")
 }
+
+func TestADriveNeverGuessesThatACameraIsFixed(t *testing.T) {
+	r := newRig(t, withDrive)
+	r.every(0.1, 0, 2, func(s float64) {
+		r.send(s, Odom, odometry("", s, planar(0, 0, 0)))
+		r.send(s, Target, pose("camera", s, 1, 0))
+	})
+	r.expectReason(`no fixed frame to bring "camera" into`)
+	r.expectNear("the command", r.last().Command.Linear, r3.Vec{}, 0)
+}

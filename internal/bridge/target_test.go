@@ -226,11 +226,13 @@ func TestAStaticTargetFrameIsNeverLost(t *testing.T) {
 }
 
 func TestAnUnknownTargetFrameIsNamed(t *testing.T) {
-	r := newRig(t, func(c *controller.Config) { c.Frame, c.TargetFrame = "map", "tga" })
-	r.send(0, TF, transform("map", "tag", 0, planar(2, 3, 0)))
-	r.expectReason(`no transform from "tga" to "map"`)
-	r.Flush()
-	r.expectWarnings(`no transform from "tga" to "map"`)
+	for frame, want := range map[string]string{"map": `no transform from "tga" to "map"`, "": `no transform for the frame "tga"`} {
+		r := newRig(t, func(c *controller.Config) { c.Frame, c.TargetFrame = frame, "tga" })
+		r.send(0, TF, transform("map", "tag", 0, planar(2, 3, 0)))
+		r.expectReason(want)
+		r.Flush()
+		r.expectWarnings(want)
+	}
 }
 
 func TestAClockThatJumpsBackKeepsOnlyStaticTransforms(t *testing.T) {

@@ -92,6 +92,9 @@ func (n *node) declare() {
 	n.subscribe()
 	n.ros.Serve("~enable", ros1.Type{Name: msgs.SetBoolService.Name, MD5: msgs.SetBoolService.MD5}, n.serveEnable)
 	n.every(watchPeriod, (&watcher{node: n}).look)
+	n.publishDiagnostics()
+	n.publishMarkers()
+	n.serveReconfigure()
 }
 
 // How long a shutdown waits for the control loop before it stops the robot anyway, and
