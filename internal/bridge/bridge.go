@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -56,9 +57,10 @@ func New(config controller.Config) (*Bridge, error) {
 	name := frames.Name(config.Frame)
 	return &Bridge{
 		config: config, controller: c, now: math.MinInt64,
-		fixed: fixedFrame{name: name, final: name != ""},
-		held:  make([]sighting, 0, maxHeld),
-		base:  defaultBase,
+		fixed:  fixedFrame{name: name, final: name != ""},
+		held:   make([]sighting, 0, maxHeld),
+		base:   defaultBase,
+		faults: faults{lastPlaced: math.MinInt64},
 	}, nil
 }
 
@@ -100,7 +102,7 @@ func (b *Bridge) NextTick() (timing.Time, bool) {
 		return b.fixed.deadline, true
 	case !ok && len(b.held) > 0:
 		// No output comes of it, but the missing transform gets named.
-		return b.held[0].deadline, true
+		return b.held[0].deadline(), true
 	case !ok && b.route.state == routeWaiting:
 		return b.route.deadline, true
 	}
@@ -135,6 +137,7 @@ func (b *Bridge) Flush() {
 func (b *Bridge) Stats() Stats {
 	stats := Stats{b.controller.Stats(), b.faults.undecodable, b.faults.badTransforms}
 	stats.BadOdometry += b.faults.badOdometry
+	stats.StampProblem = cmp.Or(stats.StampProblem, b.faults.stampProblem)
 	return stats
 }
 
@@ -164,7 +167,7 @@ func (b *Bridge) forgetThePast() {
 		b.reject(controller.NoTransform)
 	}
 	b.held = b.held[:0]
-	b.watched.stamp, b.faults.placedUntil = 0, 0
+	b.watched.stamp, b.faults.lastPlaced = 0, math.MinInt64
 	b.fixed.candidate = ""
 }
 

@@ -15,8 +15,10 @@ type faults struct {
 	// target and odometry are the transforms that those lack at present.
 	target, odometry frames.Miss
 	odometrySince    timing.Time
-	// placedUntil is the deadline that the last target to find its transform would have had.
-	placedUntil timing.Time
+	// lastPlaced is when a target last found its transform.
+	lastPlaced timing.Time
+	// stampProblem is why the bridge itself has replaced stamps, if it has.
+	stampProblem string
 	// lastRejection is why the newest target was not used.
 	lastRejection controller.Rejection
 }
@@ -63,7 +65,7 @@ func (b *Bridge) describeMiss(miss frames.Miss) string {
 // Warnings returns the warnings that have come up since the last call, one line each.
 // None is given twice, and a call that returns none allocates nothing.
 func (b *Bridge) Warnings() []string {
-	stats, w := b.controller.Stats(), &b.warnings
+	stats, w := b.Stats(), &b.warnings
 	if stats.StampProblem != "" && w.first("stamps") {
 		w.add("stamps", "stamps are %s, so receive times stand in for them and the sensor's delay goes uncorrected: "+
 			"fix the sender's stamps, or set stamps to receive", stats.StampProblem)

@@ -45,6 +45,13 @@ func TestWithoutOdometryTheFirstTargetsFrameIsFixed(t *testing.T) {
 	}
 }
 
+func TestTargetsThatWaitedForTheFrameAreNotTakenForNew(t *testing.T) {
+	r := newRig(t, nil)
+	r.every(0.1, 0, 0.4, func(s float64) { r.send(s, Target, pose("mocap", s-1e9, s, 0)) })
+	r.runUntil(0.5)
+	r.expectTarget("mocap", 0.4, 0)
+}
+
 func TestAFixedFrameThatMovesIsWarnedOf(t *testing.T) {
 	r := newRig(t, nil)
 	r.every(0.1, 0, 1, func(s float64) {

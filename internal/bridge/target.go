@@ -30,10 +30,11 @@ type sighting struct {
 	velocity r3.Vec // in the target's own frame
 	hasTwist bool
 
-	// While it is held:
-	deadline timing.Time
-	miss     frames.Miss
+	arrived timing.Time
+	miss    frames.Miss // while it is held
 }
+
+func (s *sighting) deadline() timing.Time { return s.arrived.Add(holdTime) }
 
 func (b *Bridge) handleTarget(in Input) error {
 	if b.config.TargetFrame != "" {
@@ -50,10 +51,12 @@ func (b *Bridge) handleTarget(in Input) error {
 	b.proposeFrame(s.frame)
 	chain, miss, byStamp := b.locateTarget(&s)
 	switch {
+	case miss.Cause == frames.Found && byStamp:
+		b.observeByStamp(&s, chain)
 	case miss.Cause == frames.Found:
 		b.observe(&s, chain)
 	case byStamp:
-		s.deadline, s.miss = b.now.Add(holdTime), miss
+		s.miss = miss
 		b.hold(s)
 	default:
 		// Only its arrival dates it, so it would be wrong if it were used later.
@@ -83,7 +86,7 @@ func (b *Bridge) decodeTarget(in Input) (s sighting, err error) {
 		header, s.pose = &m.odometry.Header, m.odometry.Pose
 		s.velocity, s.hasTwist = m.odometry.Twist.Linear, true
 	}
-	s.frame, s.stamp = frames.Name(header.Frame), header.Stamp
+	s.frame, s.stamp, s.arrived = frames.Name(header.Frame), header.Stamp, b.now
 	return s, err
 }
 
@@ -111,6 +114,19 @@ func (b *Bridge) trustsStamps() bool {
 	return b.config.Stamps == "header"
 }
 
+// observeByStamp is observe for a target that may have had to wait. If it and tf share
+// another clock than ours, the controller would date it by the end of the wait.
+func (b *Bridge) observeByStamp(s *sighting, chain frames.Chain) {
+	if !chain.Static && b.isOnOtherClock(s) {
+		s.stamp, b.faults.stampProblem = s.arrived, "on another clock"
+	}
+	b.observe(s, chain)
+}
+
+func (b *Bridge) isOnOtherClock(s *sighting) bool {
+	return s.arrived.Sub(s.stamp).Abs() > otherClock && b.config.Stamps == "auto"
+}
+
 // observe hands the controller a sighting whose frame has the pose that chain gives.
 func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 	rotation, oriented := frames.Unit(s.pose.Orientation)
@@ -124,7 +140,7 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 	if s.hasTwist && oriented && !chain.Moving {
 		sample.Velocity, sample.HasVelocity = pose.Rotate(s.velocity), true
 	}
-	b.faults.target, b.faults.placedUntil = frames.Miss{}, b.now.Add(holdTime)
+	b.faults.target, b.faults.lastPlaced = frames.Miss{}, b.now
 	b.handSample(sample)
 }
 
@@ -143,10 +159,14 @@ func (b *Bridge) releaseTargets() {
 	for i := range b.held {
 		s := &b.held[i]
 		var chain frames.Chain
-		if chain, s.miss = b.lookupAt(s.frame, s.stamp); s.miss.Cause == frames.Found {
-			b.observe(s, chain)
-		} else {
+		switch chain, s.miss = b.lookupAt(s.frame, s.stamp); {
+		case s.miss.Cause != frames.Found:
 			waiting = append(waiting, *s)
+		case chain.Static && b.isOnOtherClock(s) && i < len(b.held)-1:
+			// The controller will date these by their release, which suits only the newest.
+			b.reject(controller.NoTransform)
+		default:
+			b.observeByStamp(s, chain)
 		}
 	}
 	b.held = waiting
@@ -154,10 +174,10 @@ func (b *Bridge) releaseTargets() {
 
 func (b *Bridge) expireTargets(now timing.Time) {
 	expired := 0
-	for ; expired < len(b.held) && b.held[expired].deadline <= now; expired++ {
+	for ; expired < len(b.held) && b.held[expired].deadline() <= now; expired++ {
 		b.reject(controller.NoTransform)
 		// The first targets often predate tf. That is no fault if later ones got through.
-		if s := &b.held[expired]; b.faults.placedUntil < s.deadline {
+		if s := &b.held[expired]; b.faults.lastPlaced < s.arrived {
 			b.missTarget(s.miss)
 		}
 	}

@@ -138,6 +138,22 @@ func TestStampsThatTellNothingTakeTheNewestTransform(t *testing.T) {
 	}
 }
 
+// So it is when a simulation was recorded by the wall clock.
+func TestWaitingForTfOnAnotherClockDoesNotRedateTargets(t *testing.T) {
+	const shift = -1e9
+	r := newRig(t, inFrame("odom"))
+	r.every(0.05, 0, 4, func(s float64) {
+		r.send(s, Target, pose("camera", s+shift, 1, 0))
+		if int(math.Round(s*20))%4 == 0 {
+			r.send(s, TF, transform("odom", "camera", s+shift, planar(s, 0, 0)))
+		}
+	})
+	r.runUntil(4.1)
+	r.expectRejected(controller.Repeated, 0)
+	r.expectNear("the prediction", r.last().Predicted, r3.Vec{X: 1 + r.last().Time.Sub(at(0)).Seconds()}, 1e-4)
+	r.expectWarnings("stamps are on another clock")
+}
+
 func TestATwistIsTurnedIntoTheFixedFrame(t *testing.T) {
 	follow := func(t *testing.T, frameYaw func(s float64) float64) *rig {
 		r := newRig(t, func(c *controller.Config) { c.Frame, c.Method, c.Derivative, c.AMax = "map", "ntt", "1", 0 })

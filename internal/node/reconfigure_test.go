@@ -25,7 +25,10 @@ func dynparam(t *testing.T, m *rostest.Master, args ...string) *exec.Cmd {
 	t.Helper()
 	const script = "/usr/lib/dynamic_reconfigure/dynparam"
 	testenv.Need(t, script)
-	return m.Command("/usr/bin/python3", append([]string{script}, args...)...)
+	cmd := m.Command("/usr/bin/python3", append([]string{script}, args...)...)
+	// It would search all of /usr/share for its own package.
+	cmd.Env = append(cmd.Env, "ROS_PACKAGE_PATH=/usr/share/dynamic_reconfigure", "ROS_ROOT=/usr/share/dynamic_reconfigure")
+	return cmd
 }
 
 func TestDynparamChangesLimitsAndMethodWithoutAJump(t *testing.T) {
