@@ -18,7 +18,7 @@ func (p problem) errorOverTime(variants []variant, h, until float64, unit string
 	}
 	for _, v := range variants {
 		var errors report.Envelope
-		err := p.simulate(v.options, h, until, func(now tick) { errors.Add(now.t, max(now.distance(), 1e-16)) })
+		err := p.simulate(v.options, h, 0, until, func(now tick) { errors.Add(now.t, max(now.distance(), 1e-16)) })
 		if err != nil {
 			return report.Chart{}, fmt.Errorf("%s: %w", v.name, err)
 		}
@@ -77,7 +77,7 @@ func (p problem) trajectories(variants []variant, h, until float64) (report.Char
 	target, velocity := make([]float64, 2), make([]float64, 2)
 	for i, v := range variants {
 		var way []report.Point
-		err := p.simulate(v.options, h, until, func(now tick) {
+		err := p.simulate(v.options, h, 0, until, func(now tick) {
 			way = append(way, planar(now.x))
 			if i == 0 {
 				lissajous(target, velocity, now.t)

@@ -98,7 +98,7 @@ func worstExcess(t *testing.T, p problem, options tracking.Options, h float64) (
 		first = 6
 	}
 	var initial float64
-	err := p.simulate(options, h, 400, func(now tick) {
+	err := p.simulate(options, h, 0, 400, func(now tick) {
 		if now.k <= first {
 			initial = now.distance()
 			return

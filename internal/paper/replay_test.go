@@ -80,7 +80,7 @@ func TestReplayIsThePapersAlgorithmAtEveryTick(t *testing.T) {
 	for _, v := range robotVariants() {
 		ticks, _ := waypoints(t, p, v.options, 1)
 		var worst float64
-		err := p.simulate(v.options, 1, p.end, func(now tick) { worst = max(worst, floats.Distance(now.x, ticks[now.k], 2)) })
+		err := p.simulate(v.options, 1, 0, p.end, func(now tick) { worst = max(worst, floats.Distance(now.x, ticks[now.k], 2)) })
 		if err != nil || worst > 1e-9 {
 			t.Errorf("%s: up to %g m from the library's iterate (%v)", v.name, worst, err)
 		}

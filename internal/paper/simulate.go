@@ -22,9 +22,9 @@ type tick struct {
 
 func (t tick) distance() float64 { return floats.Distance(t.x, t.optimum, 2) }
 
-// simulate runs a method with period h until the given time, and visits every tick
-// from the start on.
-func (p problem) simulate(options tracking.Options, h, until float64, visit func(tick)) error {
+// simulate runs a method with period h from time 0, and visits the ticks between
+// two times, both included.
+func (p problem) simulate(options tracking.Options, h, from, until float64, visit func(tick)) error {
 	options.Gamma = p.gamma
 	tracker, err := tracking.New(p.cost(), p.start, options)
 	if err != nil {
@@ -45,6 +45,9 @@ func (p problem) simulate(options tracking.Options, h, until float64, visit func
 		}
 		moveTowards(x, tracker.X(), p.vMax*h)
 		tracker.SetX(x)
+		if now.t < from {
+			continue
+		}
 		if !solver.Step(now.t).Converged {
 			return fmt.Errorf("no optimum was found at t = %g s", now.t)
 		}
@@ -80,10 +83,8 @@ type outcome struct {
 }
 
 func (p problem) measure(options tracking.Options, h float64) (o outcome, err error) {
-	err = p.simulate(options, h, p.end, func(now tick) {
-		if now.t > p.settled {
-			o.worst, o.gammaUnstable = max(o.worst, now.distance()), o.gammaUnstable || now.GammaUnstable
-		}
+	err = p.simulate(options, h, p.settled+h/2, p.end, func(now tick) {
+		o.worst, o.gammaUnstable = max(o.worst, now.distance()), o.gammaUnstable || now.GammaUnstable
 	})
 	o.measurable = o.worst > p.rounding && !o.gammaUnstable
 	return o, err
