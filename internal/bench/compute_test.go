@@ -35,6 +35,7 @@ func metrics(b *testing.B, pkg, pattern string) func(benchmark, unit string) flo
 }
 
 func measureCompute(b *testing.B, t *table) {
+	b.Helper()
 	tracker := metrics(b, "./tracking", "ANTAgainstGonum|Dimensions")
 	ant, gonum := time.Duration(tracker("ANTAgainstGonum", "ant-ns")), time.Duration(tracker("ANTAgainstGonum", "gonum-ns"))
 	t.add("ANT step, n = 2, tether", micros(ant), "gonum's Newton "+micros(gonum),

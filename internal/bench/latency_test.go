@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 	"strconv"
 	"testing"
@@ -57,8 +56,6 @@ type driver struct {
 
 func newDriver(b *testing.B, m *rostest.Master, contenders ...*contender) *driver {
 	b.Helper()
-	runtime.LockOSThread()
-	b.Cleanup(runtime.UnlockOSThread)
 	args, err := ros1.ParseArgs("driver", nil, m.Getenv)
 	must(b, err)
 	d := &driver{b: b}
@@ -111,6 +108,7 @@ func (d *driver) exchange(c *contender) time.Duration {
 // measureLatency gives the contenders turns within each period, in a shuffled order, so that
 // whatever else the machine does strikes them alike.
 func measureLatency(b *testing.B, t *table) {
+	b.Helper()
 	const rate, warmUp, rounds = 200, 400, 12_000
 	m := rostest.StartMaster(b)
 	ours := &contender{name: "ours", process: m.Wayahead("__ns:=ours")}
@@ -147,6 +145,7 @@ func measureLatency(b *testing.B, t *table) {
 
 // measureEndurance sends the real node a target as soon as it has answered the last.
 func measureEndurance(b *testing.B, t *table) {
+	b.Helper()
 	const million = 1_000_000
 	m := rostest.StartMaster(b)
 	ours := &contender{name: "ours", process: m.Wayahead("__ns:=ours")}

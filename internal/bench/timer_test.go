@@ -24,6 +24,7 @@ const (
 // measureTimer runs the node with no input, so that every tick is the timer's, while
 // cyclictest runs at the same rate under the same policy.
 func measureTimer(b *testing.B, t *table) {
+	b.Helper()
 	m := rostest.StartMaster(b)
 	for _, policy := range []struct {
 		name     string

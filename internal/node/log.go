@@ -21,8 +21,6 @@ const (
 	// The same message is logged this often in repeatWindow, however often a peer provokes it.
 	repeats      = 3
 	repeatWindow = 10 * time.Second
-
-	stackKey = "stack" // of the one field that may run over several lines
 )
 
 // A logSink writes to the console and to /rosout, and never makes its caller wait:
@@ -37,37 +35,34 @@ type logSink struct {
 	written chan struct{}
 }
 
-func newLogSink(console io.Writer, clock *clock) *logSink {
-	s := &logSink{clock: clock, lines: make(chan string, consoleQueue), written: make(chan struct{})}
-	go func() {
-		defer close(s.written)
-		for line := <-s.lines; line != ""; line = <-s.lines {
-			if dropped := s.dropped.Swap(0); dropped > 0 {
-				fmt.Fprintf(console, "(%d lines were dropped)\n", dropped)
-			}
-			fmt.Fprintln(console, line)
-		}
-	}()
-	return s
+func newLogSink(clock *clock) *logSink {
+	return &logSink{clock: clock, lines: make(chan string, consoleQueue), written: make(chan struct{})}
 }
 
-// attach is called before the node has anything to log.
-func (s *logSink) attach(ros *ros1.Node) {
+// start is called before the node has anything to log.
+func (s *logSink) start(ros *ros1.Node, console io.Writer) {
 	s.name = ros.Name()
 	s.rosout = ros.Advertise("/rosout", ros1.Type(*msgs.LogType), ros1.PublishOptions{Latch: true, Queue: 100})
+	go ros.Guard(func() { s.print(console) }) // not ros.Go: it outlives the node
+}
+
+// print runs until close sends it an empty line.
+func (s *logSink) print(console io.Writer) {
+	defer close(s.written)
+	for line := <-s.lines; line != ""; line = <-s.lines {
+		if dropped := s.dropped.Swap(0); dropped > 0 {
+			fmt.Fprintf(console, "(%d lines were dropped)\n", dropped)
+		}
+		fmt.Fprintln(console, line)
+	}
 }
 
 // close waits a little for the console.
 func (s *logSink) close() {
-	timeout := time.After(time.Second)
 	select {
 	case s.lines <- "":
-	case <-timeout:
-		return
-	}
-	select {
-	case <-s.written:
-	case <-timeout:
+		closesWithin(time.Second, s.written)
+	case <-time.After(time.Second):
 	}
 }
 
@@ -113,7 +108,7 @@ func (c logCore) Write(entry zapcore.Entry, fields []zap.Field) error {
 		switch value := fmt.Sprint(values.Fields[field.Key]); {
 		case field.Type == zapcore.ErrorType:
 			text += ": " + value
-		case field.Key == stackKey:
+		case field.Key == ros1.StackKey: // the one thing that may run over several lines
 			stack = "\n" + value
 		case field.Type != zapcore.SkipType:
 			details = append(details, field.Key+"="+value)

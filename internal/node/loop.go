@@ -13,7 +13,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// A loop is the state of the control thread. Only stopRobot may be called from another.
+// A loop is the state of the control loop. Only stopRobot may be called from another goroutine.
 type loop struct {
 	ros    *ros1.Node
 	log    *zap.Logger
@@ -57,7 +57,7 @@ func newLoop(n *node, record string) (*loop, error) {
 		}
 	}
 	// A short queue: to a subscriber that has fallen behind, an old command is of no use.
-	options := ros1.PublishOptions{Queue: 1}
+	options := ros1.PublishOptions{Queue: 4}
 	l.waypoint = n.ros.Advertise("waypoint", ros1.Type(*msgs.PoseStampedType), options)
 	l.velocity = n.ros.Advertise("waypoint_velocity", ros1.Type(*msgs.TwistStampedType), options)
 	if n.config.Drive != "none" {

@@ -1,6 +1,6 @@
 // Package node is wayahead as a live ROS 1 node: package ros1, a bridge and a clock.
 //
-// One thread, the control loop, reads every input, ticks and publishes. It owns the bridge
+// One goroutine, the control loop, reads every input, ticks and publishes. It owns the bridge
 // and waits for nothing but its next input or tick. Everything else (services, logs,
 // diagnostics, the flight record) runs beside it and reaches the bridge through onLoop.
 package node
@@ -62,13 +62,12 @@ func Run(ctx context.Context, options Options) error {
 
 func open(ctx context.Context, options Options) (n *node, err error) {
 	n = &node{clock: &clock{}}
-	n.logs = newLogSink(options.Console, n.clock)
+	n.logs = newLogSink(n.clock)
 	n.log = n.logs.logger()
 	if n.ros, err = ros1.NewNode(ctx, options.Args, n.log); err != nil {
-		n.logs.close()
 		return nil, err
 	}
-	n.logs.attach(n.ros)
+	n.logs.start(n.ros, options.Console)
 	return n, nil
 }
 
@@ -84,6 +83,8 @@ func (n *node) start(options Options) (err error) {
 		n.loop.close()
 		return err
 	}
+	n.log.Info("started "+n.ros.Name(), zap.String("target", n.subscriptions[bridge.Target].Topic()),
+		zap.String("drive", n.config.Drive), zap.Float64("v_max", n.config.VMax), zap.String("uri", n.ros.URI()))
 	return nil
 }
 
@@ -105,22 +106,20 @@ const (
 )
 
 func (n *node) run() error {
-	ended := make(chan error, 1)
-	go func() { ended <- n.loop.run() }()
-
 	var err error
+	ended := make(chan struct{})
+	go func() {
+		defer close(ended)
+		err = n.loop.run()
+	}()
 	select {
-	case err = <-ended:
+	case <-ended:
 	case <-n.ros.Context().Done():
-		select {
-		case err = <-ended:
-		case <-time.After(stopGrace):
-			n.loop.stopRobot()
-			select {
-			case err = <-ended:
-			case <-time.After(exitGrace):
-				return errors.New("the control loop hangs; the robot was told to stop")
-			}
+	}
+	if !closesWithin(stopGrace, ended) {
+		n.loop.stopRobot()
+		if !closesWithin(exitGrace, ended) {
+			return errors.New("the control loop hangs; the robot was told to stop")
 		}
 	}
 	n.loop.stopRobot()
@@ -131,17 +130,26 @@ func (n *node) run() error {
 	return err
 }
 
+func closesWithin(patience time.Duration, c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	case <-time.After(patience):
+		return false
+	}
+}
+
 // reportEnd logs why the node stops, and returns that if it is a failure.
 func (n *node) reportEnd(err error) error {
 	cause := context.Cause(n.ros.Context())
 	if crash, ok := errors.AsType[*ros1.PanicError](cause); ok {
-		n.log.Error(crash.Error(), zap.ByteString(stackKey, crash.Stack))
 		return crash
 	}
 	if err != nil {
 		return err
 	}
-	n.log.Info("stopped", append(n.loop.pace.summary(), zap.Error(cause))...)
+	skipped := zap.Int64("skipped_targets", n.subscriptions[bridge.Target].Skipped())
+	n.log.Info("stopped", append(n.loop.pace.summary(), skipped, zap.Error(cause))...)
 	return nil
 }
 

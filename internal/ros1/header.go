@@ -31,8 +31,8 @@ func (t Type) check(name string, peer header) error {
 // A header opens a TCPROS connection, in each direction.
 type header map[string]string
 
-// A badStream is a peer's breach of the protocol or of a limit.
-type badStream struct{ error }
+// A streamError is a peer's breach of the protocol or of a limit.
+type streamError struct{ error }
 
 // prefixSize is that of the length before each header, field and message.
 const prefixSize = 4
@@ -43,7 +43,7 @@ func appendFrame(dst, body []byte) []byte {
 
 func oversized(size uint32, limit int) error {
 	if int64(size) > int64(limit) {
-		return badStream{fmt.Errorf("%d bytes announced, over the limit of %d", size, limit)}
+		return streamError{fmt.Errorf("%d bytes announced, over the limit of %d", size, limit)}
 	}
 	return nil
 }
@@ -70,12 +70,12 @@ func readHeader(r io.Reader) (header, error) {
 	h := header{}
 	for len(body) > 0 {
 		if len(body) < prefixSize || oversized(binary.LittleEndian.Uint32(body), len(body)-prefixSize) != nil {
-			return nil, badStream{errors.New("connection header: a field runs past its end")}
+			return nil, streamError{errors.New("connection header: a field runs past its end")}
 		}
 		end := prefixSize + int(binary.LittleEndian.Uint32(body))
 		key, value, found := strings.Cut(string(body[prefixSize:end]), "=")
 		if !found {
-			return nil, badStream{errors.New("connection header: a field has no =")}
+			return nil, streamError{errors.New("connection header: a field has no =")}
 		}
 		h[key], body = value, body[end:]
 	}

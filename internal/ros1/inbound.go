@@ -110,7 +110,7 @@ func (in *inbound) deliver(frames int) {
 // stalled reports a publisher that has fallen silent in the middle of a message.
 func (in *inbound) stalled() error {
 	if !in.unfinished.IsZero() && time.Since(in.unfinished) > completionTimeout {
-		return badStream{fmt.Errorf("a message was left unfinished for %v", completionTimeout)}
+		return streamError{fmt.Errorf("a message was left unfinished for %v", completionTimeout)}
 	}
 	return nil
 }

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -21,10 +20,12 @@ var ErrShutdown = errors.New("told to shut down")
 // A PanicError is the cause of a node's end when one of its goroutines panics.
 type PanicError struct {
 	Value any
-	Stack []byte
 }
 
 func (p *PanicError) Error() string { return fmt.Sprintf("internal error: %v", p.Value) }
+
+// StackKey names the log field that holds a panic's stack.
+const StackKey = "stack"
 
 // A Node is one member of a ROS graph. Its topics and services are declared before
 // [Node.Join], from one goroutine.
@@ -110,11 +111,13 @@ func (n *Node) Join() error {
 // [PanicError] in place of the process, which may have a robot to stop.
 func (n *Node) Go(f func()) { n.tasks.Go(func() { n.Guard(f) }) }
 
-// Guard runs f, and treats a panic as Go does.
+// Guard runs f on the calling goroutine, and treats a panic as [Node.Go] does.
 func (n *Node) Guard(f func()) {
 	defer func() {
 		if value := recover(); value != nil {
-			n.cancel(&PanicError{value, debug.Stack()})
+			crash := &PanicError{value}
+			n.log.Error(crash.Error(), zap.Stack(StackKey))
+			n.cancel(crash)
 		}
 	}()
 	f()

@@ -51,7 +51,6 @@ func (o *outbound) send(frame []byte) {
 	if o.backlogged {
 		if o.queued == len(o.queue) {
 			o.pop(o.queue[0])
-			o.dropped.Add(1)
 		}
 		o.queue[o.queued] = append(o.queue[o.queued][:0], frame...)
 		o.queued++

@@ -2,7 +2,6 @@ package ros1
 
 import (
 	"fmt"
-	"io"
 	"net"
 	"slices"
 	"sync"
@@ -98,7 +97,7 @@ func (p *Publisher) serve(conn *net.TCPConn, peer header) error {
 	}
 	defer p.detach(out)
 	p.node.Go(func() { out.drain(&p.mu) })
-	_, _ = io.Copy(io.Discard, conn) // a subscriber says no more, so this ends when it leaves
+	_, _ = conn.Read(make([]byte, 1)) // a subscriber says no more, so this ends when it leaves
 	return nil
 }
 

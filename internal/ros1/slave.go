@@ -38,7 +38,7 @@ func (n *Node) answer(method string, params []any) (any, error) {
 	err := fmt.Errorf("%.40s failed", method)
 	n.Guard(func() { value, err = n.dispatch(method, params) })
 	if err != nil {
-		return []any{codeError, err.Error(), 0}, nil
+		return []any{codeError, err.Error(), 0}, nil //nolint:nilerr // ROS puts errors into the answer, not into a fault.
 	}
 	return []any{codeSuccess, "", value}, nil
 }

@@ -1,26 +1,48 @@
 package ros1
 
 import (
-	"errors"
 	"io"
 	"os"
+	"runtime"
+	"sync"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
-// A poller waits for descriptors in the kernel, past Go's scheduler.
+// A poller waits for descriptors in the kernel without telling Go's scheduler, and so keeps
+// its processor (Go's P) meanwhile. An ordinary system call would lose it, and on each
+// message have to find another and wake the runtime's monitor thread before going on.
+// The runtime still preempts it by a signal, for the garbage collector's sake.
 type poller struct {
 	event int
 	fds   []unix.PollFd
 }
 
-func (p *poller) open() (err error) {
-	p.event, err = unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK)
-	return os.NewSyscallError("eventfd", err)
+// longestWait bounds the garbage collector's wait where preemption by signal is turned off.
+const longestWait = 100 * time.Millisecond
+
+var processors sync.Mutex
+
+func addProcessors(count int) {
+	processors.Lock()
+	defer processors.Unlock()
+	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + count)
 }
 
-func (p *poller) close() { closeDescriptor(p.event) }
+func (p *poller) open() (err error) {
+	if p.event, err = unix.Eventfd(0, unix.EFD_CLOEXEC|unix.EFD_NONBLOCK); err != nil {
+		return os.NewSyscallError("eventfd", err)
+	}
+	addProcessors(1)
+	return nil
+}
+
+func (p *poller) close() {
+	closeDescriptor(p.event)
+	addProcessors(-1)
+}
 
 func (p *poller) wake() {
 	one := [8]byte{1}
@@ -35,8 +57,11 @@ func (p *poller) wait(connections []*inbound, alarm int) error {
 	}
 	watch(p.event)
 	watch(alarm)
-	if _, err := unix.Poll(p.fds, -1); err != nil && !errors.Is(err, unix.EINTR) {
-		return os.NewSyscallError("poll", err)
+	timeout := unix.NsecToTimespec(longestWait.Nanoseconds())
+	_, _, errno := unix.RawSyscall6(unix.SYS_PPOLL,
+		uintptr(unsafe.Pointer(unsafe.SliceData(p.fds))), uintptr(len(p.fds)), uintptr(unsafe.Pointer(&timeout)), 0, 0, 0)
+	if errno != 0 && errno != unix.EINTR {
+		return os.NewSyscallError("ppoll", errno)
 	}
 	if p.readable(len(connections)) {
 		var count [8]byte

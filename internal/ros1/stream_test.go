@@ -57,7 +57,7 @@ func TestOnlyTheNewestOfABacklogAreHandled(t *testing.T) {
 
 func TestAnOversizedMessageIsRefusedByItsLength(t *testing.T) {
 	got, err := feed(append(frames([]byte("fits")), 0xff, 0xff, 0xff, 0xff), 100, 0, 4)
-	if len(got) != 1 || !errors.As(err, new(badStream)) {
+	if len(got) != 1 || !errors.As(err, new(streamError)) {
 		t.Errorf("handled %q, then %v", got, err)
 	}
 }

@@ -77,8 +77,8 @@ func (s *Subscription) Trouble() error {
 // Skipped returns how many messages have been passed over for newer ones.
 func (s *Subscription) Skipped() int64 { return s.topic.skipped.Load() }
 
-// A wrongType is a publisher's offer that a subscription cannot take.
-type wrongType struct{ error }
+// A typeError is a publisher's offer that a subscription cannot take.
+type typeError struct{ error }
 
 // match returns the index of the type that a publisher offers. The md5sum decides, as
 // one layout may go by several names.
@@ -94,6 +94,6 @@ func (s *Subscription) match(peer header) (int, error) {
 	if slices.Contains(names, offer) {
 		offer += fmt.Sprintf(" of another definition (md5sum %.32s)", peer["md5sum"])
 	}
-	return 0, wrongType{fmt.Errorf("wrong type on %s: %.100s publishes %s, but it must be %s",
+	return 0, typeError{fmt.Errorf("wrong type on %s: %.100s publishes %s, but it must be %s",
 		s.topic.name, peer["callerid"], offer, strings.Join(names, " or "))}
 }

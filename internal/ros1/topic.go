@@ -112,7 +112,7 @@ func (t *topic) follow(uri string, src *source) {
 		}
 		t.disconnected(src, err)
 		wait := retry
-		if errors.As(err, new(wrongType)) {
+		if errors.As(err, new(typeError)) {
 			wait = time.Hour // only a new advertisement can help, and that brings a nudge
 		}
 		if !t.node.sleep(wait, src.nudge) || t.forgetUnlisted(uri) {
@@ -125,7 +125,7 @@ func (t *topic) disconnected(src *source, err error) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	isNews := src.err == nil || src.err.Error() != err.Error()
-	if isNews && (errors.As(err, new(wrongType)) || errors.As(err, new(badStream))) {
+	if isNews && (errors.As(err, new(typeError)) || errors.As(err, new(streamError))) {
 		t.node.log.Error("refused a publisher: " + err.Error())
 	}
 	src.inbound, src.err = nil, err
@@ -144,7 +144,7 @@ func (t *topic) forgetUnlisted(uri string) bool {
 // receive connects, lends the connection to Spin, and returns why it ended.
 func (t *topic) receive(uri string, src *source) error {
 	in, err := t.connect(uri)
-	if errors.As(err, new(wrongType)) {
+	if errors.As(err, new(typeError)) {
 		return err
 	} else if err != nil {
 		return fmt.Errorf("cannot reach the publisher of %s at %.100s: %w", t.name, uri, err)
