@@ -78,7 +78,9 @@ func (b bend) speed(limits Limits) float64 {
 	if limits.Acceleration == 0 {
 		return limits.Speed
 	}
-	return math.Sqrt(limits.gentler(brakingShare).Acceleration * (b.radius + b.distance))
+	// A robot behind the waypoint swings wide unless it has acceleration to spare.
+	const share = 0.4
+	return math.Sqrt(share * limits.Acceleration * (b.radius + 2*b.distance))
 }
 
 // detour returns the direction that passes the first keep-out between from and to,

@@ -23,56 +23,92 @@ type gain struct {
 	low, high float64
 }
 
-// Contest runs wayahead as configured, and then its peers with the gains that suit this
-// very run best, noise included.
+// Contest runs wayahead as configured, and then its peers with the gains that suit the
+// scenario best. Each result covers ten runs with other noise than the search saw.
 func (s *Scenario) Contest() ([]Entry, error) {
-	ours, err := s.NewWayahead(s.Config)
-	if err != nil {
+	if err := s.Config.Validate(); err != nil {
 		return nil, err
 	}
-	entries := []Entry{{"wayahead", "defaults", s.Run(ours, nil)}}
-	if s.Target == nil {
-		return append(entries, s.bestPursuit(entries[0].Seconds)), nil
-	}
-	nav2Gains := []gain{{"filter", 0.02, 1}, {"k_phi", 0.01, 10}, {"k_delta", 0.01, 10}, {"beta", 1e-4, 2}, {"lambda", 0.5, 4}, {"slowdown radius", 0.001, 2}}
-	pidGains := []gain{{"P", 0.1, 30}, {"I", 0.01, 30}, {"D", 0.001, 5}, {"smoothing", 0.01, 1}, {"turn", 0.3, 50}}
-	return append(entries,
-		tune("Nav2 law", nav2Gains, func(g []float64) Result { return s.Run(s.peer(nav2(g[0], g[1], g[2], g[3], g[4], g[5])), nil) }),
-		tune("PID", pidGains, func(g []float64) Result { return s.Run(s.peer(pid(g[0], g[1], g[2], g[3], g[4])), nil) }),
-	), nil
-}
-
-// bestPursuit is pure pursuit at its most accurate among the runs that take no longer than the lap.
-func (s *Scenario) bestPursuit(lap float64) Entry {
-	gains := []gain{{"speed", s.Config.VMax / 4, s.Config.VMax}, {"lookahead", 0.05, 2}, {"regulated radius", 0.05, 5}}
-	return tune("pure pursuit", gains, func(g []float64) Result {
-		result := s.Run(s.peer(purePursuit(s.Path, g[0], g[1], g[2])), nil)
-		if !result.Finished || result.Seconds > lap {
-			result.RMS += 1 + result.Seconds - lap
-		}
-		return result
+	ours := s.repeat(func() Follower {
+		follower, _ := s.NewWayahead(s.Config) // Only invalid settings are refused.
+		return follower
 	})
-}
-
-// tune finds the gains with the least RMS error: the best of many random tries, polished by Nelder and Mead.
-func tune(name string, gains []gain, run func([]float64) Result) Entry {
-	const tries, polishing = 300, 400
-	best := Entry{Follower: name, Result: Result{RMS: math.Inf(1)}}
-	bestShares := make([]float64, len(gains))
-	try := func(shares []float64) float64 {
-		values, described := make([]float64, len(gains)), make([]string, len(gains))
-		for i, g := range gains {
-			values[i] = g.low * math.Pow(g.high/g.low, max(0, min(shares[i], 1)))
+	entries := []Entry{{"wayahead", "defaults", ours}}
+	for _, rival := range s.rivals() {
+		values := s.tune(rival, ours.Seconds)
+		described := make([]string, len(values))
+		for i, g := range rival.gains {
 			described[i] = fmt.Sprintf("%s %.2g", g.name, values[i])
 		}
-		result := run(values)
-		if result.RMS < best.RMS {
-			best.Result, best.Gains = result, strings.Join(described, ", ")
+		result := s.repeat(func() Follower { return s.peer(rival.law(values)) })
+		entries = append(entries, Entry{rival.name, strings.Join(described, ", "), result})
+	}
+	return entries, nil
+}
+
+// A rival is a law with gains to choose.
+type rival struct {
+	name  string
+	gains []gain
+	law   func(values []float64) law
+}
+
+func (s *Scenario) rivals() []rival {
+	if s.Target == nil {
+		return []rival{{
+			"pure pursuit",
+			[]gain{{"speed", s.Config.VMax / 4, s.Config.VMax}, {"lookahead", 0.05, 2}, {"regulated radius", 0.05, 5}},
+			func(g []float64) law { return purePursuit(s.Path, g[0], g[1], g[2]) },
+		}}
+	}
+	return []rival{{
+		"Nav2 law",
+		[]gain{{"filter", 0.02, 1}, {"k_phi", 0.01, 10}, {"k_delta", 0.01, 10}, {"β", 1e-4, 2}, {"λ", 0.5, 4}, {"slowdown radius", 0.001, 2}},
+		func(g []float64) law { return nav2(g[0], g[1], g[2], g[3], g[4], g[5]) },
+	}, {
+		"PID",
+		[]gain{{"P", 0.1, 30}, {"I", 0.01, 30}, {"D", 0.001, 5}, {"smoothing", 0.01, 1}, {"turn", 0.3, 50}},
+		func(g []float64) law { return pid(g[0], g[1], g[2], g[3], g[4]) },
+	}}
+}
+
+// repeat sums up runs with fresh noise.
+func (s *Scenario) repeat(newFollower func() Follower) Result {
+	const runs = 10
+	total, again := Result{Finished: true}, *s
+	for range runs {
+		again.Seed++
+		result := again.Run(newFollower(), nil)
+		total.RMS, total.Worst = math.Hypot(total.RMS, result.RMS/math.Sqrt(runs)), max(total.Worst, result.Worst)
+		total.Seconds, total.Finished = total.Seconds+result.Seconds/runs, total.Finished && result.Finished
+	}
+	return total
+}
+
+// tune finds the gains with the least RMS error: the best of many random tries, polished
+// by Nelder and Mead's method. On a path, a run must take no longer than the lap.
+func (s *Scenario) tune(rival rival, lap float64) (best []float64) {
+	const tries, polishing = 300, 400
+	// Three times the length keeps the gains from fitting one run's noise.
+	longer := *s
+	longer.Seconds *= 3
+	least, bestShares := math.Inf(1), make([]float64, len(rival.gains))
+	try := func(shares []float64) float64 {
+		values := make([]float64, len(shares))
+		for i, g := range rival.gains {
+			values[i] = g.low * math.Pow(g.high/g.low, max(0, min(shares[i], 1)))
+		}
+		result := longer.Run(s.peer(rival.law(values)), nil)
+		if s.Target == nil && result.Seconds > lap {
+			result.RMS += 1 + result.Seconds - lap
+		}
+		if result.RMS < least {
+			least, best = result.RMS, values
 			copy(bestShares, shares)
 		}
 		return result.RMS
 	}
-	random, shares := rand.New(rand.NewPCG(1, 1)), make([]float64, len(gains))
+	random, shares := rand.New(rand.NewPCG(1, 1)), make([]float64, len(rival.gains))
 	for range tries {
 		for i := range shares {
 			shares[i] = random.Float64()

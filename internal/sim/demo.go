@@ -83,19 +83,21 @@ func (s *Scenario) measure() string {
 	switch {
 	case s.Target == nil:
 		return "distance from the path"
-	case len(s.Config.Zones.KeepOut)+len(s.Config.Zones.Fence) > 0:
-		return "distance from its place by the target, where the zones let it be there"
 	case s.Config.Standoff > 0:
 		return "error in the standoff"
 	}
 	return "distance from the target"
 }
 
-func (s *Scenario) counted() string {
-	if s.WarmUp == 0 {
-		return ""
+// counted says which part of the run a Result covers.
+func (s *Scenario) counted() (part string) {
+	if s.WarmUp > 0 {
+		part = fmt.Sprintf(", after the first %g s", s.WarmUp)
 	}
-	return fmt.Sprintf(", after the first %g s", s.WarmUp)
+	if len(s.Config.Zones.KeepOut)+len(s.Config.Zones.Fence) > 0 {
+		part += ", while the target is clear of the zones"
+	}
+	return part
 }
 
 func (r Result) row(name string) []string {

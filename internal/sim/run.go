@@ -37,11 +37,11 @@ type Moment struct {
 	Target  r3.Vec
 	Command actuation.Command
 	// Error is the distance from where the robot should be: off the standoff, or beside the path.
-	// It is NaN while a zone keeps the robot from there.
 	Error float64
 }
 
-// Result sums up the errors of a run, in metres, leaving out the scenario's warm-up.
+// Result sums up the errors of a run, in metres, leaving out the scenario's warm-up
+// and the times when a zone keeps the robot from its place.
 type Result struct {
 	RMS, Worst float64
 	// Seconds is how long the run took, and Finished whether a path's end was reached.
@@ -53,7 +53,7 @@ type Result struct {
 func (s *Scenario) Run(follower Follower, watch func(Moment)) Result {
 	robot := body{Base: s.Base, Pose: s.Start}
 	sensorNoise, odomNoise := noise{rand.New(rand.NewPCG(s.Seed, 1))}, noise{rand.New(rand.NewPCG(s.Seed, 2))}
-	judge := s.newJudge()
+	judge, zones := s.newJudge(), s.zones()
 	var result Result
 	var squares, count float64
 	for i := 0; i <= steps(s.Seconds) && !result.Finished; i++ {
@@ -67,7 +67,7 @@ func (s *Scenario) Run(follower Follower, watch func(Moment)) Result {
 		moment := Moment{Time: now, Robot: robot.Pose}
 		moment.Command, result.Finished = follower.Command(now)
 		moment.Target, moment.Error = judge(t, robot.Position)
-		if t >= s.WarmUp && !math.IsNaN(moment.Error) {
+		if t >= s.WarmUp && zones.Distance(moment.Target) > s.Config.Zones.Margin+s.Config.Standoff {
 			squares, count = squares+moment.Error*moment.Error, count+1
 			result.Worst = max(result.Worst, moment.Error)
 		}
@@ -99,12 +99,8 @@ func (s *Scenario) sense(follower Follower, taken int, now timing.Time, random n
 // far a robot is from doing so.
 func (s *Scenario) newJudge() func(t float64, robot r3.Vec) (r3.Vec, float64) {
 	if s.Target != nil {
-		zones := s.zones()
 		return func(t float64, robot r3.Vec) (r3.Vec, float64) {
 			target := s.Target(t)
-			if zones.Distance(target) < s.Config.Zones.Margin+s.Config.Standoff {
-				return target, math.NaN()
-			}
 			return target, math.Abs(r3.Norm(r3.Sub(target, robot)) - s.Config.Standoff)
 		}
 	}
