@@ -10,13 +10,13 @@ func (r *Run) mapChart() Chart {
 	rejected := r.rejected.series("rejected samples", Red, Crosses)
 	rejected.Backdrop = true
 	chart := Chart{
-		Title: "Seen from above", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true, Height: 520,
+		Title: "Seen from above", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true,
 		Series: append(r.zones(),
 			r.target.series("target", Grey, Broad),
 			r.baseline.series("baseline", Purple, Broad),
 			r.accepted.series("samples", Grey, Dots),
+			r.robot.series("robot", Green, Broad),
 			r.unpredicted.series("without prediction", Orange, Line),
-			r.robot.series("robot", Green, Line),
 			r.waypoint.series("waypoint", Blue, Line),
 			rejected,
 		),
@@ -27,6 +27,11 @@ func (r *Run) mapChart() Chart {
 			Series{Name: "end", Points: []Point{r.waypoint.last}, Color: Blue, Style: Pins})
 	}
 	chart.admitNearBackdrops()
+	// As tall as the run's own shape asks, within reason.
+	chart.Height = 600
+	if xs, ys := chart.ranges(); xs.high > xs.low {
+		chart.Height = min(chart.Height, max(220, 60+fullWidth*(ys.high-ys.low)/(xs.high-xs.low)))
+	}
 	return chart
 }
 
