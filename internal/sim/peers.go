@@ -119,13 +119,16 @@ func (p *peer) reachable(speed float64) float64 {
 	return min(speed, p.command.Linear.X+p.config.AMax*peerPeriod)
 }
 
-// Unpredicted returns the follower to set beside wayahead in the demo. Behind a target
-// it is wayahead with the prediction taken out. On a path it is pure pursuit with Nav2's
-// default lookahead, at the same top speed.
+// Unpredicted returns the follower to set beside wayahead in the demo: the strongest
+// peer that can do the scenario, with gains that [Scenario.Contest] found for the
+// default one, or else wayahead with its prediction taken out.
 func (s *Scenario) Unpredicted() (follower Follower, name string, err error) {
-	if s.Target == nil {
-		const lookahead, regulatedRadius = 0.6, 0.9
-		return s.peer(purePursuit(s.Path, s.Config.VMax, lookahead, regulatedRadius)), "pure pursuit", nil
+	plain := s.Config.Drive == "diff" && len(s.Config.Zones.KeepOut)+len(s.Config.Zones.Fence) == 0
+	switch {
+	case plain && s.Target == nil:
+		return s.peer(purePursuit(s.Path, 1.2, 0.36, 0.24)), "pure pursuit", nil
+	case plain && s.Config.Standoff > 0:
+		return s.peer(pid(7.6, 1.6, 0.034, 0.055, 28)), "no prediction (PID)", nil
 	}
 	config := s.Config
 	config.Method = "rn"
