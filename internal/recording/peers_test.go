@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -24,10 +25,14 @@ func rosbag(t *testing.T, args ...string) string {
 	return testenv.Run(t, exec.Command("/usr/bin/python3", append([]string{"testdata/bag.py"}, args...)...))
 }
 
+var globalModules = sync.OnceValue(func() string {
+	return strings.TrimSpace(string(must(exec.Command("npm", "root", "--global").Output())))
+})
+
 func mcapCore(t *testing.T, args ...string) string {
 	t.Helper()
 	testenv.Need(t, "node", "npm", "lz4", "zstd")
-	modules := strings.TrimSpace(string(must(exec.Command("npm", "root", "--global").Output())))
+	modules := globalModules()
 	if _, err := os.Stat(filepath.Join(modules, "@mcap", "core")); err != nil {
 		testenv.Missing(t, "run npm install --global @mcap/core")
 	}

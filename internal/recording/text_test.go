@@ -52,22 +52,24 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 		{Stamp: 1.6e9, Received: 1.6e9, Position: r3.Vec{X: 1200.5, Y: 3}},
 	}
 	for name, text := range map[string]string{
-		"clean":              cleanText,
-		"mark and CRLF":      "\ufeff" + strings.ReplaceAll(cleanText, "\n", "\r\n"),
-		"UTF-16":             "\xff\xfe" + strings.Join(strings.Split(cleanText, ""), "\x00") + "\x00",
-		"no last line end":   strings.TrimSpace(cleanText),
-		"decimal commas":     "sep=;\nT;X;Y\n1,5;1,25;-2\n1,6;1.200,5;3\n",
-		"quoted":             `"t","x","y"` + "\n" + `"1,5","1,25","−2"` + "\n" + `"1,6","1 200,5","+3"` + "\n",
-		"tabs":               "t\tx\ty\n1.5\t1.25\t-2\n1.6\t1,200.5\t3\n",
-		"aligned":            "  time [s]   x (m)   y [m]\n  1.5   1.25  -2 # start\n  1.6 1200.5   3  \n",
-		"title":              "Track of x and y, 2024\n\n# a comment\nt,x,y\n,,\n1.5,1.25,-2\n\n// pause\n1.6,1200.5,3 # far, away\n,,\n",
-		"further columns":    ",y,note,t,x,\n0,-2,\"a, \"\"b\"\"\nc\",1.5,1.25,\n1,3,5\" wide,1.6,1200.5\n",
-		"header as comment":  "# made by numpy\n# t,x,y\n1.5e0 1.25 -2\n1.6e0 1200.5 3\n",
-		"two files joined":   "t,x,y\n1.5,1.25,-2\n\ufefft,x,y\n1.6,1200.5,3\n",
-		"nanoseconds":        "timestamp,x,y\n1500000000,1.25,-2\n1.6E+09,1200.5,3\n",
-		"units":              "time_ms,pos_x_mm,Pos Y (cm)\n1500,1250,-200\n1600,1200500,300\n",
-		"dates":              "time,x,y\n1970-01-01 00:00:01.5,1.25,-2\n1970-01-01T01:00:01.6+01:00,1200.5,3\n",
-		"TUM with no angles": "1.5 1.25 -2 0 0 0 0 0\n1.6 1200.5 3 0 0 0 0 0\n",
+		"clean":                cleanText,
+		"mark and CRLF":        "\ufeff" + strings.ReplaceAll(cleanText, "\n", "\r\n"),
+		"UTF-16":               "\xff\xfe" + strings.Join(strings.Split(cleanText, ""), "\x00") + "\x00",
+		"no last line end":     strings.TrimSpace(cleanText),
+		"decimal commas":       "sep=;\nT;X;Y\n1,5;1,25;-2\n1,6;1.200,5;3\n",
+		"quoted":               `"t","x","y"` + "\n" + `"1,5","1,25","−2"` + "\n" + `"1,6","1 200,5","+3"` + "\n",
+		"tabs":                 "t\tx\ty\n1.5\t1.25\t-2\n1.6\t1,200.5\t3\n",
+		"aligned":              "  time [s]   x (m)   y [m]\n  1.5   1.25  -2 # start\n  1.6 1200.5   3  \n",
+		"title":                "Track of x and y, 2024\n\n# a comment\nt,x,y\n,,\n1.5,1.25,-2\n\n// pause\n1.6,1200.5,3 # far, away\n,,\n",
+		"further columns":      ",y,note,t,x,\n0,-2,\"a, \"\"b\"\"\nc\",1.5,1.25,\n1,3,5\" wide,1.6,1200.5\n",
+		"header as comment":    "# made by numpy\n# Columns: t,x,y\n1.5e0 1.25 -2\n1.6e0 1200.5 3\n",
+		"a sentence":           "# t x y\n# both x and y are in metres\n1.5 1.25 -2\n1.6 1200.5 3\n",
+		"TUM after a sentence": "# t in s, x and y in m\n1.5 1.25 -2 0 0 0 0 0\n1.6 1200.5 3 0 0 0 0 0\n",
+		"two files joined":     "t,x,y\n1.5,1.25,-2\n\ufefft,x,y\n1.6,1200.5,3\n",
+		"nanoseconds":          "timestamp,x,y\n1500000000,1.25,-2\n1.6E+09,1200.5,3\n",
+		"units":                "time_ms,pos_x_mm,Pos Y (cm)\n1500,1250,-200\n1600,1200500,300\n",
+		"dates":                "time,x,y\n1970-01-01 00:00:01.5,1.25,-2\n1970-01-01T01:00:01.6+01:00,1200.5,3\n",
+		"TUM with no angles":   "1.5 1.25 -2 0 0 0 0 0\n1.6 1200.5 3 0 0 0 0 0\n",
 	} {
 		got, notes, err := readText(t, text)
 		if diff := cmp.Diff(want, got); diff != "" || notes != "" {
@@ -180,6 +182,7 @@ func TestPathFiles(t *testing.T) {
 	}
 	for text, words := range map[string]string{
 		"x,y\n1,2\nnan,4\n":            "line 3: the position is not finite",
+		"x,y\n1,2\n#N/A,4\n":           `line 3: x is "#N/A"`,
 		"x,y\n1,2\n3,four\n":           `line 3: y is "four"`,
 		"t,x,y\n2,0,0\n1,1,1\n":        "line 3: the time goes back",
 		"t_s,x,y\n-4e9,0,0\n4e9,1,1\n": "over a century",

@@ -18,11 +18,17 @@ type Column struct {
 // Missing is the index of a column that the table lacks.
 const Missing = -1
 
+// maxComments is how many comments may stand between a header that is a comment itself and the rows.
+const maxComments = 32
+
 var (
 	bracketedUnit = regexp.MustCompile(`^(.*?)[\s_]*[\[(]\s*(?:in\s+)?(.*?)\s*[\])]$`)
 	trailingUnit  = regexp.MustCompile(`^(.+?)(?:[\s_]+in)?[\s_/]+(m|mm|cm|km|ft|px|mps|s|sec|secs|seconds|ms|us|ns|rad|deg|degrees)$`)
 	unitAfterGap  = regexp.MustCompile(`\s+([\[(][^\])]*[\])])`)
-	wordGap       = regexp.MustCompile(`[\s-]+`)
+	label         = regexp.MustCompile(`^\s*\pL+:\s`)
+	// sentence tells a remark about x and y from names between blanks.
+	sentence = regexp.MustCompile(`(?i)[,;.]\s|\s(and|are|as|at|for|in|is|of|the|then|to|with)\s`)
+	wordGap  = regexp.MustCompile(`[\s-]+`)
 )
 
 func parseColumn(cell string) Column {
@@ -58,7 +64,7 @@ func Find(columns []Column, names ...string) (int, error) {
 
 // findHeader takes the last acceptable line before the rows, and a comment only if no plain line is one.
 func (t *Table) findHeader(isHeader func([]Column) bool) error {
-	plainHeader := false
+	var comments []string
 	for range maxPreamble {
 		next, err := t.readLine()
 		if errors.Is(err, io.EOF) {
@@ -67,17 +73,18 @@ func (t *Table) findHeader(isHeader func([]Column) bool) error {
 		if err != nil {
 			return err
 		}
-		switch comment := isComment(next.text); {
-		case isBlank(next.text) || comment && plainHeader:
+		switch {
+		case isBlank(next.text):
+		case isComment(next.text):
+			comments = append(comments[max(0, len(comments)-maxComments):], next.text)
 		case t.tryHeader(next.text, isHeader):
-			plainHeader = !comment
-		case plainHeader || !comment && t.startsRows(next.text):
+		case t.HasHeader || t.startsRows(next.text, comments, isHeader):
 			next, err = t.closeQuotes(next)
 			t.ahead = append(t.ahead, next)
 			return err
 		}
 	}
-	if !t.HasHeader {
+	if !t.HasHeader && !slices.ContainsFunc(comments, func(text string) bool { return t.tryHeader(text, isHeader) }) {
 		return ErrNoHeader
 	}
 	return nil
@@ -85,11 +92,14 @@ func (t *Table) findHeader(isHeader func([]Column) bool) error {
 
 func (t *Table) tryHeader(text string, isHeader func([]Column) bool) bool {
 	if !strings.HasPrefix(trim(text), `"`) {
-		text = uncomment(text)
+		text = label.ReplaceAllString(uncomment(text), "")
 	}
 	for _, delimiter := range delimiters {
 		if delimiter == ' ' {
 			text = unitAfterGap.ReplaceAllStringFunc(text, func(unit string) string { return strings.Join(strings.Fields(unit), "") })
+		}
+		if delimiter == ' ' && sentence.MatchString(text) {
+			break
 		}
 		cells := split(nil, text, delimiter)
 		columns := make([]Column, len(cells))
@@ -104,23 +114,28 @@ func (t *Table) tryHeader(text string, isHeader func([]Column) bool) bool {
 	return false
 }
 
-// startsRows ends the search at a line of data. After a header in a comment that is any
-// line with a number in it; with no header it is a line of nothing but numbers.
-func (t *Table) startsRows(text string) bool {
-	for _, delimiter := range delimiters {
+// startsRows tells data from a title where no plain header has come. After a header in a
+// comment it is any line with a number in it, and else a line of nothing but numbers.
+func (t *Table) startsRows(text string, comments []string, isHeader func([]Column) bool) bool {
+	var widths []int
+	unnamed := Table{}
+	for _, delimiter := range slices.Backward(delimiters) {
 		cells := split(nil, text, delimiter)
-		switch {
-		case len(cells) < 2:
-			continue
-		case t.HasHeader && slices.ContainsFunc(cells, isNumber):
-		case !t.HasHeader && !slices.ContainsFunc(cells, func(cell string) bool { return !isNumber(cell) }):
-			t.Columns, t.delimiter = make([]Column, len(cells)), delimiter
-		default:
+		if len(cells) < 2 || !slices.ContainsFunc(cells, isNumber) {
 			continue
 		}
-		return true
+		if widths = append(widths, len(cells)); !slices.ContainsFunc(cells, func(cell string) bool { return !isNumber(cell) }) {
+			unnamed = Table{Columns: make([]Column, len(cells)), delimiter: delimiter}
+		}
 	}
-	return false
+	for _, comment := range slices.Backward(comments) {
+		// Words between blanks may be a sentence about x and y, unless they are as many as the columns.
+		if widths != nil && t.tryHeader(comment, isHeader) && (t.delimiter != ' ' || slices.Contains(widths, len(t.Columns))) {
+			return true
+		}
+	}
+	t.HasHeader, t.Columns, t.delimiter = false, unnamed.Columns, unnamed.delimiter
+	return t.Columns != nil
 }
 
 // confirmDelimiter allows for a header that was typed with another delimiter than the

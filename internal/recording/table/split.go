@@ -1,6 +1,7 @@
 package table
 
 import (
+	"regexp"
 	"strings"
 	"unicode"
 )
@@ -23,7 +24,12 @@ func isBlank(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return !isPadding(r) && !strings.ContainsRune(`,;|"`, r) })
 }
 
-func isComment(text string) bool { return uncomment(text) != text }
+// spreadsheetError matches a cell such as #N/A or #DIV/0!, which starts a row and no comment.
+var spreadsheetError = regexp.MustCompile(`^"?#(N/A|NV|[A-Z/0]+[!?])"?[,;\t|]`)
+
+func isComment(text string) bool {
+	return uncomment(text) != text && !spreadsheetError.MatchString(text)
+}
 
 func uncomment(text string) string {
 	bare := strings.TrimPrefix(strings.TrimLeftFunc(text, isPadding), `"`)

@@ -4,16 +4,19 @@
 // mcap.cjs write FILE OPTIONS  messages that are out of order; OPTIONS is JSON for McapWriter, plus "compression"
 const { execFileSync } = require("node:child_process");
 const fs = require("node:fs");
-const { gzipSync } = require("node:zlib");
 const { McapStreamReader, McapWriter, TempBuffer } = require("@mcap/core");
 
 /** @type {(program: string, flag: string, input: Uint8Array) => Buffer} */
 const pipe = (program, flag, input) => execFileSync(program, [flag], { input, maxBuffer: 1 << 28 });
 
-/** A gzip stream ends with the CRC-32 and the length. @type {(data: Uint8Array) => number} */
+/** @type {(data: Uint8Array) => number} */
 function crc32(data) {
-  const packed = gzipSync(data);
-  return packed.readUInt32LE(packed.length - 8);
+  let sum = -1;
+  for (const byte of data) {
+    sum ^= byte;
+    for (let bit = 0; bit < 8; bit++) sum = (sum >>> 1) ^ (-(sum & 1) & 0xedb88320);
+  }
+  return ~sum >>> 0;
 }
 
 /** @param {string} name */
