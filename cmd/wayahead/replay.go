@@ -87,7 +87,7 @@ func (c *replayCmd) runOne(job replay.Job, con console) error {
 	if err := c.print(con.out, one.Summary, one.String()); err != nil || !one.Differs() {
 		return err
 	}
-	return fmt.Errorf("%w: %v", errDiffers, one.Check)
+	return fmt.Errorf("%w: %v", errDiffers, one.Check.First)
 }
 
 func (c *replayCmd) runFolder(model replay.Job, con console) error {

@@ -4,10 +4,12 @@ import (
 	"cmp"
 	"container/heap"
 	"errors"
+	"fmt"
 	"io"
 	"iter"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -82,8 +84,10 @@ func (f *file) streamBlock(b block, wanted map[uint32]*Topic) (stream, error) {
 		}
 	}
 	pool.held += loaded.size()
-	if !f.recording.IsFlight() {
-		slices.SortStableFunc(loaded.entries, func(a, b entry) int { return cmp.Compare(a.received, b.received) })
+	byTime := func(a, b entry) int { return cmp.Compare(a.received, b.received) }
+	if !f.recording.IsFlight() && !slices.IsSortedFunc(loaded.entries, byTime) {
+		f.noteClockJump(loaded.entries)
+		slices.SortStableFunc(loaded.entries, byTime)
 	}
 	left := loaded.entries
 	return func(m *Message) error {
@@ -98,6 +102,19 @@ func (f *file) streamBlock(b block, wanted map[uint32]*Topic) (stream, error) {
 		}
 		return nil
 	}, nil
+}
+
+// noteClockJump looks for disorder that no queue explains.
+func (f *file) noteClockJump(entries []entry) {
+	const longestDelay = 2 * time.Second
+	last := map[uint32]timing.Time{}
+	for _, e := range entries {
+		if back := last[e.channel].Sub(e.received); back > longestDelay && f.note == "" {
+			f.note = fmt.Sprintf("its clock jumps back by %v, and sorting by time mixes the passes, as rosbag play does; "+
+				"record each pass alone, or with wayahead run --record", back.Round(time.Second))
+		}
+		last[e.channel] = e.received
+	}
 }
 
 // A merge holds only the parts that overlap the present moment.

@@ -112,6 +112,12 @@ func TestMessagesOfSeveralFilesComeInOrder(t *testing.T) {
 	})
 }
 
+func TestABagWhoseClockJumpsBackIsNamed(t *testing.T) {
+	if _, notes, err := listing(save(t, smallBag(8, 1e9, 9e9, 2e9))); !strings.Contains(notes, "jumps back by 7s") {
+		t.Error(notes, err)
+	}
+}
+
 func TestOnlyOverlappingChunksAreHeld(t *testing.T) {
 	r := must(Open(save(t, smallBag(bagChunkSize/3, counting(60)...))))
 	defer r.Close()

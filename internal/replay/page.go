@@ -48,7 +48,7 @@ func (r *run) writePage() error {
 	for _, note := range s.Notes {
 		page.Subtitle += " Note: " + note + "."
 	}
-	page.Settings, page.ErrorCaption = string(settings.Marshal(r.config)), "The distance "+errorMeaning+". "+unpredictedMeaning
+	page.Settings, page.ErrorCaption = string(settings.Marshal(r.config)), errorMeaning+" "+unpredictedMeaning
 	if s.Differs() {
 		page.Failure = s.Check.String()
 	}

@@ -34,11 +34,12 @@ func (s *Summary) String() string {
 			}
 		}
 		line("", "%s", errorMeaning)
+		line("", "%s", unpredictedMeaning)
 	}
 	if s.Flight != nil {
 		line("flight", "%v", s.Flight)
 	}
-	if s.Check != nil && s.Check.Passed {
+	if s.Check != nil {
 		line("check", "%v", s.Check)
 	}
 	for _, note := range s.Notes {
@@ -48,8 +49,8 @@ func (s *Summary) String() string {
 }
 
 const (
-	errorMeaning       = "from the waypoint to each sample at its stamp, sensor noise included"
-	unpredictedMeaning = "The follower without prediction makes straight for the newest sample, within v_max."
+	errorMeaning       = "The distance to each sample at its stamp, sensor noise included."
+	unpredictedMeaning = "No prediction: straight for the newest sample, with v_max as its only limit."
 )
 
 func (s *Summary) subtitle() string {

@@ -1,0 +1,20 @@
+package replay
+
+import (
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/internal/testenv"
+)
+
+func TestScenariosMatchTheirBaselines(t *testing.T) {
+	folder := testenv.Root("scenarios")
+
+	// The tolerance covers processors that fuse a multiply and an add.
+	cases := must(Plan(folder, Job{Baseline: folder, Tolerance: 1e-6}))
+	must(0, RunAll(cases, "", func(float64) {}))
+	for _, c := range cases {
+		if c.Summary == nil || c.Differs() {
+			t.Errorf("%sIf that is meant, run: go run ./cmd/wayahead replay scenarios --check scenarios --update", c.Verdict())
+		}
+	}
+}

@@ -1,0 +1,3 @@
+v_max: 2
+rate: 10
+path: {file: eight.csv}
