@@ -88,7 +88,7 @@ func TestTextThatCouldBeMisread(t *testing.T) {
 		"t,x,y\ns,mm,mm\n1,2,3\n":                             `line 2: t is "s"`,
 		"t,x,y,X\n1,2,3,4\n":                                  "columns 2 and 4 could both be x",
 		"t,x [ft],y [ft]\n1,2,3\n":                            `x is in "ft"`,
-		"t,x,y\n0,1,1\n100,1,1\n200,1,1\n":                    "the unit of t is unclear",
+		"time,x,y\n0,1,1\n100,1,1\n200,1,1\n":                 "the unit of time is unclear",
 		"t,x,y\n1732085150762,1,1\n1732085150862,1,1":         "the unit of t is unclear",
 		"t,x,y\n1732085150000000,1,1\n1732085151000000,1,1\n": "the unit of t is unclear",
 		"t,x,y\n" + strings.Repeat("1.73E+18,1,1\n", 3):       "all 3 rows have the time",

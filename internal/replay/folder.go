@@ -51,8 +51,10 @@ func Plan(folder string, model Job) (cases []*Case, err error) {
 		path := filepath.Join(folder, name)
 		hidden := name != "." && strings.HasPrefix(filepath.Base(name), ".")
 		switch {
-		case err != nil || !hidden && IsFolder(path):
+		case err != nil || !hidden && entry.IsDir() && IsFolder(path):
 			return err
+		case !hidden && IsFolder(path):
+			cases = append(cases, &Case{Name: name, Skipped: "a link to a folder"})
 		case !hidden && !endsWithAny(name, neverRecordings):
 			cases = append(cases, planCase(name, path, model))
 		}

@@ -80,7 +80,7 @@ func TestAClockThatJumpsBackIsKept(t *testing.T) {
 
 func TestOnlyAHugeGapIsCutShort(t *testing.T) {
 	for resume, want := range map[string]struct{ ticks, notes int }{"400": {300*50 + 1, 0}, "1700000000": {600*50 + 2, 1}} {
-		summary, ticks := ticksOf(t, Job{Files: []string{save(t, "t_s,x,y\n100,0,0\n"+resume+",0,0\n")}})
+		summary, ticks := ticksOf(t, Job{Files: []string{save(t, "t,x,y\n100,0,0\n"+resume+",0,0\n")}})
 		if last := ticks[len(ticks)-1]; len(ticks) != want.ticks || last["t"] != resume+".000000000" || len(summary.Notes) != want.notes {
 			t.Errorf("%d ticks, the last %v, notes %v", len(ticks), last, summary.Notes)
 		}

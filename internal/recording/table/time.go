@@ -35,14 +35,14 @@ func (t *Table) TimeUnit(column int) (TimeUnit, error) {
 	size, step := t.typicalTime(column)
 	// Unix time in microseconds, at a slow rate, has the steps of nanoseconds at a fast one.
 	likeMicroseconds := 1e15 < size && size < 4e15 && step < 5e6
-	// Whole steps of ten or more are as likely a count of milliseconds.
-	likeMilliseconds := step >= 10 && step == math.Trunc(step) && size < 1e9
+	// Whole steps of ten or more are as likely a count of milliseconds, but our own columns are in seconds by definition.
+	likeSeconds := step < 10 || step != math.Trunc(step) || size > 1e9 && step < 1e3 || name == "t" || name == "received"
 	switch {
 	case stated != "":
-	case size < 9e9 && step < 1e3 && !likeMilliseconds:
-		return Seconds, nil
-	case size > 1e17 || step >= 1e6 && !likeMicroseconds:
+	case size > 1e17 || size >= 1e6 && step >= 1e6 && step == math.Trunc(step) && !likeMicroseconds:
 		return Nanoseconds, nil
+	case size < 9e9 && likeSeconds:
+		return Seconds, nil
 	}
 	return 0, t.Errorf("the unit of %s is unclear (about %g, in steps of %g); name it in the header, as in t_s, t_ms, t_us or t_ns",
 		name, size, step)
