@@ -1,14 +1,8 @@
 package main
 
 import (
-	"github.com/alecthomas/kong"
-
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 )
-
-func init() {
-	commands = append(commands, kong.DynamicCommand("config", "Print the settings in force as commented YAML, or say what is wrong with them.", "", &configCmd{}))
-}
 
 // settingsFlags are the flags of every command that runs the controller.
 type settingsFlags struct {

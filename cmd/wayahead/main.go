@@ -25,8 +25,18 @@ var errDiffers = errors.New("the check found a difference")
 // version is set by the linker in a release build.
 var version string
 
-// commands holds one kong.DynamicCommand for each command's file.
+// commands is no longer read.
 var commands []kong.Option
+
+type commandLine struct {
+	Demo   demoCmd   `cmd:"" help:"Drive a simulated robot, beside one without prediction. Needs no ROS and no files."`
+	Run    runCmd    `cmd:"" help:"Run the live ROS 1 node."`
+	Replay replayCmd `cmd:"" help:"Run a recording through the controller as fast as it can."`
+	Config configCmd `cmd:"" help:"Print the settings in force as commented YAML, or say what is wrong with them."`
+	Paper  paperCmd  `cmd:"" help:"Reproduce the paper's experiments as tables and plots."`
+
+	Version kong.VersionFlag `help:"Print the version."`
+}
 
 const description = `Follows a moving target or a path with a ROS robot, predicting where to be instead of lagging behind.
 
@@ -53,16 +63,13 @@ func main() {
 }
 
 func execute(args []string, con console) error {
-	var cli struct {
-		Version kong.VersionFlag `help:"Print the version."`
-	}
-	parser, err := kong.New(&cli, append(commands,
+	parser, err := kong.New(&commandLine{},
 		kong.Name("wayahead"),
 		kong.Description(description),
 		kong.Vars{"version": "wayahead " + buildVersion()},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Writers(con.out, con.err),
-	)...)
+	)
 	if err != nil {
 		return err
 	}

@@ -3,17 +3,11 @@ package main
 import (
 	"fmt"
 
-	"github.com/alecthomas/kong"
-
 	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/paper"
 	"github.com/wayahead-robotics/wayahead/internal/progress"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 )
-
-func init() {
-	commands = append(commands, kong.DynamicCommand("paper", "Reproduce the paper's experiments as tables and plots.", "", &paperCmd{}))
-}
 
 type paperCmd struct {
 	Report string `default:"paper.html" placeholder:"FILE" help:"Where to write the page with every figure (default: ${default})."`

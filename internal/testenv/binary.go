@@ -43,7 +43,7 @@ func Binary(tb testing.TB) string {
 
 func build(tb testing.TB) string {
 	tb.Helper()
-	watchSources(tb)
+	watchCheckout()
 	checkout := sha256.Sum256([]byte(root))
 	path := filepath.Join(Cache(tb, fmt.Sprintf("bin-%x", checkout[:6])), "wayahead")
 
@@ -62,22 +62,14 @@ func build(tb testing.TB) string {
 	return path
 }
 
-// watchSources looks at every Go file, because go test reuses a result until a file that the test
+// watchCheckout looks at every file, because go test reuses a result until a file that the test
 // process itself looked at has changed.
-func watchSources(tb testing.TB) {
-	tb.Helper()
-	err := filepath.WalkDir(root, func(path string, entry os.DirEntry, err error) error {
-		switch {
-		case err != nil:
-			return err
-		case entry.Name() == ".git" || entry.Name() == "node_modules":
+func watchCheckout() {
+	_ = filepath.WalkDir(root, func(path string, _ os.DirEntry, _ error) error {
+		if name := filepath.Base(path); name == ".git" || name == "node_modules" {
 			return filepath.SkipDir
-		case filepath.Ext(path) == ".go":
-			_, err = os.Stat(path)
 		}
-		return err
+		_, _ = os.Stat(path)
+		return nil
 	})
-	if err != nil {
-		tb.Fatal(err)
-	}
 }
