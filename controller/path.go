@@ -45,9 +45,12 @@ func (c *Controller) Follow(path []PathPoint, received timing.Time) error {
 	if slices.EqualFunc(path, c.path.given, same) {
 		return nil
 	}
+	// A plan to the same goal is the same journey, even if the waypoint is there already.
+	before := c.path.given
+	replanned := len(before) > 0 && r3.Norm(r3.Sub(before[len(before)-1].Position, path[len(path)-1].Position)) <= c.config.Path.Tolerance
 	c.path = progress{
 		given: slices.Clone(path), placement: c.path.placement,
-		route: &route, timetable: timetable, underway: c.path.running(),
+		route: &route, timetable: timetable, underway: c.path.running() || replanned,
 	}
 	c.path.configure(&c.config, c.limiter.Limits)
 	c.stats.Paths++

@@ -136,6 +136,14 @@ func TestNewPlansTakeOverWithoutSlowing(t *testing.T) {
 	expect(t, "Paths", r.Stats().Paths, 10)
 }
 
+func TestALatePlanToTheSameGoalDoesNotSendTheWaypointBack(t *testing.T) {
+	r := newRig(t, defaults)
+	r.follow(0, line(0), line(3))
+	r.follow(10, line(1), r3.Vec{Y: 1}, line(3))
+	r.runUntil(at(20))
+	r.expectNear(9, 20, fixed(line(3)), 0.01)
+}
+
 func TestTheSamePathAgainChangesNothing(t *testing.T) {
 	r, lap := newRig(t, defaults), trace(circle, 4*math.Pi, 100)
 	for now := range 20 {
