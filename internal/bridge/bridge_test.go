@@ -167,6 +167,7 @@ func TestReconfigureKeepsTheOldSettingsIfItRefuses(t *testing.T) {
 // newTicker returns a function that does all the work of one target: decode, tick, encode
 // and prepare. With tf, the target is in a camera's frame and waits for its transform.
 func newTicker(tb testing.TB, drive string, tf bool) func() {
+	tb.Helper()
 	config := controller.DefaultConfig()
 	config.VMax, config.Drive, config.Frame = 2, drive, "odom"
 	b, err := New(config)

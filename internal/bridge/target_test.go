@@ -156,6 +156,7 @@ func TestWaitingForTfOnAnotherClockDoesNotRedateTargets(t *testing.T) {
 
 func TestATwistIsTurnedIntoTheFixedFrame(t *testing.T) {
 	follow := func(t *testing.T, frameYaw func(s float64) float64) *rig {
+		t.Helper()
 		r := newRig(t, func(c *controller.Config) { c.Frame, c.Method, c.Derivative, c.AMax = "map", "ntt", "1", 0 })
 		r.send(0, TF, transform("map", "field", -0.1, planar(0, 0, frameYaw(-0.1))))
 		r.every(0.1, 0, 1, func(s float64) {
