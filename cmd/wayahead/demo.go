@@ -3,15 +3,9 @@ package main
 import (
 	"fmt"
 
-	"github.com/alecthomas/kong"
-
 	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/sim"
 )
-
-func init() {
-	commands = append(commands, kong.DynamicCommand("demo", "Drive a simulated robot, beside one without prediction. Needs no ROS and no files.", "", &demoCmd{}))
-}
 
 type demoCmd struct {
 	settingsFlags
