@@ -2,6 +2,7 @@ package tracking
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -27,6 +28,8 @@ const (
 
 	// longestRun is the number of agreeing outliers that is a jump at any rate.
 	longestRun = 8
+	// longestStep is the time within which a second jump may be part of a staircase.
+	longestStep = 1500 * time.Millisecond
 )
 
 // suspect is a sample that was set aside.
@@ -44,6 +47,7 @@ type outlierGate struct {
 	suspects [longestRun]suspect // those since the newest believed sample, newest first
 	held     int                 // how many of them are valid
 	agreeing int                 // how many of the newest could be of one target
+	lastJump suspect             // the first sample after it
 }
 
 // admit judges a sample, and hands the bank whatever is now believed.
@@ -104,9 +108,9 @@ func (g *outlierGate) expects(b *filterBank, next suspect) bool {
 		return true
 	}
 	// The gate widens while suspects are held. That must not turn a clear jump into a speed.
-	const clear = 1.5
+	const margin = 1.5
 	last := g.suspects[0]
-	return miss < length(r3.Sub(next.miss, last.miss)) || miss < clear*g.radius(b, next.elapsed-last.elapsed)
+	return miss < length(r3.Sub(next.miss, last.miss)) || miss < margin*g.radius(b, next.elapsed-last.elapsed)
 }
 
 // swerves reports whether the one suspect lies on the way to the next sample,
@@ -175,6 +179,12 @@ func (g *outlierGate) jump(b *filterBank) {
 	for i := len(run) - 1; i >= 0; i-- {
 		g.believe(b, run[i].sighting)
 	}
+	// Jumps that keep coming the same way are the steps of a coarse or a repeating
+	// sensor. The gate opens to them, so that the filters can find their slope.
+	if oldest.stamp.Sub(g.lastJump.stamp) < longestStep && r3.Dot(oldest.miss, g.lastJump.miss) > 0 {
+		g.scatter = max(g.scatter, min(r3.Norm2(oldest.miss), r3.Norm2(g.lastJump.miss)))
+	}
+	g.lastJump = oldest
 }
 
 // length is r3.Norm without its costly care for overflow, which positions on a map do not need.

@@ -13,6 +13,7 @@ import (
 
 // forEachSensor runs a test at several rates, with and without noise.
 func forEachSensor(t *testing.T, test func(t *testing.T, rate, noise float64)) {
+	t.Helper()
 	for _, rate := range []float64{1, 5, 10, 30, 200} {
 		for _, noise := range []float64{0, 0.03} {
 			t.Run(fmt.Sprintf("%g Hz, %g m", rate, noise), func(t *testing.T) { test(t, rate, noise) })
@@ -31,6 +32,7 @@ func countVerdicts(outlooks []outlook, verdict tracking.Verdict) (count int) {
 
 func TestGateIgnoresWildSamples(t *testing.T) {
 	forEachSensor(t, func(t *testing.T, rate, noise float64) {
+		t.Helper()
 		random := rand.New(rand.NewPCG(9, 10))
 		fixed := func(int) r3.Vec { return r3.Vec{X: 8} }
 		scattered := func(i int) r3.Vec {
@@ -81,6 +83,7 @@ func TestGateRecoversFromAWildStart(t *testing.T) {
 func TestGateBelievesAJumpButNotAsASpeed(t *testing.T) {
 	const jumpAt = 30
 	forEachSensor(t, func(t *testing.T, rate, noise float64) {
+		t.Helper()
 		for _, speeds := range [][2]float64{{0, 0}, {1, 1}, {1, 0}, {0, 1}, {1, -20}} {
 			outlooks := watch{rate: rate, noise: noise, duration: 40, truth: func(t float64) r3.Vec {
 				if t < jumpAt {
@@ -107,6 +110,7 @@ func TestGateBelievesAJumpButNotAsASpeed(t *testing.T) {
 func TestGateLetsManoeuvresThrough(t *testing.T) {
 	const changeAt = 30.01
 	forEachSensor(t, func(t *testing.T, rate, noise float64) {
+		t.Helper()
 		for name, c := range map[string]struct {
 			before, after r3.Vec
 			late          int // samples that may be set aside at first
@@ -151,5 +155,23 @@ func TestGateFollowsTheNoise(t *testing.T) {
 		if outlooks[blip].verdict != tracking.Outlier {
 			t.Errorf("%g Hz: the gate did not narrow again", rate)
 		}
+	}
+}
+
+// A relay may repeat the last position under new stamps, and a sensor may report on a grid.
+func TestGateTakesAStaircaseForMotion(t *testing.T) {
+	for _, c := range []struct{ rate, updates float64 }{{10, 2}, {30, 10}, {50, 5}, {100, 10}, {100, 5}, {200, 30}} {
+		// The target stands at first, so that the gate is narrow when the steps begin.
+		truth := func(t float64) r3.Vec { return r3.Vec{X: max(0, t-10)} }
+		outlooks := watch{truth: truth, rate: c.rate, duration: 40, spoil: func(i int) r3.Vec {
+			at := float64(i) / c.rate
+			return r3.Sub(truth(math.Floor(at*c.updates)/c.updates), truth(at))
+		}}.run()
+		what := fmt.Sprintf("%g updates in %g samples: ", c.updates, c.rate)
+		steady := outlooks[int(20*c.rate):]
+		atMost(t, what+"the number of samples set aside", float64(countVerdicts(steady, tracking.Outlier)), 0)
+		// Holding the newest sample would be behind by the delay and half a step.
+		position, _ := summarise(steady, 0, missOf)
+		atMost(t, what+"the error", position, 0.6*(watchDelay+0.5/c.updates))
 	}
 }

@@ -81,7 +81,7 @@ func TestFolders(t *testing.T) {
 		"| tag | 10 Hz, its own noise, 100 ms |":  {"tag-truth.csv": line, "tag-measured.csv": line},
 		"tag-measured.csv":                        {"tag-truth.csv": line},
 		"holds no true track":                     {"notes.txt": line},
-		"must last more than 10 s":                {"walk.csv": line[:strings.Index(line, "5.0,")]},
+		"must last more than 10 s":                {"walk.csv": "t,x,y\n1,0,0\n1.1,0,0\n1.2,0,0\n"},
 		"position 151 must be finite, and later ": {"walk.csv": line + "3,0,0\n"},
 		"position 151 must be finite":             {"walk.csv": line + "30,nan,0\n"},
 		"too sparse":                              {"walk.csv": "t_s,x,y\n1,0,0\n21,1,0\n41,2,0\n"},
