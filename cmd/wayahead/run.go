@@ -4,15 +4,9 @@ import (
 	"context"
 	"os"
 
-	"github.com/alecthomas/kong"
-
 	"github.com/wayahead-robotics/wayahead/internal/node"
 	"github.com/wayahead-robotics/wayahead/internal/ros1"
 )
-
-func init() {
-	commands = append(commands, kong.DynamicCommand("run", "Run the live ROS 1 node.", "", &runCmd{}))
-}
 
 type runCmd struct {
 	settingsFlags

@@ -30,13 +30,13 @@ type logSink struct {
 	name   string
 	rosout *ros1.Publisher
 
-	lines   chan string
-	dropped atomic.Int64
-	written chan struct{}
+	lines            chan string
+	dropped          atomic.Int64
+	closing, written chan struct{}
 }
 
 func newLogSink(clock *clock) *logSink {
-	return &logSink{clock: clock, lines: make(chan string, consoleQueue), written: make(chan struct{})}
+	return &logSink{clock: clock, lines: make(chan string, consoleQueue), closing: make(chan struct{}), written: make(chan struct{})}
 }
 
 // start is called before the node has anything to log.
@@ -46,24 +46,27 @@ func (s *logSink) start(ros *ros1.Node, console io.Writer) {
 	go ros.Guard(func() { s.print(console) }) // not ros.Go: it outlives the node
 }
 
-// print runs until close sends it an empty line.
 func (s *logSink) print(console io.Writer) {
 	defer close(s.written)
-	for line := <-s.lines; line != ""; line = <-s.lines {
-		if dropped := s.dropped.Swap(0); dropped > 0 {
-			fmt.Fprintf(console, "(%d lines were dropped)\n", dropped)
+	for {
+		select {
+		case line := <-s.lines:
+			if dropped := s.dropped.Swap(0); dropped > 0 {
+				fmt.Fprintf(console, "(%d lines were dropped)\n", dropped)
+			}
+			fmt.Fprintln(console, line)
+		case <-s.closing:
+			if len(s.lines) == 0 {
+				return
+			}
 		}
-		fmt.Fprintln(console, line)
 	}
 }
 
 // close waits a little for the console.
 func (s *logSink) close() {
-	select {
-	case s.lines <- "":
-		closesWithin(time.Second, s.written)
-	case <-time.After(time.Second):
-	}
+	close(s.closing)
+	closesWithin(time.Second, s.written)
 }
 
 func (s *logSink) logger() *zap.Logger {
