@@ -121,7 +121,7 @@ with rosbag.Bag(sys.argv[1], "w") as bag:
 	if writer.Wait() != 0 {
 		t.Fatal("cannot write the bag")
 	}
-	in.start(t, m, "roslaunch wayahead replay.launch bag:=run.bag target:=/person speed:=2 loop:=true 'args:=--set v_max=2'")
+	in.start(t, m, "roslaunch wayahead replay.launch bag:=run.bag target:=/person loop:=true 'args:=--set v_max=2'")
 	awaitNoLag(rostest.Listen[msgs.PoseStamped](m, "/replay/waypoint"))
 }
 
