@@ -2,6 +2,7 @@ package recording
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -134,7 +135,7 @@ func (b *bag) readIndex(offset, connections, chunks int64) error {
 
 // acceptIndex checks that each block of an index is a chunk of its own and of a size that can be read.
 func (f *file) acceptIndex(counts map[uint32]int, readHeader func(*cursor) (chunk, bool)) error {
-	slices.SortFunc(f.blocks, func(a, b block) int { return int(min(max(a.from-b.from, -1), 1)) })
+	slices.SortFunc(f.blocks, func(a, b block) int { return cmp.Compare(a.from, b.from) })
 	var end int64
 	for _, b := range f.blocks {
 		in := f.cursorAt(b.from)

@@ -20,6 +20,7 @@ import (
 )
 
 func smallFiles(t testing.TB) map[string][]byte {
+	t.Helper()
 	return map[string][]byte{
 		"bag":       smallBag(8, counting(20)...),
 		"mcap":      smallMCAP("", 4),
@@ -209,16 +210,38 @@ func TestFilesThatAreNoRecordings(t *testing.T) {
 }
 
 func fuzzReader(f *testing.F, magic string, seeds ...[]byte) {
+	f.Helper()
 	for _, seed := range seeds {
 		f.Add(seed[len(magic):])
 	}
-	name := save(f, nil)
-	f.Fuzz(func(t *testing.T, content []byte) {
-		must(0, os.WriteFile(name, append([]byte(magic), content...), 0o600))
-		if _, _, err := listing(name); err != nil && !strings.HasPrefix(err.Error(), name) {
-			t.Errorf("the error does not name the file: %v", err)
+	file := must(os.Create(save(f, nil)))
+	defer file.Close()
+	f.Fuzz(func(t *testing.T, content []byte) { survive(t, file, append([]byte(magic), content...)) })
+}
+
+// survive reads any content. It rewrites the file in place, which is far quicker than making it anew.
+func survive(t *testing.T, file *os.File, content []byte) {
+	t.Helper()
+	must(file.WriteAt(content, 0))
+	must(0, file.Truncate(int64(len(content))))
+	if _, _, err := listing(file.Name()); err != nil && !strings.HasPrefix(err.Error(), file.Name()) {
+		t.Errorf("the error does not name the file: %v", err)
+	}
+}
+
+func TestAnyOneByteMayBeWrong(t *testing.T) {
+	file := must(os.Create(save(t, nil)))
+	defer file.Close()
+	for _, content := range [][]byte{smallBag(8, 2, 1), smallMCAP("", 1), smallMCAP("zstd", 1), []byte(tfExport)} {
+		for i, right := range content {
+			for _, wrong := range []byte{0, 0xff} {
+				if content[i] = wrong; right != bagPadding[0] {
+					survive(t, file, content)
+				}
+			}
+			content[i] = right
 		}
-	})
+	}
 }
 
 func FuzzBag(f *testing.F) {

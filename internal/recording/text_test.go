@@ -32,6 +32,7 @@ const (
 )
 
 func readText(t *testing.T, text string) (samples []controller.Sample, notes string, err error) {
+	t.Helper()
 	r, err := Open(save(t, []byte(text)))
 	if err != nil {
 		return nil, "", err

@@ -86,7 +86,9 @@ func (c *Case) Differs() bool { return c.Summary != nil && c.Summary.Differs() }
 
 // Verdict gives the outcome in a line, and one more for each note.
 func (c *Case) Verdict() string {
-	status, detail, notes := "ok", "", []string(nil)
+	status := "ok"
+	var detail string
+	var notes []string
 	switch {
 	case c.Skipped != "":
 		status, detail = "skipped", c.Skipped

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"reflect"
 	"slices"
@@ -52,7 +53,7 @@ func (r *run) fly() error {
 		}
 	}
 	p := &pilot{player: player{run: r}, result: new(Flight)}
-	if err := errors.Join(r.source.Fly(p), p.err); err != nil {
+	if err := cmp.Or(r.source.Fly(p), p.err); err != nil {
 		return err
 	}
 	r.summary.Followed, r.summary.Flight = "what the node did", p.result
@@ -113,7 +114,7 @@ func (p *pilot) Enable(on bool) { p.bridge.Enable(on) }
 
 func (p *pilot) Tick(now timing.Time, steps int) error {
 	if p.reach(now); p.err != nil || p.ownSchedule {
-		return nil
+		return p.err
 	}
 	if p.replayed.Waypoint != nil {
 		p.differ()

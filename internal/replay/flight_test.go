@@ -15,6 +15,7 @@ import (
 // flightOf does what a node on a busy computer does: its ticks are late and some get few
 // steps, it is disabled and reconfigured, and its clock jumps back.
 func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, published *bridge.Encoded)) string {
+	t.Helper()
 	config := must(set("method=agt", "gamma=0.3", "drive=diff", "v_max=2").Load())
 	name := filepath.Join(t.TempDir(), "flight.bag")
 	if path != nil {

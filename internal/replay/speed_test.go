@@ -21,6 +21,7 @@ func weaving(s float64) *msgs.PoseStamped {
 
 // cost runs a program and returns the least time of a few runs, and its peak memory in MB.
 func cost(b *testing.B, program string, args ...string) (elapsed, cpu time.Duration, peak float64) {
+	b.Helper()
 	elapsed, cpu = math.MaxInt64, math.MaxInt64
 	for range 3 {
 		cmd, start := exec.Command(program, args...), time.Now()
@@ -48,6 +49,7 @@ func cost(b *testing.B, program string, args ...string) (elapsed, cpu time.Durat
 }
 
 func replayCost(b *testing.B, bag string) (elapsed, cpu time.Duration, peak float64) {
+	b.Helper()
 	return cost(b, testenv.Binary(b), "replay", bag, "--set", "v_max=2", "--out", bag+".csv")
 }
 

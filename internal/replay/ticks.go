@@ -66,7 +66,8 @@ func (w *tickWriter) write(out *controller.Output) error {
 			row = strconv.AppendFloat(row, value, 'g', -1, 64)
 		}
 	}
-	w.row = append(row, '\n')
+	row = append(row, '\n')
+	w.row = row
 	_, err := w.to.Write(w.row)
 	return err
 }

@@ -12,6 +12,7 @@ import (
 
 // bagWith has topics that are given as name:kind.
 func bagWith(t *testing.T, topics string) string {
+	t.Helper()
 	return writeBag(filepath.Join(t.TempDir(), "run.bag"), 20, 0.1, func(s float64, send func(string, msgs.Message)) {
 		h, pose := header("odom", s), planar(s/10, 0)
 		for topic := range strings.FieldsSeq(topics) {
