@@ -9,15 +9,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/alecthomas/kong"
-
 	"github.com/wayahead-robotics/wayahead/internal/progress"
 	"github.com/wayahead-robotics/wayahead/internal/replay"
 )
-
-func init() {
-	commands = append(commands, kong.DynamicCommand("replay", "Run a recording through the controller as fast as it can.", "", &replayCmd{}))
-}
 
 type replayCmd struct {
 	Files []string `arg:"" optional:"" name:"file" sep:"none" help:"A ROS 1 bag, MCAP, db3 or text file, or a ROS 2 bag folder. Several are one run. Any other folder is a set of runs."`
