@@ -79,7 +79,7 @@ func (b bend) speed(limits Limits) float64 {
 		return limits.Speed
 	}
 	// A robot behind the waypoint swings wide unless it has acceleration to spare.
-	const share = 0.4
+	const share = 0.5
 	return math.Sqrt(share * limits.Acceleration * (b.radius + 2*b.distance))
 }
 

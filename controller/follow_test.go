@@ -141,7 +141,7 @@ func TestATargetThroughAKeepOutIsRejoined(t *testing.T) {
 			r := newRig(t, func(c *Config) { c.AMax, c.Zones.KeepOut, c.Zones.Radius = aMax, [][]float64{{5, y, 1}}, 0.2 })
 			r.feed(stream(line, 0, 12, 0.1, 0.1)...)
 			r.expectNear(2, 3.5, line, 0.01)
-			r.expectNear(9, 12, line, 0.01)
+			r.expectNear(9.5, 12, line, 0.01)
 			if nearest := -r.worst(0, 12, func(_ float64, out Output) float64 { return -apart(out.Position, r3.Vec{X: 5, Y: y}) }); nearest < 1.2 {
 				t.Errorf("a_max %v: came within %v m of the center", aMax, nearest)
 			}

@@ -122,7 +122,7 @@ func (t *target) observeYaw(horizon time.Duration, config *Config) {
 	} else if config.needsYaw() && math.Hypot(velocity.X, velocity.Y) > slowest+t.noise/noiseTime {
 		t.yaw += wrap(math.Atan2(velocity.Y, velocity.X) - t.yaw)
 	}
-	if !t.turns {
+	if !t.turns && config.needsYaw() {
 		t.yaws.Reset()
 	}
 	if t.turns = config.needsYaw(); t.turns {

@@ -10,9 +10,12 @@ import (
 
 const (
 	// The bank has a cruising and a turning filter for each length of memory,
-	// and two standing filters.
+	// two standing filters, and swaying ones for some of the middle lengths.
 	memories = 10
-	bankSize = 2*memories + 2
+	swayers  = 5
+	// firstSwayer is the longest of those lengths, counted from the longest of all.
+	firstSwayer = 2
+	bankSize    = 2*memories + 2 + swayers
 
 	// Memories are spaced evenly on a log scale. The shortest, in sample periods,
 	// gives a plain second-order backward difference. The longest is in seconds.
@@ -67,6 +70,9 @@ func (b *filterBank) start(s sighting) {
 }
 
 func habitOf(filter int) habit {
+	if filter >= bankSize-swayers {
+		return swaying
+	}
 	return [...]habit{cruising, turning, standing}[filter/memories]
 }
 
@@ -153,6 +159,7 @@ func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 		agilities[i], agilities[memories+i] = agility, agility
 		agility *= step
 	}
+	copy(agilities[bankSize-swayers:], agilities[firstSwayer:memories])
 	return agilities
 }
 
@@ -176,11 +183,15 @@ func (b *filterBank) mix(sample r3.Vec) {
 // weigh returns the filters' weighted mean. Its position is taken from the
 // sample, so that it stays small on any map.
 func (b *filterBank) weigh(v *vote, sample r3.Vec) kinematics {
+	// Two passes, so that each one's sums fit the registers.
 	var position, velocity, acceleration, jerk r3.Vec
 	for i := range bankSize {
 		f, weight := &b.filters[i], v.weight[i]
 		position = addScaled(position, weight, r3.Sub(f.position, sample))
 		velocity = addScaled(velocity, weight, f.velocity)
+	}
+	for i := range bankSize {
+		f, weight := &b.filters[i], v.weight[i]
 		acceleration = addScaled(acceleration, weight, f.acceleration)
 		jerk = addScaled(jerk, weight, f.jerk)
 	}

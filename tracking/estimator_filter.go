@@ -29,6 +29,7 @@ const (
 	standing habit = iota // it stays where it is, or drifts
 	cruising              // it keeps its velocity: an acceleration soon fades
 	turning               // it keeps its acceleration, which turns as its path does
+	swaying               // its acceleration changes smoothly, to and fro
 )
 
 const (
@@ -52,10 +53,12 @@ type motionFilter struct {
 	kinematics
 	habit      habit
 	covariance covariance
+	swaying    swayCovariance // in its place, for that habit
 }
 
 func newMotionFilter(habit habit, position r3.Vec) motionFilter {
-	f := motionFilter{kinematics{position: position}, habit, covariance{pp: 1}}
+	f := motionFilter{kinematics: kinematics{position: position}, habit: habit, covariance: covariance{pp: 1}}
+	f.swaying[0][0], f.swaying[1][1], f.swaying[2][2], f.swaying[3][3] = 1, unknownVariance, unknownVariance, unknownVariance
 	if habit != standing {
 		f.covariance.vv, f.covariance.aa = unknownVariance, unknownVariance
 	}
@@ -68,7 +71,7 @@ func (f *motionFilter) adopt(k *kinematics) {
 	switch f.habit {
 	case standing:
 		f.covariance.pp = 1
-	case cruising:
+	case cruising, swaying:
 		f.velocity, f.acceleration = k.velocity, k.acceleration
 	case turning:
 		f.kinematics = *k
@@ -81,6 +84,10 @@ func (f *motionFilter) predict(h, period, agility float64) {
 	c := &f.covariance
 	if f.habit == standing {
 		c.pp += period * h * agility
+		return
+	}
+	if f.habit == swaying {
+		f.predictSway(h, period, agility)
 		return
 	}
 	half, kept := h*h*0.5, 1.0
@@ -107,6 +114,9 @@ func (f *motionFilter) predict(h, period, agility float64) {
 func (f *motionFilter) correct(position r3.Vec) float64 {
 	c := &f.covariance
 	surprise := r3.Sub(position, f.position)
+	if f.habit == swaying {
+		return f.correctSway(surprise)
+	}
 	inverse := 1 / (math.Abs(c.pp) + 1)
 	kp, kv, ka := 1-inverse, c.pv*inverse, c.pa*inverse
 	f.position = addScaled(f.position, kp, surprise)

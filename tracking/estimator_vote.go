@@ -22,10 +22,16 @@ type vote struct {
 	level      float64           // the usual squared error of the filters that have weight
 }
 
+// open starts the vote. A swaying filter rings after a manoeuvre, so it has to earn its weight.
 func (v *vote) open() {
+	const swayerShare = 0.25
 	for i := range bankSize {
-		v.weight[i], v.reputation[i] = 1.0/bankSize, 1.0/bankSize
+		v.weight[i] = 1 / (bankSize - swayers*(1-swayerShare))
+		if habitOf(i) == swaying {
+			v.weight[i] *= swayerShare
+		}
 	}
+	v.reputation = v.weight
 }
 
 // ballot is the filters' squared errors at one sample, and how much they count.

@@ -3,9 +3,8 @@ package sim
 import "testing"
 
 func TestWayaheadBeatsTunedPeers(t *testing.T) {
-	// The most that wayahead's error may be of each peer's. The aim for the Nav2 law is
-	// 0.2, which this base misses (see docs/driving.md); its bound only guards what there is.
-	most := map[string]float64{"Nav2 law": 0.24, "PID": 0.5, "pure pursuit": 0.5}
+	// The most that wayahead's error may be of each peer's.
+	most := map[string]float64{"Nav2 law": 0.2, "PID": 0.5, "pure pursuit": 0.5}
 	for _, scenario := range []*Scenario{Weave(), Eight()} {
 		t.Run(scenario.Name, func(t *testing.T) {
 			t.Parallel()
