@@ -25,9 +25,6 @@ var errDiffers = errors.New("the check found a difference")
 // version is set by the linker in a release build.
 var version string
 
-// commands is no longer read.
-var commands []kong.Option
-
 type commandLine struct {
 	Demo   demoCmd   `cmd:"" help:"Drive a simulated robot, beside one without prediction. Needs no ROS and no files."`
 	Run    runCmd    `cmd:"" help:"Run the live ROS 1 node."`
