@@ -37,7 +37,7 @@ type Sensor struct {
 }
 
 // Scenarios returns those of the demo. The first is the default.
-func Scenarios() []*Scenario { return []*Scenario{Weave(), Glitches(), Zones(), Eight()} }
+func Scenarios() []*Scenario { return []*Scenario{Weave(), Wander(), Glitches(), Zones(), Eight()} }
 
 func groundRobot() *Scenario {
 	config := controller.DefaultConfig()
@@ -51,6 +51,19 @@ func Weave() *Scenario {
 	s.Name, s.About = "weave", "a two-wheeled robot keeps 1 m behind a target that weaves at about 1 m/s, seen at 10 Hz, 100 ms late, with 2 cm of noise"
 	s.Config.Standoff, s.Seconds, s.WarmUp = 1, 40, 5
 	s.Target = func(t float64) r3.Vec { return r3.Vec{X: 1.5 + 0.8*t, Y: 1.2 * math.Sin(0.7*t)} }
+	return s
+}
+
+// Wander is Weave without its steady rhythm, which is easy to predict.
+func Wander() *Scenario {
+	s := Weave()
+	s.Name, s.About = "wander", "as weave, but the target changes its speed and course with no steady rhythm"
+	s.Target = func(t float64) r3.Vec {
+		return r3.Vec{
+			X: 1.5 + 0.8*t + 0.3*math.Sin(0.47*t) + 0.07*math.Sin(1.31*t),
+			Y: 1.2*math.Sin(0.29*t) + 0.4*math.Sin(0.83*t) + 0.06*math.Sin(1.9*t),
+		}
+	}
 	return s
 }
 
