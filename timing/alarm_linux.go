@@ -15,6 +15,8 @@ import (
 // It needs Linux, and is used by one goroutine at a time.
 type Alarm struct {
 	fd int
+	// epoch is when the kernel's monotonic clock read zero.
+	epoch time.Time
 }
 
 // NewAlarm returns an alarm that is not set. It must be closed.
@@ -23,14 +25,28 @@ func NewAlarm() (*Alarm, error) {
 	if err != nil {
 		return nil, os.NewSyscallError("timerfd_create", err)
 	}
-	return &Alarm{fd}, nil
+	return &Alarm{fd, monotonicEpoch()}, nil
 }
 
-// Set makes the alarm fire after d, or at once if d is not positive, and forgets any
-// earlier setting or firing.
-func (a *Alarm) Set(d time.Duration) error {
-	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(max(d.Nanoseconds(), 1))} // zero would disarm it
-	return os.NewSyscallError("timerfd_settime", unix.TimerfdSettime(a.fd, 0, &spec, nil))
+// monotonicEpoch errs on the side that makes alarms late, and by the least of a few tries.
+func monotonicEpoch() (epoch time.Time) {
+	for range 8 {
+		var reading unix.Timespec
+		now := time.Now()
+		_ = unix.ClockGettime(unix.CLOCK_MONOTONIC, &reading) // every Linux has this clock
+		if estimate := now.Add(-time.Duration(reading.Nano())); estimate.After(epoch) {
+			epoch = estimate
+		}
+	}
+	return epoch
+}
+
+// Set makes the alarm fire at the deadline, or at once if that has passed, and forgets any
+// earlier setting or firing. A deadline derived from [time.Now] holds even if the system's
+// time is set meanwhile.
+func (a *Alarm) Set(deadline time.Time) error {
+	spec := unix.ItimerSpec{Value: unix.NsecToTimespec(max(deadline.Sub(a.epoch).Nanoseconds(), 1))} // zero would disarm it
+	return os.NewSyscallError("timerfd_settime", unix.TimerfdSettime(a.fd, unix.TFD_TIMER_ABSTIME, &spec, nil))
 }
 
 // Wait blocks until the alarm fires.

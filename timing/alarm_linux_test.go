@@ -27,7 +27,7 @@ func TestAlarmIsNeverEarly(t *testing.T) {
 	alarm, check := newAlarm(t)
 	for _, wait := range []time.Duration{-time.Hour, 0, 1, 300 * time.Microsecond, 20 * time.Millisecond} {
 		began := time.Now()
-		check(alarm.Set(wait))
+		check(alarm.Set(began.Add(wait)))
 		check(alarm.Wait())
 		if took := time.Since(began); took < wait {
 			t.Errorf("set for %v, it fired after %v", wait, took)
@@ -41,11 +41,11 @@ func TestSettingAnAlarmForgetsItsFiring(t *testing.T) {
 		ready, _ := unix.Poll([]unix.PollFd{{Fd: int32(alarm.Descriptor()), Events: unix.POLLIN}}, 0)
 		return ready == 1
 	}
-	check(alarm.Set(0))
+	check(alarm.Set(time.Time{}))
 	for !fired() {
 		time.Sleep(time.Millisecond)
 	}
-	check(alarm.Set(time.Hour))
+	check(alarm.Set(time.Now().Add(time.Hour)))
 	if fired() {
 		t.Error("it is still readable")
 	}

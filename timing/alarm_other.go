@@ -17,7 +17,7 @@ type Alarm struct{}
 func NewAlarm() (*Alarm, error) { return nil, errNeedsLinux }
 
 // Set fails on this system.
-func (*Alarm) Set(time.Duration) error { return errNeedsLinux }
+func (*Alarm) Set(time.Time) error { return errNeedsLinux }
 
 // Wait fails on this system.
 func (*Alarm) Wait() error { return errNeedsLinux }

@@ -92,15 +92,14 @@ func (d *driver) exchange(c *contender) time.Duration {
 		Pose:   msgs.Pose{Position: r3.Vec{X: 2 * cos, Y: 2 * sin}, Orientation: msgs.Yaw(0)},
 	}
 	d.encoded = d.codec.Append(d.encoded[:0], &d.pose)
-	must(d.b, d.alarm.Set(time.Second))
 
 	sent := time.Now()
 	c.target.Publish(d.encoded)
 	for c.newest < now {
-		if time.Since(sent) > time.Second-time.Millisecond {
+		if time.Since(sent) > time.Second {
 			return time.Second
 		}
-		must(d.b, d.node.Spin(d.alarm.Descriptor()))
+		must(d.b, d.node.Spin(ros1.NoAlarm))
 	}
 	return c.heard.Sub(sent)
 }
@@ -125,7 +124,7 @@ func measureLatency(b *testing.B, t *table) {
 			if took := d.exchange(c); round >= warmUp {
 				c.times = append(c.times, took)
 			}
-			must(b, d.alarm.Set(time.Until(next)))
+			must(b, d.alarm.Set(next))
 			must(b, d.alarm.Wait())
 		}
 	}

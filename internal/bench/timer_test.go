@@ -35,7 +35,7 @@ func measureTimer(b *testing.B, t *table) {
 			continue
 		}
 		node := m.Wayahead("_start:=[0, 0]", fmt.Sprint("_rate:=", timerRate), fmt.Sprint("_realtime/priority:=", policy.priority))
-		cyclictest := m.Start("cyclictest", "--quiet", "--default-system", "--histogram=10000", "--policy="+policy.name,
+		cyclictest := m.Start("cyclictest", "--quiet", "--default-system", "--histogram=100000", "--policy="+policy.name,
 			fmt.Sprint("--priority=", policy.priority), fmt.Sprint("--interval=", 1_000_000/timerRate), fmt.Sprint("--duration=", timerDuration.Seconds()))
 		plain := plainTimerLateness()
 		if cyclictest.Wait() != 0 || node.Interrupt() != 0 {

@@ -38,16 +38,16 @@ func (p *pace) setRate(rate float64) {
 }
 
 func (p *pace) wakeAt(due timing.Time, scheduled bool) error {
+	now := time.Now()
 	if !scheduled {
 		p.deadline = time.Time{}
-		return p.alarm.Set(time.Hour)
+		return p.alarm.Set(now.Add(time.Hour))
 	}
-	now := time.Now()
-	wait := due.Sub(timing.Time(now.UnixNano()))
-	if wait > 0 {
-		p.deadline = now.Add(wait)
+	deadline := now.Add(due.Sub(timing.Time(now.UnixNano())))
+	if deadline.After(now) {
+		p.deadline = deadline
 	}
-	return p.alarm.Set(wait)
+	return p.alarm.Set(deadline)
 }
 
 // ticked accounts for a tick. The ticks that there was no time for are only counted:

@@ -48,8 +48,8 @@ func (s *spinner) close() {
 const NoAlarm = -1
 
 // Spin waits until messages arrive, Wake is called, the node ends or the descriptor alarm
-// is readable. It runs the handlers of those messages and returns. It may also return
-// for no reason. Only one goroutine may spin.
+// is readable. It runs the handlers of those messages and returns. It also returns
+// several times a second for no reason. Only one goroutine may spin.
 func (n *Node) Spin(alarm int) error {
 	s := &n.spinner
 	if s.arrived.Load() {
