@@ -6,14 +6,14 @@ import (
 	"database/sql"
 	"encoding/binary"
 	"fmt"
+	"hash/crc32"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
 	"runtime"
 	"slices"
 	"strings"
 	"testing"
-
-	"pgregory.net/rapid"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -94,23 +94,23 @@ func TestAnOversizedMessageComesEmpty(t *testing.T) {
 }
 
 func TestMessagesOfSeveralFilesComeInOrder(t *testing.T) {
-	rapid.Check(t, func(rt *rapid.T) {
+	const size = bagChunkSize / 3 // so that the chunks of a file overlap too
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 10 {
 		var paths, want []string
-		for range rapid.IntRange(1, 3).Draw(rt, "files") {
-			times := rapid.SliceOfN(rapid.Map(rapid.Int64Range(1, 20), func(t int64) timing.Time { return timing.Time(t) }), 1, 8).Draw(rt, "times")
-			// Three messages fill a chunk.
-			name := save(t, smallBag(bagChunkSize/3, times...))
-			defer os.Remove(name)
-			paths, want = append(paths, name), append(want, intactListing(t, name)...)
-			if len(want) < len(times) {
-				rt.Fatal("messages are missing")
+		for range 1 + random.IntN(3) {
+			times := make([]timing.Time, 1+random.IntN(8))
+			for i := range times {
+				times[i] = timing.Time(1 + random.IntN(12))
+				want = append(want, fmt.Sprint("/a ", int64(times[i]), " ", crc32.ChecksumIEEE(payload(i, size))))
 			}
+			paths = append(paths, save(t, smallBag(size, times...)))
 		}
 		slices.SortStableFunc(want, byTime)
 		if got := intactListing(t, paths...); !slices.Equal(got, want) {
-			rt.Fatalf("got %v, want %v", got, want)
+			t.Fatalf("got %v, want %v", got, want)
 		}
-	})
+	}
 }
 
 func TestABagWhoseClockJumpsBackIsNamed(t *testing.T) {
@@ -232,7 +232,7 @@ func survive(t *testing.T, file *os.File, content []byte) {
 func TestAnyOneByteMayBeWrong(t *testing.T) {
 	file := must(os.Create(save(t, nil)))
 	defer file.Close()
-	for _, content := range [][]byte{smallBag(8, 2, 1), smallMCAP("", 1), smallMCAP("zstd", 1), []byte(tfExport)} {
+	for _, content := range [][]byte{smallBag(8, 2, 1), smallMCAP("", 1), smallMCAP("zstd", 1), []byte(cleanText)} {
 		for i, right := range content {
 			for _, wrong := range []byte{0, 0xff} {
 				if content[i] = wrong; right != bagPadding[0] {
