@@ -8,35 +8,37 @@ import (
 	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/internal/testenv"
 )
 
-// metrics runs a package's benchmarks, and returns a way to look up what they report.
-func metrics(b *testing.B, pkg, pattern string) func(benchmark, unit string) float64 {
+// metrics runs a package's benchmarks, and returns a way to look up the median of what they report.
+func metrics(b *testing.B, pkg string, flags ...string) func(benchmark, unit string) float64 {
 	b.Helper()
-	cmd := exec.Command("go", "test", pkg, "-run", "^$", "-bench", pattern, "-benchmem")
+	cmd := exec.Command("go", append([]string{"test", pkg, "-run=^$", "-benchmem"}, flags...)...)
 	cmd.Dir = testenv.Root()
 	output := testenv.Run(b, cmd)
 	return func(benchmark, unit string) float64 {
-		line := regexp.MustCompile(`(?m)^Benchmark` + regexp.QuoteMeta(benchmark) + `(-\d+)?\s.*`).FindString(output)
-		fields := strings.Fields(line)
-		at := slices.Index(fields, unit)
-		if at < 1 {
+		pattern := `(?m)^Benchmark` + regexp.QuoteMeta(benchmark) + `(?:-\d+)?\s.*\s(\S+) ` + regexp.QuoteMeta(unit)
+		var values []float64
+		for _, found := range regexp.MustCompile(pattern).FindAllStringSubmatch(output, -1) {
+			value, err := strconv.ParseFloat(found[1], 64)
+			must(b, err)
+			values = append(values, value)
+		}
+		if values == nil {
 			b.Fatalf("Benchmark%s reports no %s:\n%s", benchmark, unit, output)
 		}
-		value, err := strconv.ParseFloat(fields[at-1], 64)
-		must(b, err)
-		return value
+		slices.Sort(values)
+		return values[len(values)/2]
 	}
 }
 
 func measureCompute(b *testing.B, t *table) {
 	b.Helper()
-	tracker := metrics(b, "./tracking", "ANTAgainstGonum|Dimensions")
+	tracker := metrics(b, "./tracking", "-bench=ANTAgainstGonum|Dimensions")
 	ant, gonum := time.Duration(tracker("ANTAgainstGonum", "ant-ns")), time.Duration(tracker("ANTAgainstGonum", "gonum-ns"))
 	t.add("ANT step, n = 2, tether", micros(ant), "gonum's Newton "+micros(gonum),
 		fmt.Sprintf("%.0f× faster", ratio(gonum, ant)), "≥ 20×", ratio(gonum, ant) >= 20)
@@ -46,7 +48,8 @@ func measureCompute(b *testing.B, t *table) {
 		t.note(fmt.Sprint("ANT step, n = ", n), micros(ant), "AGT "+micros(agt), ratio(ant, agt))
 	}
 
-	tick := metrics(b, "./internal/bridge", "Tick/default")
+	// Many short runs, as the mean of a long one includes the time that others had the processor.
+	tick := metrics(b, "./internal/bridge", "-bench=Tick/default", "-benchtime=1000x", "-count=101")
 	took, allocations := time.Duration(tick("Tick/default", "ns/op")), tick("Tick/default", "allocs/op")
 	t.add("Whole default tick", micros(took), "", fmt.Sprint(allocations, " allocations"), "0; about 5 µs",
 		allocations == 0 && took.Round(time.Microsecond) <= 5*time.Microsecond)

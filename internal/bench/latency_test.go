@@ -117,17 +117,24 @@ func measureLatency(b *testing.B, t *table) {
 	d := newDriver(b, m, order...)
 
 	shuffler, turn := rand.New(rand.NewPCG(1, 2)), time.Second/rate/time.Duration(len(order))
+	began := time.Now()
+	next := began
 	for round := range warmUp + rounds {
 		shuffler.Shuffle(len(order), func(i, j int) { order[i], order[j] = order[j], order[i] })
 		for _, c := range order {
-			next := time.Now().Add(turn)
 			if took := d.exchange(c); round >= warmUp {
 				c.times = append(c.times, took)
+			}
+			// After a stall, no burst: each contender must have gone back to sleep.
+			if next = next.Add(turn); time.Until(next) < turn/2 {
+				next = time.Now().Add(turn / 2)
 			}
 			must(b, d.alarm.Set(next))
 			must(b, d.alarm.Wait())
 		}
 	}
+
+	b.Logf("%.0f targets a second each; a machine that stalls falls short of %d", (warmUp+rounds)/time.Since(began).Seconds(), rate)
 
 	for _, row := range []struct {
 		name           string
@@ -138,7 +145,7 @@ func measureLatency(b *testing.B, t *table) {
 		t.atMost(what, micros(us), "roscpp "+micros(cpp), ratio(us, cpp), row.goal, "×")
 		t.note(what, micros(us), "rospy "+micros(py), ratio(us, py))
 	}
-	t.atMost("Resident memory", fmt.Sprintf("%.1f MB", ours.megabytes(b)),
+	t.atMost("Memory after a minute", fmt.Sprintf("%.1f MB", ours.megabytes(b)),
 		fmt.Sprintf("roscpp %.1f MB, rospy %.1f MB", roscpp.megabytes(b), rospy.megabytes(b)), ours.megabytes(b), 25, " MB")
 }
 
@@ -159,6 +166,7 @@ func measureEndurance(b *testing.B, t *table) {
 		resident = append(resident, ours.megabytes(b))
 	}
 	b.Logf("MB after each million ticks: %.1f", resident)
-	t.atMost("Memory after 10 million ticks", fmt.Sprintf("%.1f MB", resident[9]),
-		fmt.Sprintf("after 1 million %.1f MB", resident[0]), resident[9]/resident[0], 1.05, "×")
+	first, last := resident[0], resident[len(resident)-1]
+	t.add("Memory after 10 million ticks", fmt.Sprintf("%.1f MB", last), fmt.Sprintf("after 1 million %.1f MB", first),
+		fmt.Sprintf("%+.1f MB", last-first), "≤ 25 MB, flat", last <= 25 && last-first < 1)
 }

@@ -35,11 +35,13 @@ func measureTimer(b *testing.B, t *table) {
 			continue
 		}
 		node := m.Wayahead("_start:=[0, 0]", fmt.Sprint("_rate:=", timerRate), fmt.Sprint("_realtime/priority:=", policy.priority))
-		cyclictest := m.Start("cyclictest", "--quiet", "--default-system", "--histogram=100000", "--policy="+policy.name,
-			fmt.Sprint("--priority=", policy.priority), fmt.Sprint("--interval=", 1_000_000/timerRate), fmt.Sprint("--duration=", timerDuration.Seconds()))
+		// The policy comes after the priority, which would otherwise turn it into fifo.
+		cyclictest := m.Start("cyclictest", "--quiet", "--default-system", "--histogram=100000",
+			fmt.Sprint("--priority=", policy.priority), "--policy="+policy.name,
+			fmt.Sprint("--interval=", 1_000_000/timerRate), fmt.Sprint("--duration=", timerDuration.Seconds()))
 		plain := plainTimerLateness()
-		if cyclictest.Wait() != 0 || node.Interrupt() != 0 {
-			b.Fatal("cyclictest or the node has failed")
+		if cyclictest.Wait() != 0 || node.Interrupt() != 0 || strings.Contains(cyclictest.Output(), "defaulting") {
+			b.Fatal("cyclictest or the node has not run as it was asked to")
 		}
 		ours, theirs := loggedLateness(b, node.Output()), histogramMedian(b, cyclictest.Output())
 		what := "Timer lateness, median, SCHED_" + strings.ToUpper(policy.name)
