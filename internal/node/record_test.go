@@ -15,6 +15,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/rostest"
 	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // requireExactReplay replays a flight record, and returns how many ticks came out bit for bit the same.
@@ -72,8 +73,8 @@ for _, command, _ in rosbag.Bag(sys.argv[1]).read_messages("/cmd_vel"):
 func TestAFlightInSimulatedTimeReplaysBitForBit(t *testing.T) {
 	record := filepath.Join(t.TempDir(), "flight.bag")
 	_, s, r := startSimulation(t, record, "_v_max:=3", "_start:=[0, 0]")
-	for range 2 {
-		s.now = 1e9
+	for _, start := range []timing.Time{100e9, 1e9} {
+		s.now = start
 		s.follow(t)
 	}
 	r.interrupt()

@@ -52,7 +52,7 @@ func (s *simulation) follow(t *testing.T) {
 	t.Helper()
 	for range 1000 {
 		s.step(50 * time.Millisecond)
-		if lag(s.waypoints.Await("the tick", func(w msgs.PoseStamped) bool { return w.Header.Stamp == s.now })) < 0.02 {
+		if lag(s.waypoints.Await("the tick at "+s.now.String(), func(w msgs.PoseStamped) bool { return w.Header.Stamp == s.now })) < 0.02 {
 			return
 		}
 	}
@@ -82,11 +82,11 @@ func TestSimulatedTimePausesRacesAndLoops(t *testing.T) {
 	s.follow(t)
 	requireSmooth(t, s.waypoints.All(), 3)
 
-	for loops := 1; loops <= 2; loops++ {
-		s.now = 1e9
+	for before, restart := range []timing.Time{100e9, 0} {
+		s.now = restart
 		s.follow(t)
-		if jumps := r.look().Stats.ClockJumps; jumps != loops {
-			t.Errorf("%d jumps counted after %d", jumps, loops)
+		if jumps := r.look().Stats.ClockJumps; jumps != before+1 {
+			t.Errorf("%d jumps counted after %d", jumps, before+1)
 		}
 	}
 	settled()
