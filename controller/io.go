@@ -75,7 +75,11 @@ func usableAngle(angle float64) bool { return math.Abs(angle) <= farthest }
 
 // vector reads an [x, y] or [x, y, z] setting. What is missing is zero.
 func vector(coordinates []float64) r3.Vec {
-	var v [3]float64
-	copy(v[:], coordinates)
-	return r3.Vec{X: v[0], Y: v[1], Z: v[2]}
+	switch len(coordinates) {
+	case 2:
+		return r3.Vec{X: coordinates[0], Y: coordinates[1]}
+	case 3:
+		return r3.Vec{X: coordinates[0], Y: coordinates[1], Z: coordinates[2]}
+	}
+	return r3.Vec{}
 }

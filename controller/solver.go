@@ -13,10 +13,12 @@ import (
 type solver struct {
 	tracker *tracking.Tracker
 	running bool
-	// The cost's time is in seconds since origin. The aim was taken at aimedAt.
-	origin  timing.Time
-	aim     aim
-	aimedAt float64
+	// The cost's time is in seconds since origin. The aim was taken at aimedAt, and its
+	// point then is kept because nearly every evaluation asks for it.
+	origin     timing.Time
+	aim        aim
+	aimedAt    float64
+	aimedPoint actuation.Point
 
 	// terms begins with one of the two pulls, and goes on with tether and zones.
 	terms    objective.Sum
@@ -71,7 +73,10 @@ func (s *solver) configure(config *Config, zones actuation.Zones) error {
 
 // At implements objective.Trajectory.
 func (s *solver) At(position, velocity []float64, t float64) {
-	point := s.aim.point(t - s.aimedAt)
+	point := s.aimedPoint
+	if t != s.aimedAt {
+		point = s.aim.point(t - s.aimedAt)
+	}
 	store(position, point.Position)
 	store(velocity, point.Velocity)
 }
@@ -99,7 +104,7 @@ func (s *solver) solve(now timing.Time, p *problem, budget timing.Budget) (actua
 	t := now.Sub(s.origin).Seconds()
 	s.tracker.Predict(t)
 
-	s.aim, s.aimedAt, s.terms[0] = p.aim, t, &s.target
+	s.aim, s.aimedAt, s.aimedPoint, s.terms[0] = p.aim, t, p.aim.point(0), &s.target
 	if p.standoff > 0 {
 		s.terms[0], s.standoff.Distance = &s.standoff, p.standoff
 		store(s.standoff.Anchor, p.anchor)
@@ -162,6 +167,11 @@ func (s *solver) moveTo(p r3.Vec) {
 	s.tracker.SetX(s.scratch)
 }
 
-func store(dst []float64, v r3.Vec) { copy(dst, []float64{v.X, v.Y, v.Z}) }
+func store(dst []float64, v r3.Vec) {
+	dst[0], dst[1] = v.X, v.Y
+	if len(dst) > 2 {
+		dst[2] = v.Z
+	}
+}
 
 func level(v r3.Vec) [2]float64 { return [2]float64{v.X, v.Y} }

@@ -53,14 +53,14 @@ type motionFilter struct {
 	kinematics
 	habit      habit
 	covariance covariance
-	swaying    swayCovariance // in its place, for that habit
+	// jerkCovariance is used only by a swaying filter.
+	jerkCovariance jerkCovariance
 }
 
 func newMotionFilter(habit habit, position r3.Vec) motionFilter {
 	f := motionFilter{kinematics: kinematics{position: position}, habit: habit, covariance: covariance{pp: 1}}
-	f.swaying[0][0], f.swaying[1][1], f.swaying[2][2], f.swaying[3][3] = 1, unknownVariance, unknownVariance, unknownVariance
 	if habit != standing {
-		f.covariance.vv, f.covariance.aa = unknownVariance, unknownVariance
+		f.covariance.vv, f.covariance.aa, f.jerkCovariance.jj = unknownVariance, unknownVariance, unknownVariance
 	}
 	return f
 }
@@ -114,10 +114,10 @@ func (f *motionFilter) predict(h, period, agility float64) {
 func (f *motionFilter) correct(position r3.Vec) float64 {
 	c := &f.covariance
 	surprise := r3.Sub(position, f.position)
-	if f.habit == swaying {
-		return f.correctSway(surprise)
-	}
 	inverse := 1 / (math.Abs(c.pp) + 1)
+	if f.habit == swaying {
+		f.correctJerk(surprise, inverse)
+	}
 	kp, kv, ka := 1-inverse, c.pv*inverse, c.pa*inverse
 	f.position = addScaled(f.position, kp, surprise)
 	f.velocity = addScaled(f.velocity, kv, surprise)

@@ -11,8 +11,8 @@ import (
 // back, instead of building it up for ever.
 const swayShare = 0.4
 
-// swayCovariance is a covariance with the jerk as a fourth state.
-type swayCovariance [4][4]float64
+// jerkCovariance extends a covariance by the jerk, as a fourth state.
+type jerkCovariance struct{ pj, vj, aj, jj float64 }
 
 // predictSway is motionFilter.predict for a swaying filter, whose jerk wanders as white noise.
 func (f *motionFilter) predictSway(h, period, agility float64) {
@@ -22,43 +22,31 @@ func (f *motionFilter) predictSway(h, period, agility float64) {
 	f.acceleration = addScaled(f.acceleration, h, f.jerk)
 	f.jerk = addScaled(f.jerk, -spring, f.acceleration)
 
-	// F·P·Fᵀ: the same move, along each row and then along each column.
-	move := func(p, v, a, j *float64) {
-		*p += h**v + half**a + sixth**j
-		*v += h**a + half**j
-		*a += h * *j
-		*j -= spring * *a
+	// F·P·Fᵀ is the same move, down each column and then along each row.
+	move := func(p, v, a, j float64) (_, _, _, _ float64) {
+		return p + h*v + half*a + sixth*j, v + h*a + half*j, a + h*j, j - spring*(a+h*j)
 	}
-	c := &f.swaying
-	for i := range c {
-		move(&c[i][0], &c[i][1], &c[i][2], &c[i][3])
-	}
-	for i := range c {
-		move(&c[0][i], &c[1][i], &c[2][i], &c[3][i])
-	}
+	c, s := &f.covariance, &f.jerkCovariance
+	pp, vp, ap, jp := move(c.pp, c.pv, c.pa, s.pj)
+	pv, vv, av, jv := move(c.pv, c.vv, c.va, s.vj)
+	pa, va, aa, ja := move(c.pa, c.va, c.aa, s.aj)
+	pj, vj, aj, jj := move(s.pj, s.vj, s.aj, s.jj)
+	pp, pv, pa, pj = move(pp, pv, pa, pj)
+	_, vv, va, vj = move(vp, vv, va, vj)
+	_, _, aa, aj = move(ap, av, aa, aj)
+	_, _, _, jj = move(jp, jv, ja, jj)
+
 	// Q is that of one kick, halfway through the step.
-	kick := [4]float64{sixth * 0.125, half * 0.25, h * 0.5, 1}
-	q := period * h * agility * agility * agility * agility
-	for i := range c {
-		for j := range c {
-			c[i][j] += q * kick[i] * kick[j]
-		}
-	}
+	q, p, v, a := period*h*agility*agility*agility*agility, sixth*0.125, half*0.25, h*0.5
+	*c = covariance{pp + q*p*p, pv + q*p*v, pa + q*p*a, vv + q*v*v, va + q*v*a, aa + q*a*a}
+	*s = jerkCovariance{pj + q*p, vj + q*v, aj + q*a, jj + q}
 }
 
-// correctSway is motionFilter.correct for a swaying filter.
-func (f *motionFilter) correctSway(surprise r3.Vec) float64 {
-	c := &f.swaying
-	first, inverse := c[0], 1/(math.Abs(c[0][0])+1)
-	for i, state := range [...]*r3.Vec{&f.position, &f.velocity, &f.acceleration, &f.jerk} {
-		gain := first[i] * inverse
-		*state = addScaled(*state, gain, surprise)
-		for j := i; j < len(c); j++ {
-			c[i][j] -= gain * first[j]
-			c[j][i] = c[i][j]
-		}
-		// Rounding can leave a variance just below zero.
-		c[i][i] = math.Abs(c[i][i])
-	}
-	return r3.Norm2(surprise) * inverse
+// correctJerk is the fourth state's part of motionFilter.correct. It comes first, as it
+// needs the covariance from before the sample.
+func (f *motionFilter) correctJerk(surprise r3.Vec, inverse float64) {
+	c, s := &f.covariance, &f.jerkCovariance
+	gain := s.pj * inverse
+	f.jerk = addScaled(f.jerk, gain, surprise)
+	*s = jerkCovariance{gain, s.vj - gain*c.pv, s.aj - gain*c.pa, math.Abs(s.jj - gain*s.pj)}
 }
