@@ -66,7 +66,7 @@ func TestANamesakeTakesOver(t *testing.T) {
 	first, _, waypoints := following(t, m)
 	second := startRig(t, m, "waypoint:=second")
 	must(t, first.ended())
-	first.awaitLog("same name")
+	first.awaitLog("same name") // whether the master tells it or it finds out first
 	requireSmooth(t, waypoints.All(), 3)
 
 	awaitFollowing(rostest.Listen[msgs.PoseStamped](m, "/second"))
@@ -87,7 +87,7 @@ func TestANamesakeTakesOverUnannounced(t *testing.T) {
 	second := m.Wayahead()
 	second.Await("no publisher")
 	first.Signal(syscall.SIGCONT)
-	first.Await("has taken the name /wayahead")
+	first.Await("a node of the same name has taken over")
 	if first.Wait() != 0 || !second.Running() {
 		t.Error("the wrong node ended, or badly")
 	}

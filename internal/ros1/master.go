@@ -84,8 +84,8 @@ func (n *Node) checkRegistration(wasLost bool) error {
 	case err != nil && !isRefusal(err):
 		return err
 	case err == nil && uri != n.URI():
-		// The master's own shutdown call did not get through.
-		n.cancel(fmt.Errorf("%w: the node at %.100v has taken the name %s", ErrShutdown, uri, n.Name()))
+		// The master's own shutdown call is late or lost.
+		n.cancel(fmt.Errorf("%w: a node of the same name has taken over, at %.100v", ErrShutdown, uri))
 		return nil
 	case err == nil && !wasLost:
 		return nil
