@@ -19,11 +19,10 @@
   <arg name="set_file" if="$(eval arg('file') != '')" value='--set "path.file=\"$(arg file)\""'/>
   <arg name="set_file" if="$(eval arg('file') == '')" value=""/>
 
-  <!-- A path ends on its last point, even where the robot's settings keep a standoff from targets. -->
   <include file="$(dirname)/follow.launch">
     <arg name="ns" value="$(arg ns)"/>
     <arg name="settings" value="$(arg settings)"/>
-    <arg name="args" value="--set standoff=0 $(arg set_file) $(arg args)"/>
+    <arg name="args" value="$(arg set_file) $(arg args)"/>
     <arg name="path" value="$(arg path)"/>
     <arg name="odom" value="$(arg odom)"/>
     <arg name="waypoint" value="$(arg waypoint)"/>

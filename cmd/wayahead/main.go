@@ -8,9 +8,10 @@ import (
 	"os"
 	"runtime/debug"
 	"strings"
-	"unicode"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 const (
@@ -105,12 +106,7 @@ func exitCode(err error) int {
 
 // oneLine keeps an error on one line and harmless to a terminal, whatever names from a file it quotes.
 func oneLine(message string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, strings.ReplaceAll(strings.TrimSpace(message), "\n", "; "))
+	return textfile.Printable(strings.ReplaceAll(strings.TrimSpace(message), "\n", "; "))
 }
 
 func buildVersion() string {

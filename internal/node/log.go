@@ -7,13 +7,13 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
-	"unicode"
 
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 const (
@@ -120,18 +120,8 @@ func (c logCore) Write(entry zapcore.Entry, fields []zap.Field) error {
 	if details != nil {
 		text += " (" + strings.Join(details, ", ") + ")"
 	}
-	c.sink.write(entry, printable(text)+stack)
+	c.sink.write(entry, textfile.Printable(text)+stack)
 	return nil
 }
 
 func (logCore) Sync() error { return nil }
-
-// printable keeps text on one line and harmless to a terminal, whatever peers have put into it.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return ' '
-		}
-		return r
-	}, text)
-}

@@ -1,11 +1,15 @@
 package node
 
-import "github.com/coreos/go-systemd/v22/daemon"
+import (
+	"github.com/coreos/go-systemd/v22/daemon"
+
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
+)
 
 // notifyAlive says that the node is ready, feeds the watchdog and sets the line that
 // `systemctl status` shows.
 func notifyAlive(status string) {
-	notify(daemon.SdNotifyReady + "\n" + daemon.SdNotifyWatchdog + "\nSTATUS=" + printable(status))
+	notify(daemon.SdNotifyReady + "\n" + daemon.SdNotifyWatchdog + "\nSTATUS=" + textfile.Printable(status))
 }
 
 func notifyStopping() { notify(daemon.SdNotifyStopping) }

@@ -9,6 +9,7 @@ import (
 	"sync"
 
 	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // A Case is a job with its outcome.
@@ -104,9 +105,9 @@ func (c *Case) Verdict() string {
 			status = "updated"
 		}
 	}
-	text := printable(fmt.Sprintf("%-9s%s: %s", status, c.Name, detail)) + "\n"
+	text := textfile.Printable(fmt.Sprintf("%-9s%s: %s", status, c.Name, detail)) + "\n"
 	for _, note := range notes {
-		text += printable(fmt.Sprintf("%-9s  note: %s", "", note)) + "\n"
+		text += textfile.Printable(fmt.Sprintf("%-9s  note: %s", "", note)) + "\n"
 	}
 	return text
 }

@@ -6,14 +6,15 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"unicode"
+
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // String lays the summary out for a person.
 func (s *Summary) String() string {
 	var text strings.Builder
 	line := func(label, format string, args ...any) {
-		fmt.Fprintf(&text, "%-9s%s\n", label, printable(fmt.Sprintf(format, args...)))
+		fmt.Fprintf(&text, "%-9s%s\n", label, textfile.Printable(fmt.Sprintf(format, args...)))
 	}
 	line("followed", "%s", s.subtitle())
 	if s.Samples.Read > 0 {
@@ -131,14 +132,4 @@ func length(metres float64) string {
 		return fmt.Sprintf("%.1f cm", metres*1e2)
 	}
 	return fmt.Sprintf("%.2f m", metres)
-}
-
-// printable keeps a name from a file from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return unicode.ReplacementChar
-		}
-		return r
-	}, text)
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
-// maxFileSize leaves room for tens of thousands of keep-outs.
+// maxFileSize leaves room for far more zones than the controller takes.
 const maxFileSize = 1 << 20
 
 const entryHint = "write each setting as 'key: value', indent with spaces, and start other text with #"
