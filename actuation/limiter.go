@@ -65,7 +65,7 @@ func (l *Limiter) Brake(from Point, dt float64) Point {
 	if l.Limits.Acceleration == 0 {
 		return Point{Position: from.Position}
 	}
-	dt = min(max(dt, 0), 2*norm(from.Velocity)/l.Limits.Acceleration)
+	dt = max(dt, 0)
 	velocity := l.Limits.accelerate(from.Velocity, r3.Vec{}, dt)
 	moving := min(dt, norm(from.Velocity)/l.Limits.Acceleration)
 	return Point{along(from.Position, r3.Add(from.Velocity, velocity), moving/2), velocity}

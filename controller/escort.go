@@ -1,8 +1,6 @@
 package controller
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -68,7 +66,7 @@ func (c *Controller) reseat(now timing.Time) {
 	}
 	// The waypoint runs on for about this many seconds past a robot that hits something.
 	const overshoot = 1
-	speed := math.Sqrt(r3.Norm2(c.waypoint.Velocity))
+	speed := norm(c.waypoint.Velocity)
 	furthest := strayed + speed*(c.config.Lead+c.config.OdomTimeout)
 	if !adrift {
 		furthest += 2*c.limiter.Leash.Length + speed*overshoot
@@ -89,7 +87,7 @@ func (c *Controller) leash(now timing.Time) actuation.Leash {
 	if !c.robot.fresh(now, &c.config) {
 		return actuation.Leash{}
 	}
-	length, speed := c.config.Leash, math.Sqrt(r3.Norm2(c.waypoint.Velocity))
+	length, speed := c.config.Leash, norm(c.waypoint.Velocity)
 	switch {
 	case length > 0:
 	case c.driving():

@@ -73,6 +73,9 @@ func usable(v r3.Vec) bool {
 // usableAngle is usable for an angle or its rate.
 func usableAngle(angle float64) bool { return math.Abs(angle) <= farthest }
 
+// norm is r3.Norm without its costly guard against overflow, which usable vectors do not need.
+func norm(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+
 // vector reads an [x, y] or [x, y, z] setting. What is missing is zero.
 func vector(coordinates []float64) r3.Vec {
 	switch len(coordinates) {

@@ -43,6 +43,8 @@ func (p placement) turn(v r3.Vec) r3.Vec {
 	return p.rotation.Rotate(v)
 }
 
+func (p placement) apply(point r3.Vec) r3.Vec { return r3.Add(p.turn(point), p.translation) }
+
 func (p placement) turnBack(v r3.Vec) r3.Vec {
 	p.rotation.Real = -p.rotation.Real
 	return p.turn(v)
@@ -65,7 +67,7 @@ func (p *progress) configure(config *Config, limits actuation.Limits) {
 // at returns the route's point and tangent in the fixed frame.
 func (p *progress) at(distance float64) (position, tangent r3.Vec) {
 	position, tangent = p.route.at(distance)
-	position, tangent = r3.Add(p.placement.turn(position), p.placement.translation), p.placement.turn(tangent)
+	position, tangent = p.placement.apply(position), p.placement.turn(tangent)
 	if p.flat {
 		position.Z, tangent.Z = 0, 0
 	}
@@ -76,7 +78,7 @@ func (p *progress) at(distance float64) (position, tangent r3.Vec) {
 func (p *progress) beginning() (position r3.Vec, height float64) {
 	position, _ = p.at(0)
 	if len(p.given) > 0 {
-		height = r3.Add(p.placement.turn(p.given[0].Position), p.placement.translation).Z
+		height = p.placement.apply(p.given[0].Position).Z
 	}
 	return position, height
 }
@@ -128,7 +130,7 @@ func (p *progress) waitFor(follower actuation.Leash, dt float64) float64 {
 	const recovery = 0.3 // s
 	_, tangent := p.at(p.distance)
 	gap := r3.Sub(p.goal, follower.Robot.Position)
-	slack := follower.Length - max(r3.Dot(gap, tangent), math.Sqrt(r3.Norm2(gap))-strayed)
+	slack := follower.Length - max(r3.Dot(gap, tangent), norm(gap)-strayed)
 	own := max(0, r3.Dot(follower.Robot.Velocity, tangent))
 	return own + p.pace.limits.Approach(slack, recovery+dt) + min(slack, 0)/recovery
 }

@@ -95,7 +95,7 @@ func (r *route) curvature(i int) float64 {
 		return math.Inf(1)
 	}
 	turn := r3.Sub(r3.Scale(1/out, r3.Sub(r.nodes[i+1], r.nodes[i])), r3.Scale(1/in, r3.Sub(r.nodes[i], r.nodes[i-1])))
-	return 2 * math.Sqrt(r3.Norm2(turn)) / (in + out)
+	return 2 * norm(turn) / (in + out)
 }
 
 // at returns the point that far along the route, and its derivative by that distance.
@@ -134,7 +134,7 @@ func (r *route) bend(distance float64) float64 {
 func (r *route) join(position, velocity r3.Vec, underway bool) float64 {
 	// Of passes that are equally near to within a tie, the first is taken.
 	const tie, wrongWay = 0.1, 0.3 // m
-	distance := func(i int) float64 { return math.Sqrt(r3.Norm2(r3.Sub(r.nodes[i], position))) }
+	distance := func(i int) float64 { return norm(r3.Sub(r.nodes[i], position)) }
 	score := func(i int) float64 {
 		if r3.Dot(r.tangent(i), velocity) < 0 {
 			return distance(i) + wrongWay
@@ -163,7 +163,7 @@ func (r *route) join(position, velocity r3.Vec, underway bool) float64 {
 func arcLengths(points []r3.Vec) []float64 {
 	arc := make([]float64, len(points))
 	for i := 1; i < len(points); i++ {
-		arc[i] = arc[i-1] + math.Sqrt(r3.Norm2(r3.Sub(points[i], points[i-1])))
+		arc[i] = arc[i-1] + norm(r3.Sub(points[i], points[i-1]))
 	}
 	return arc
 }

@@ -148,10 +148,13 @@ func (p *problem) acceleration() r3.Vec {
 // leaveSaddle moves the iterate next to the goal if it costs less there. Descent alone
 // would stay on the near side of a keep-out whose center the target went through.
 func (s *solver) leaveSaddle(t float64, goal r3.Vec) {
+	if !s.hindered(goal) {
+		return
+	}
 	s.evaluation.Evaluate(&s.terms, s.tracker.X(), t)
 	here := s.evaluation.Value
 	store(s.scratch, s.zones.Clear(goal))
-	if s.evaluation.Evaluate(&s.terms, s.scratch, t); s.evaluation.Value < here && s.hindered(goal) {
+	if s.evaluation.Evaluate(&s.terms, s.scratch, t); s.evaluation.Value < here {
 		s.tracker.SetX(s.scratch)
 	}
 }

@@ -55,7 +55,7 @@ func (w *waypoint) headAlong(optimum actuation.Point, noise, slowest float64) {
 	const near = 0.05
 	slack := 3 * noise
 	offset := r3.Sub(w.Position, w.trail)
-	pulled := math.Sqrt(r3.Norm2(offset))
+	pulled := norm(offset)
 	if pulled <= slack {
 		return
 	}

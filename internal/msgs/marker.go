@@ -8,7 +8,6 @@ import (
 
 // The shapes of a Marker that wayahead draws.
 const (
-	MarkerArrow     int32 = 0
 	MarkerSphere    int32 = 2
 	MarkerCylinder  int32 = 3
 	MarkerLineStrip int32 = 4
