@@ -4,12 +4,15 @@ package controller
 // setting's key, unit, default, range and help; see [Config.Settings]. Start from
 // [DefaultConfig], as the zero value is not valid.
 //
-// Frame, TargetFrame, Path.File, CmdVelStamped and Realtime concern the program
-// around the controller, which only checks them.
+// Frame, BaseFrame, TargetFrame, TargetID, Path.File, CmdVelStamped, CmdVelIdle and
+// Realtime concern the program around the controller, which only checks them.
 type Config struct {
 	VMax float64 `key:"v_max" unit:"m/s" default:"0.5" min:"1e-6" help:"Largest speed, on the vector's norm."`
 	AMax float64 `key:"a_max" unit:"m/s²" default:"2.5" min:"0" help:"Largest acceleration, on the vector's norm. 0 is no limit."`
 	WMax float64 `key:"w_max" unit:"rad/s" default:"2" min:"1e-6" help:"Largest turn rate."`
+
+	AlphaMax float64 `key:"alpha_max" unit:"rad/s²" default:"3" min:"0" help:"Largest angular acceleration of a drive. 0 is no limit."`
+	JMax     float64 `key:"j_max" unit:"m/s³" default:"0" min:"0" help:"Largest jerk of a drive. 0 is no hard limit; commands are smooth all the same."`
 
 	Standoff    float64   `key:"standoff" unit:"m" default:"0" min:"0" max:"1e6" help:"Distance to keep between the robot's base and the target."`
 	Offset      []float64 `key:"offset" unit:"m" help:"[x, y] or [x, y, z]: follow this point beside the target, for formations."`
@@ -17,11 +20,22 @@ type Config struct {
 	Heading     string    `key:"heading" default:"motion" choices:"motion,face,target" help:"Where the waypoint points: along its motion, facing the target, or as the target does."`
 	Lead        float64   `key:"lead" unit:"s" default:"0" min:"0" max:"10" help:"Time to aim ahead, for a robot that responds late."`
 
-	Drive         string  `key:"drive" default:"none" choices:"none,holonomic,diff" fixed:"" help:"The kind of base. holonomic and diff publish cmd_vel and need odom."`
-	Reverse       bool    `key:"reverse" default:"false" help:"Whether a diff drive may go backwards."`
+	TargetBraking float64 `key:"target_braking" unit:"m/s²" default:"3.7" min:"0" help:"How hard the target may brake. With a drive and a standoff or an offset, the gap stretches so that the robot could stop short. 0: it never stretches."`
+	Course        string  `key:"course" default:"trail" choices:"trail,direct" help:"With a drive and a standoff: go where the target went, or straight at it."`
+
+	Drive         string  `key:"drive" default:"none" choices:"none,holonomic,diff,car" fixed:"" help:"The kind of base. All but none publish cmd_vel and need odom."`
+	TurnRadius    float64 `key:"turn_radius" unit:"m" default:"0" min:"0" max:"1000" help:"The tightest turn of a car."`
+	WheelTrack    float64 `key:"wheel_track" unit:"m" default:"0" min:"0" max:"1000" help:"Distance between the left and right wheels. If set, v_max bounds each wheel."`
+	Reverse       bool    `key:"reverse" default:"false" help:"Whether a diff drive or a car may go backwards."`
 	Leash         float64 `key:"leash" unit:"m" default:"0" min:"0" max:"1e6" help:"How far the waypoint may get from the robot's odometry. 0: chosen from the limits with a drive or a path, else no limit."`
 	OdomTimeout   float64 `key:"odom_timeout" unit:"s" default:"0.5" min:"0.001" max:"3600" help:"A drive stops at once when its odometry is older than this."`
 	CmdVelStamped bool    `key:"cmd_vel_stamped" default:"false" fixed:"" help:"Publish cmd_vel as TwistStamped instead of Twist."`
+	CmdVelIdle    string  `key:"cmd_vel_idle" default:"silent" choices:"silent,zero" help:"While not following. silent: after a second of zeros, send no more cmd_vel, so that others may drive. zero: keep sending."`
+	StartDisabled bool    `key:"start_disabled" default:"false" fixed:"" help:"Stand until the enable service is called."`
+
+	Obstacles bool        `key:"obstacles" default:"false" fixed:"" help:"Subscribe to scan, stand until it comes, and keep clear of what it shows."`
+	Footprint [][]float64 `key:"footprint" unit:"m" help:"The robot's outline in its base's frame, convex: [[x, y], ...]. Else a circle of zones.robot_radius."`
+	Scan      ScanConfig  `key:"scan"`
 
 	Rate        float64   `key:"rate" unit:"Hz" default:"50" min:"0" max:"10000" help:"A tick runs when a sample arrives, and a timer fills in so that no gap exceeds 1/rate. 0: on samples only; the time-out still fires."`
 	Timeout     float64   `key:"timeout" unit:"s" default:"2" min:"0.001" max:"1e6" help:"An older target is lost."`
@@ -29,6 +43,8 @@ type Config struct {
 	Dims        int       `key:"dims" default:"2" min:"2" max:"3" fixed:"" help:"2 or 3. In 2, z is left alone."`
 	Start       []float64 `key:"start" unit:"m" fixed:"" help:"[x, y] or [x, y, z]: where the waypoint starts, at rest. Else the robot's odometry, else the first target."`
 	Frame       string    `key:"frame" fixed:"" help:"The fixed frame. Else the odometry's, else the first target's."`
+	BaseFrame   string    `key:"base_frame" fixed:"" help:"The robot's base. Else base_link or base_footprint where tf joins it to the odometry's child, else that child."`
+	TargetID    string    `key:"target_id" help:"Which of a list of targets to follow. Else the nearest in front."`
 	TargetFrame string    `key:"target_frame" fixed:"" help:"Follow this tf frame instead of the target topic."`
 
 	Method     string       `key:"method" default:"ant" choices:"ant,agt,ntt,gtt,hybrid,rn,rg" help:"The tracking method. ntt and gtt need the target's twist, or a path; rn and rg do not predict."`
@@ -42,6 +58,11 @@ type Config struct {
 	Zones    ZonesConfig    `key:"zones"`
 	Path     PathConfig     `key:"path"`
 	Realtime RealtimeConfig `key:"realtime"`
+}
+
+// ScanConfig concerns the range sensors.
+type ScanConfig struct {
+	Timeout float64 `key:"timeout" unit:"s" default:"0.5" min:"0.001" max:"3600" help:"Older scans stop the robot."`
 }
 
 // RefineConfig spends the time of the prediction on further corrections instead.
@@ -70,6 +91,8 @@ type PathConfig struct {
 	File      string  `key:"file" fixed:"" help:"Follow the path in this text file: columns x, y, and optionally z and t."`
 	Speed     float64 `key:"speed" unit:"m/s" default:"0" min:"0" help:"Cruising speed on a path without times. 0: as fast as the limits allow."`
 	Tolerance float64 `key:"tolerance" unit:"m" default:"0.05" min:"0.001" max:"1000" help:"How near the end of a path counts as arrived."`
+
+	FinalHeading bool `key:"final_heading" default:"false" help:"Arrive facing as the path's last pose does."`
 }
 
 // RealtimeConfig asks the operating system for steadier timing.

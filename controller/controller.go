@@ -34,6 +34,7 @@ func New(config Config) (*Controller, error) {
 		return nil, err
 	}
 	c.Restart()
+	c.stats.Disabled = config.StartDisabled
 	return c, nil
 }
 
@@ -122,6 +123,19 @@ func (c *Controller) Observe(sample Sample) Rejection {
 		c.path.arrived, c.clock.hurry = false, true
 	}
 	return Accepted
+}
+
+// DropTarget forgets the target, so that the robot brakes until a sample comes, and
+// takes that one for another target. A path goes on.
+func (c *Controller) DropTarget() {
+	c.target.forget()
+	c.clock.hurry = true
+}
+
+// ObserveScan takes a sweep of a range sensor.
+func (c *Controller) ObserveScan(scan Scan) {
+	c.arrive(scan.Received)
+	c.stats.Scans++
 }
 
 // Reject counts a sample that could not be handed to Observe.

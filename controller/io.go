@@ -19,6 +19,9 @@ type Sample struct {
 	Velocity        r3.Vec
 	// HasYaw and HasVelocity say whether the message carried those.
 	HasYaw, HasVelocity bool
+	// Noise is the standard deviation of Position on one axis, in metres, as its sender
+	// states it. 0 is unknown.
+	Noise float64
 }
 
 // Odometry is the robot's own state. Position and Velocity are both in the fixed frame.
@@ -33,6 +36,25 @@ type PathPoint struct {
 	// Stamp is when to be there; see [Controller.Follow]. Zero on every point is no schedule.
 	Stamp    timing.Time
 	Position r3.Vec
+	// Yaw is the heading there, if HasYaw is set. Only the last point's counts, and only
+	// with path.final_heading.
+	Yaw    float64
+	HasYaw bool
+}
+
+// Scan is one sweep of a range sensor, in the fixed frame.
+type Scan struct {
+	Stamp, Received timing.Time
+	// Origin is the sensor's position.
+	Origin r3.Vec
+	// Beams are in the order of the sweep. The caller may reuse the slice.
+	Beams []Beam
+}
+
+// Beam is free up to End, where it met something if Hit is set.
+type Beam struct {
+	End r3.Vec
+	Hit bool
 }
 
 // Output is the result of a tick. Every number in it is finite.

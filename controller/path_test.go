@@ -98,7 +98,7 @@ func TestATimedPathKeepsItsSchedule(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			var path []PathPoint
 			for i, point := range trace(pausing, 11, 22) {
-				path = append(path, PathPoint{at(c.firstStamp).Add(at(float64(i) / 2).Sub(epoch)), point})
+				path = append(path, PathPoint{Stamp: at(c.firstStamp).Add(at(float64(i) / 2).Sub(epoch)), Position: point})
 			}
 			r := newRig(t, defaults)
 			r.followPath(0, path)
@@ -114,7 +114,7 @@ func TestATimedPathKeepsItsSchedule(t *testing.T) {
 
 func TestStampsOfTheMomentOfPlanningAreNoSchedule(t *testing.T) {
 	r := newRig(t, func(c *Config) { c.Path.Speed = 0.5 })
-	r.followPath(0, []PathPoint{{at(0), line(0)}, {at(0.001), line(5)}, {at(0.002), line(10)}})
+	r.followPath(0, []PathPoint{{Stamp: at(0), Position: line(0)}, {Stamp: at(0.001), Position: line(5)}, {Stamp: at(0.002), Position: line(10)}})
 	r.runUntil(at(5))
 	if speed := r.last().Velocity.X; math.Abs(speed-0.5) > 1e-6 {
 		t.Errorf("goes at %v m/s, want path.speed", speed)

@@ -83,13 +83,16 @@ func anyEvent(t *rapid.T, r *rig, now timing.Time) {
 	case 18:
 		path := make([]PathPoint, rapid.IntRange(0, 4).Draw(t, "points"))
 		for i := range path {
-			path[i] = PathPoint{now.Add(time.Duration(i) * anyWait.Draw(t, "schedule")), r3.Scale(0.5, anyVec.Draw(t, "point"))}
+			path[i] = PathPoint{Stamp: now.Add(time.Duration(i) * anyWait.Draw(t, "schedule")), Position: r3.Scale(0.5, anyVec.Draw(t, "point"))}
 			path[i].Position.X, path[i].Position.Y = math.Mod(path[i].Position.X, 5), math.Mod(path[i].Position.Y, 5)
 		}
 		_ = r.Follow(path, now) // A refusal is one of the outcomes under test.
 	default:
 		stamp := pick(t, "stamp", now, now, now.Add(-anyWait.Draw(t, "delay")), 0, math.MinInt64)
-		r.Observe(Sample{stamp, now, anyVec.Draw(t, "target"), anyNumber.Draw(t, "yaw"), anyVec.Draw(t, "velocity"), true, true})
+		r.Observe(Sample{
+			Stamp: stamp, Received: now, Position: anyVec.Draw(t, "target"), Yaw: anyNumber.Draw(t, "yaw"),
+			Velocity: anyVec.Draw(t, "velocity"), HasYaw: true, HasVelocity: true,
+		})
 	}
 }
 

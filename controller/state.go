@@ -18,9 +18,11 @@ const (
 	Stopped
 	// Arrived: at the end of the path.
 	Arrived
+	// Blocked: there is something to follow and no way to it. [Stats.Blockage] says why.
+	Blocked
 )
 
-var stateNames = [...]string{"waiting", "tracking", "coasting", "lost", "stopped", "arrived"}
+var stateNames = [...]string{"waiting", "tracking", "coasting", "lost", "stopped", "arrived", "blocked"}
 
 // String returns the state's name as it stands in tick files and diagnostics.
 func (s State) String() string { return nameOf(stateNames[:], int(s)) }

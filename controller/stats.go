@@ -37,9 +37,18 @@ type Stats struct {
 	StampProblem string
 	// UnstableGamma says that gamma has been too large for the cost.
 	UnstableGamma bool
-	// Disabled and OdometryStale are the two causes of Stopped. Odometry that a
+	// Disabled and OdometryStale are two causes of Stopped. Odometry that a
 	// drive has never had is stale too.
 	Disabled, OdometryStale bool
+	// ScanStale is the third: scans are heeded, and none is within scan.timeout.
+	ScanStale bool
+	// Scans counts the scans that were used, and BadScans those that were stale or had
+	// no usable beam.
+	Scans, BadScans int
+	// Blockage says what bars the way while the state is Blocked.
+	Blockage string
+	// PathLeft is how far the robot still has to go along its path, in metres.
+	PathLeft float64
 
 	rejected [len(rejectionNames)]int
 }

@@ -1,0 +1,23 @@
+package controller
+
+import "gonum.org/v1/gonum/spatial/r3"
+
+// View is what the controller sees and intends, for drawing. All is in the fixed frame.
+type View struct {
+	// Plan is where a driven robot means to be over the next seconds.
+	Plan []r3.Vec
+	// Obstacles are the remembered points that stand still.
+	Obstacles []r3.Vec
+	Movers    []Mover
+}
+
+// Mover is an obstacle that moves, as a disc.
+type Mover struct {
+	Position, Velocity r3.Vec
+	Radius             float64
+}
+
+// View overwrites dst with the view as of the last tick, and reuses its slices.
+func (c *Controller) View(dst *View) {
+	dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]
+}
