@@ -37,6 +37,7 @@ type Bridge struct {
 
 	onSample   func(controller.Sample, controller.Rejection)
 	onOdometry func(controller.Odometry)
+	onScan     func(controller.Scan)
 }
 
 // Stats adds the bridge's counters to the controller's.
@@ -93,6 +94,18 @@ func (b *Bridge) ObserveOdometry(odometry controller.Odometry) {
 	b.advance(odometry.Received)
 	b.handOdometry(odometry)
 }
+
+// ObserveScan takes a scan that is already in the fixed frame.
+func (b *Bridge) ObserveScan(scan controller.Scan) {
+	b.advance(scan.Received)
+	b.handScan(scan)
+}
+
+// View overwrites dst with what the controller sees and intends.
+func (b *Bridge) View(dst *controller.View) { b.controller.View(dst) }
+
+// Reset forgets the target, so that the next list of targets is chosen from anew.
+func (b *Bridge) Reset() { b.controller.DropTarget() }
 
 // NextTick returns when Tick should next be called, if ever before the next input.
 func (b *Bridge) NextTick() (timing.Time, bool) {

@@ -15,6 +15,10 @@ func (b *Bridge) Watch(onSample func(controller.Sample, controller.Rejection), o
 	b.onSample, b.onOdometry = onSample, onOdometry
 }
 
+// WatchScans reports every scan as the controller gets it. Its beams are good only
+// during the call.
+func (b *Bridge) WatchScans(onScan func(controller.Scan)) { b.onScan = onScan }
+
 func (b *Bridge) handSample(sample controller.Sample) controller.Rejection {
 	rejection := b.controller.Observe(sample)
 	b.report(sample, rejection)
@@ -42,5 +46,12 @@ func (b *Bridge) handOdometry(odometry controller.Odometry) {
 	b.controller.ObserveOdometry(odometry)
 	if b.onOdometry != nil {
 		b.onOdometry(odometry)
+	}
+}
+
+func (b *Bridge) handScan(scan controller.Scan) {
+	b.controller.ObserveScan(scan)
+	if b.onScan != nil {
+		b.onScan(scan)
 	}
 }
