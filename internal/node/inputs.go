@@ -6,7 +6,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 	"github.com/wayahead-robotics/wayahead/internal/ros1"
 )
 
@@ -59,7 +59,7 @@ func (l *loop) loadPathFile() error {
 	if l.config.Path.File == "" {
 		return nil
 	}
-	points, err := recording.ReadPath(l.config.Path.File)
+	points, err := track.ReadPath(l.config.Path.File)
 	if err != nil {
 		return err
 	}

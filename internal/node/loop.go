@@ -8,7 +8,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -22,7 +22,7 @@ type loop struct {
 	calls  chan func()
 
 	bridge   *bridge.Bridge
-	recorder *recording.Recorder // is told of every call that changes the bridge
+	recorder *flight.Recorder // is told of every call that changes the bridge
 	budget   timing.Metered
 	pace     *pace
 
@@ -51,7 +51,7 @@ func newLoop(n *node, record string) (*loop, error) {
 		return nil, err
 	}
 	if record != "" {
-		if l.recorder, err = recording.NewRecorder(record, n.clock.now(), n.config); err != nil {
+		if l.recorder, err = flight.NewRecorder(record, n.clock.now(), n.config); err != nil {
 			l.pace.close()
 			return nil, err
 		}

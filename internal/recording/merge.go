@@ -4,14 +4,13 @@ import (
 	"cmp"
 	"container/heap"
 	"errors"
-	"fmt"
 	"io"
 	"iter"
 	"math"
 	"slices"
-	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -30,16 +29,19 @@ type part struct {
 }
 
 // Messages yields the messages of some topics by receive time, as rosbag play sends them.
-// Text and flight records keep their own order, in which the clock may jump back.
-// An error ends the sequence.
+// Text keeps its own order, in which the clock may jump back. An error ends the sequence.
 func (r *Recording) Messages(topics ...*Topic) iter.Seq2[*Message, error] {
+	return r.messages(topics, container.ByTime)
+}
+
+// AsWritten yields all messages in the order of the files, whatever their times.
+func (r *Recording) AsWritten() iter.Seq2[*Message, error] {
+	return r.messages(r.Topics(), container.AsWritten)
+}
+
+func (r *Recording) messages(topics []*Topic, order container.Order) iter.Seq2[*Message, error] {
 	return func(yield func(*Message, error) bool) {
-		r.batches.held = 0
-		m := merge{waiting: r.parts(topics), inSequence: r.IsFlight()}
-		if !m.inSequence {
-			slices.SortStableFunc(m.waiting, func(a, b *part) int { return cmp.Compare(a.start, b.start) })
-		}
-		for {
+		for m := r.newMerge(topics, order); ; {
 			message, err := m.next()
 			if errors.Is(err, io.EOF) || !yield(message, err) || err != nil {
 				return
@@ -48,73 +50,28 @@ func (r *Recording) Messages(topics ...*Topic) iter.Seq2[*Message, error] {
 	}
 }
 
-func (r *Recording) parts(topics []*Topic) (parts []*part) {
+func (r *Recording) newMerge(topics []*Topic, order container.Order) *merge {
+	r.reader.Rewind()
+	m := &merge{inSequence: order == container.AsWritten}
 	add := func(f *file, start timing.Time, open func() (stream, error)) {
-		parts = append(parts, &part{file: f, start: start, order: len(parts), open: open})
+		m.waiting = append(m.waiting, &part{file: f, start: start, order: len(m.waiting), open: open})
 	}
 	for _, f := range r.files {
-		wanted, mask := map[uint32]*Topic{}, channelMask(0)
-		for id, topic := range f.channels {
-			if slices.Contains(topics, topic) {
-				wanted[id], mask = topic, mask|maskOf(id)
-			}
-		}
-		if f.progress = 0; f.format == nil && mask != 0 {
+		if f.progress = 0; f.text != nil && slices.Contains(topics, f.text) {
 			add(f, math.MinInt64, f.streamText)
 		}
-		for i, b := range f.blocks {
-			if b.channels&mask != 0 {
-				add(f, b.start, func() (stream, error) {
-					f.progress = max(f.progress, float64(i+1)/float64(len(f.blocks)))
-					return f.streamBlock(b, wanted)
-				})
-			}
+		for _, block := range f.Blocks(topics, order) {
+			add(f, block.Start, func() (stream, error) {
+				f.progress = max(f.progress, block.Share)
+				next, err := block.Open()
+				return func(m *Message) error { return next(&m.Message) }, err
+			})
 		}
 	}
-	return parts
-}
-
-func (f *file) streamBlock(b block, wanted map[uint32]*Topic) (stream, error) {
-	pool := &f.recording.batches
-	loaded := pool.get(f, wanted)
-	if f.damage == nil || b.from <= f.damagedAt {
-		_, err := f.format.scan(b.from, b.until, loaded)
-		if err := f.meet(err, b); err != nil {
-			return nil, err
-		}
+	if !m.inSequence {
+		slices.SortStableFunc(m.waiting, func(a, b *part) int { return cmp.Compare(a.start, b.start) })
 	}
-	pool.held += loaded.size()
-	byTime := func(a, b entry) int { return cmp.Compare(a.received, b.received) }
-	if !f.recording.IsFlight() && !slices.IsSortedFunc(loaded.entries, byTime) {
-		f.noteClockJump(loaded.entries)
-		slices.SortStableFunc(loaded.entries, byTime)
-	}
-	left := loaded.entries
-	return func(m *Message) error {
-		if len(left) == 0 {
-			pool.put(loaded)
-			return io.EOF
-		}
-		e := left[0]
-		*m, left = Message{Topic: wanted[e.channel], Received: e.received, Data: loaded.data[e.from:e.end]}, left[1:]
-		if m.Topic.Encoding == msgs.CDR {
-			m.Data = f.recording.chunks.unpackMessage(m.Data)
-		}
-		return nil
-	}, nil
-}
-
-// noteClockJump looks for disorder that no queue explains.
-func (f *file) noteClockJump(entries []entry) {
-	const longestDelay = 2 * time.Second
-	last := map[uint32]timing.Time{}
-	for _, e := range entries {
-		if back := last[e.channel].Sub(e.received); back > longestDelay && f.note == "" {
-			f.note = fmt.Sprintf("its clock jumps back by %v, and sorting by time mixes the passes, as rosbag play does; "+
-				"record each pass alone, or with wayahead run --record", back.Round(time.Second))
-		}
-		last[e.channel] = e.received
-	}
+	return m
 }
 
 // A merge holds only the parts that overlap the present moment.
@@ -135,7 +92,7 @@ func (m *merge) next() (*Message, error) {
 		m.waiting[0], m.waiting = nil, m.waiting[1:]
 		var err error
 		if p.next, err = p.open(); err != nil {
-			return nil, explain(p.file.name, err)
+			return nil, textfile.Explain(p.file.name, err)
 		}
 		m.active.Push(p)
 		if err := m.advance(len(m.active) - 1); err != nil {
@@ -157,7 +114,7 @@ func (m *merge) advance(index int) error {
 	case errors.Is(err, io.EOF):
 		heap.Remove(&m.active, index)
 	default:
-		return explain(p.file.name, err)
+		return textfile.Explain(p.file.name, err)
 	}
 	return nil
 }

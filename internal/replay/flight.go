@@ -10,6 +10,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -53,7 +54,7 @@ func (r *run) fly() error {
 		}
 	}
 	p := &pilot{player: player{run: r}, result: new(Flight)}
-	if err := cmp.Or(r.source.Fly(p), p.err); err != nil {
+	if err := cmp.Or(flight.Fly(r.source, p), p.err); err != nil {
 		return err
 	}
 	r.summary.Followed, r.summary.Flight = "what the node did", p.result

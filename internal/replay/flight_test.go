@@ -8,7 +8,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -21,7 +21,7 @@ func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, p
 	if path != nil {
 		config.Path.File = "gone.csv"
 	}
-	b, recorder := must(bridge.New(config)), must(recording.NewRecorder(name, at(0), config))
+	b, recorder := must(bridge.New(config)), must(flight.NewRecorder(name, at(0), config))
 	if path != nil {
 		recorder.PathFile(at(0), path)
 		must(0, b.Follow(path, at(0)))

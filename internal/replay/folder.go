@@ -14,6 +14,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
@@ -36,7 +37,7 @@ var (
 // IsFolder reports whether a path holds many recordings, rather than being one.
 func IsFolder(path string) bool {
 	info, err := os.Stat(path)
-	return err == nil && info.IsDir() && !recording.IsBagFolder(path)
+	return err == nil && info.IsDir() && !container.IsBagFolder(path)
 }
 
 // Plan makes a case of each recording in a folder or below it. In the model job, Out,

@@ -13,7 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -58,7 +58,7 @@ func header(frame string, s float64) msgs.Header { return msgs.Header{Stamp: at(
 func writeBag(name string, steps int, period float64, each func(s float64, send func(string, msgs.Message))) string {
 	file := must(os.Create(name))
 	defer file.Close()
-	w := recording.NewBagWriter(file)
+	w := container.NewBagWriter(file)
 	for i := range steps {
 		s := float64(i) * period
 		each(s, func(topic string, m msgs.Message) { must(0, w.Write(topic, m.Type(), at(s), msgs.Encode(m))) })

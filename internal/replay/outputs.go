@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 )
 
 // checkOutputs refuses outputs that would replace an input, one another, or a recording
@@ -15,7 +15,7 @@ import (
 func checkOutputs(inputs, outputs []string) error {
 	inputs = slices.DeleteFunc(inputs, func(name string) bool { return name == "" })
 	for _, path := range inputs {
-		parts, _ := recording.Files(path)
+		parts, _ := container.Files(path)
 		inputs = append(append(inputs, parts...), filepath.Join(path, "metadata.yaml"))
 	}
 	for i, output := range outputs {
@@ -26,7 +26,7 @@ func checkOutputs(inputs, outputs []string) error {
 			return fmt.Errorf("%s is a file that this run needs, and would be overwritten; give the output another name", output)
 		case slices.ContainsFunc(outputs[:i], same):
 			return fmt.Errorf("two outputs are both %s; give each its own name", output)
-		case recording.IsBinary(output):
+		case container.IsBinary(output):
 			return fmt.Errorf("%s is a recording, and would be overwritten; give the output another name", output)
 		}
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -78,7 +79,7 @@ func readPathFile(config controller.Config) ([]controller.PathPoint, error) {
 	if config.Path.File == "" {
 		return nil, nil
 	}
-	return recording.ReadPath(config.Path.File)
+	return track.ReadPath(config.Path.File)
 }
 
 // named puts the recording's name before an error about its content.

@@ -17,6 +17,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -54,7 +55,7 @@ func Run(job Job) (*Summary, error) {
 	defer source.Close()
 	r := &run{job: job, source: source, summary: Summary{Recording: strings.Join(job.Files, ", ")}}
 	defer r.close()
-	if source.IsFlight() {
+	if flight.IsRecord(source) {
 		err = r.fly()
 	} else {
 		err = r.play()

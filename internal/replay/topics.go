@@ -12,6 +12,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/frames"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 )
 
 // Topics names what to take from a recording. An empty name is chosen from what is there,
@@ -37,7 +38,7 @@ type choice struct {
 }
 
 func serves(topic *recording.Topic, role bridge.Role) bool {
-	if topic.Type == recording.TextType {
+	if topic.Type == track.SampleType {
 		return role == bridge.Target
 	}
 	known := msgs.Lookup(topic.Type)

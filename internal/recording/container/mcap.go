@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"errors"
@@ -26,15 +26,15 @@ const (
 
 // An mcap reads MCAP files of version 0.
 type mcap struct {
-	*file
+	*File
 	schemas map[int64]string
 }
 
-func openMCAP(f *file) error {
+func openMCAP(f *File) error {
 	if f.size >= int64(len(mcapMagic)) && !f.startsWith(mcapMagic) {
 		return errors.New("the file is not of MCAP version 0; use another copy")
 	}
-	m := &mcap{file: f, schemas: map[int64]string{}}
+	m := &mcap{File: f, schemas: map[int64]string{}}
 	f.format = m
 	if err := m.readSummary(); err == nil || isRefusal(err) {
 		return err

@@ -1,4 +1,4 @@
-package recording
+package track
 
 import (
 	"errors"
@@ -9,7 +9,7 @@ import (
 
 // planExport reads the output of rostopic echo -p. Each row becomes again the message that it
 // was, so that its frame and twist count as they do in a bag.
-func (t *textReader) planExport() {
+func (t *Reader) planExport() {
 	var message msgs.Message
 	var fill func()
 	switch {
@@ -17,30 +17,30 @@ func (t *textReader) planExport() {
 		t.fail(errors.New("this is an export of a path; replay the bag that it came from"))
 		return
 	case t.find("field.transforms0.header.stamp") != table.Missing:
-		t.topic.Name = "/tf"
+		t.Topic = "/tf"
 		message, fill = t.planTransforms()
 	case t.find(".twist.linear.x") != table.Missing:
-		t.topic.Name = "/odom"
+		t.Topic = "/odom"
 		message, fill = t.planOdometry()
 	default:
-		t.topic.Name = "/target"
+		t.Topic = "/target"
 		message, fill = t.planPose()
 	}
-	t.topic.Type = message.Type().Name
+	t.Type = message.Type().Name
 	received := clock{column: t.find("time"), unit: table.Nanoseconds}
 	if !received.exists() {
 		t.fail(errors.New("the column %time is missing; export the topic again with rostopic echo -p"))
 	}
 	var codec msgs.Codec
 	var data []byte
-	t.readRow = func(m *Message) {
+	t.readRow = func(m *Row) {
 		fill()
 		data = codec.Append(data[:0], message)
 		m.Received, m.Data = t.time(received), data
 	}
 }
 
-func (t *textReader) planHeader(header *msgs.Header, pose *msgs.Pose) (fill func()) {
+func (t *Reader) planHeader(header *msgs.Header, pose *msgs.Pose) (fill func()) {
 	stamp, frame := clock{column: t.find("field.header.stamp"), unit: table.Nanoseconds}, t.find("field.header.frame_id")
 	position, orientation := t.findAxes(lengthUnits, positionNames, "xyz"), t.findAxes(noUnit, orientationNames, "xyzw")
 	return func() {
@@ -49,12 +49,12 @@ func (t *textReader) planHeader(header *msgs.Header, pose *msgs.Pose) (fill func
 	}
 }
 
-func (t *textReader) planPose() (msgs.Message, func()) {
+func (t *Reader) planPose() (msgs.Message, func()) {
 	var m msgs.PoseStamped
 	return &m, t.planHeader(&m.Header, &m.Pose)
 }
 
-func (t *textReader) planOdometry() (msgs.Message, func()) {
+func (t *Reader) planOdometry() (msgs.Message, func()) {
 	var m msgs.Odometry
 	fillPose, child := t.planHeader(&m.Header, &m.Pose), t.find("field.child_frame_id")
 	linear := t.findAxes(noUnit, []string{".twist.linear.?"}, "xyz")
@@ -66,7 +66,7 @@ func (t *textReader) planOdometry() (msgs.Message, func()) {
 }
 
 // planTransforms goes by position, since the header names only as many transforms as the first message had.
-func (t *textReader) planTransforms() (msgs.Message, func()) {
+func (t *Reader) planTransforms() (msgs.Message, func()) {
 	const stampToRotation, stride = 10, 11
 	var m msgs.TFMessage
 	first := t.find("field.transforms0.header.stamp")

@@ -1,4 +1,4 @@
-package recording
+package track_test
 
 import (
 	"math"
@@ -12,6 +12,10 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
+	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
+	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 )
 
 const (
@@ -33,7 +37,7 @@ const (
 
 func readText(t *testing.T, text string) (samples []controller.Sample, notes string, err error) {
 	t.Helper()
-	r, err := Open(save(t, []byte(text)))
+	r, err := recording.Open(rt.Save(t, []byte(text)))
 	if err != nil {
 		return nil, "", err
 	}
@@ -102,7 +106,7 @@ func TestTextThatCouldBeMisread(t *testing.T) {
 		"t,x,y\n" + strings.Repeat("1", 2<<20):                "line 2 is longer",
 	} {
 		_, _, err := readText(t, text)
-		wantError(t, err, words)
+		rt.WantError(t, err, words)
 	}
 }
 
@@ -156,13 +160,13 @@ func TestExportsOfRostopicBecomeMessagesAgain(t *testing.T) {
 			Header: msgs.Header{Stamp: 1000, Frame: "cam"}, Pose: msgs.Pose{Position: r3.Vec{X: 1, Y: 2, Z: 3}},
 		},
 	} {
-		r := must(Open(save(t, []byte(text))))
+		r := rt.Must(recording.Open(rt.Save(t, []byte(text))))
 		defer r.Close()
-		var got []Message
+		var got []container.Message
 		for m, err := range r.Messages(r.Topics()...) {
-			got = append(got, *must(m, err))
+			got = append(got, rt.Must(m, err).Message)
 		}
-		if diff := cmp.Diff([]Message{{Topic: r.Topics()[0], Received: 2000, Data: msgs.Encode(want)}}, got); diff != "" || got[0].Topic.Type != want.Type().Name {
+		if diff := cmp.Diff([]container.Message{{Topic: r.Topics()[0], Received: 2000, Data: msgs.Encode(want)}}, got); diff != "" || got[0].Topic.Type != want.Type().Name {
 			t.Errorf("%s (-want +got):\n%s", want.Type().Name, diff)
 		}
 	}
@@ -176,7 +180,7 @@ func TestPathFiles(t *testing.T) {
 		"# id\n# s_m; x_m; y_m; vx_mps\n0;1;2;8\n3.2;3;4.5;8\n": untimed,
 		"t,x,y,z\n-7,1,2,3\n-6.5,3,4,5\n":                       {{Position: r3.Vec{X: 1, Y: 2, Z: 3}}, {Stamp: 0.5e9, Position: r3.Vec{X: 3, Y: 4, Z: 5}}},
 	} {
-		got, err := ReadPath(save(t, []byte(text)))
+		got, err := track.ReadPath(rt.Save(t, []byte(text)))
 		if diff := cmp.Diff(want, got); diff != "" {
 			t.Errorf("%q: error %v (-want +got):\n%s", text, err, diff)
 		}
@@ -189,10 +193,10 @@ func TestPathFiles(t *testing.T) {
 		"t_s,x,y\n-4e9,0,0\n4e9,1,1\n": "over a century",
 		"1,2,3\n":                      "3 columns of numbers",
 		"x,y\n":                        "no rows",
-		"x,y\n" + strings.Repeat("1,2\n", maxPathPoints+1): "thin the path",
+		"x,y\n" + strings.Repeat("1,2\n", track.MaxPathPoints+1): "thin the path",
 	} {
-		_, err := ReadPath(save(t, []byte(text)))
-		wantError(t, err, words)
+		_, err := track.ReadPath(rt.Save(t, []byte(text)))
+		rt.WantError(t, err, words)
 	}
 }
 
@@ -200,9 +204,23 @@ func FuzzPath(f *testing.F) {
 	f.Add(cleanText)
 	f.Add("1;2\n3;4,5\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		points, err := readPath(strings.NewReader(text))
+		points, err := track.ReadPathFrom(strings.NewReader(text))
 		if (err == nil) == (len(points) == 0) {
 			t.Errorf("%d points and the error %v", len(points), err)
+		}
+	})
+}
+
+func FuzzText(f *testing.F) {
+	for _, seed := range []string{cleanText, odometryExport, tfExport, "1 2 3 4 0 0 0 1\n"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		r, err := track.NewReader(strings.NewReader(text))
+		for rows := 0; err == nil; rows++ {
+			if _, err = r.Next(); rows > len(text) {
+				t.Fatal("more rows than bytes")
+			}
 		}
 	})
 }

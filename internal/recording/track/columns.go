@@ -1,4 +1,4 @@
-package recording
+package track
 
 import (
 	"errors"
@@ -36,7 +36,8 @@ var (
 
 const degreesPerRadian = 180 / math.Pi
 
-var errNoPositions = errors.New("no header names the columns x and y")
+// ErrNoPositions is wrapped by the error for text that is no table of positions.
+var ErrNoPositions = errors.New("no header names the columns x and y")
 
 func withAxis(names []string, axis string) []string {
 	named := make([]string, len(names))
@@ -79,7 +80,7 @@ type sheet struct {
 func openSheet(r io.Reader, expected string, unnamed ...[]table.Column) (*sheet, error) {
 	t, err := table.Open(r, hasPosition)
 	if errors.Is(err, table.ErrNoHeader) {
-		return nil, fmt.Errorf("%w; give %s", errNoPositions, expected)
+		return nil, fmt.Errorf("%w; give %s", ErrNoPositions, expected)
 	}
 	if err != nil {
 		return nil, err
@@ -94,7 +95,7 @@ func openSheet(r io.Reader, expected string, unnamed ...[]table.Column) (*sheet,
 			return &sheet{Table: t}, nil
 		}
 	}
-	return nil, t.Errorf("%d columns of numbers, and %w; give %s", len(t.Columns), errNoPositions, expected)
+	return nil, t.Errorf("%d columns of numbers, and %w; give %s", len(t.Columns), ErrNoPositions, expected)
 }
 
 func (s *sheet) fail(err error) {

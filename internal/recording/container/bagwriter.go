@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"bytes"
@@ -151,6 +151,9 @@ func (w *BagWriter) Flush() error {
 	}
 	return nil
 }
+
+// IndexSize returns how many bytes each Flush writes anew.
+func (w *BagWriter) IndexSize() int { return len(w.sealed.index) }
 
 // seal builds the index as if the open chunk ended now. Its first indexSize bytes belong to
 // that chunk, and info is the chunk's entry in the rest.

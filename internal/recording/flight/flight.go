@@ -1,14 +1,19 @@
-package recording
+// Package flight writes the record of a live run, and tells it again call by call.
+package flight
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -37,7 +42,7 @@ var (
 var roleTopics = func() map[bridge.Role]string {
 	topics := map[bridge.Role]string{}
 	for _, role := range bridge.Roles {
-		topics[role] = TopicName(role.String())
+		topics[role] = recording.TopicName(role.String())
 	}
 	return topics
 }()
@@ -57,54 +62,70 @@ type Pilot interface {
 	Published(bridge.Encoded)
 }
 
-// IsFlight reports whether the recording is a flight record.
-func (r *Recording) IsFlight() bool {
-	return r.topics[Topic{Name: topicFormat, Type: uint32Type.Name}] != nil
+// IsRecord reports whether a recording is a flight record.
+func IsRecord(r *recording.Recording) bool {
+	return slices.ContainsFunc(r.Topics(), func(topic *recording.Topic) bool { return topic.Name == topicFormat && topic.Type == uint32Type.Name })
 }
 
 // Fly tells a pilot the events of a flight record.
-func (r *Recording) Fly(pilot Pilot) error {
-	f := flight{pilot: pilot, inputs: map[*Topic]bridge.Input{}}
-	for _, topic := range r.topics {
+func Fly(r *recording.Recording, pilot Pilot) error {
+	names := r.Names()
+	if len(names) > 1 {
+		return errors.New("a flight record is a whole run; replay it on its own")
+	}
+	f := flight{pilot: pilot, inputs: map[*recording.Topic]bridge.Input{}}
+	for _, topic := range r.Topics() {
 		for role, name := range roleTopics {
 			if known := msgs.Lookup(topic.Type); name == topic.Name && known != nil {
 				f.inputs[topic] = bridge.Input{Role: role, Type: known}
 			}
 		}
 	}
-	return f.run(r.Messages(r.Topics()...), r.files[0].name)
+	return f.run(r.AsWritten(), names[0])
+}
+
+// A refusal is a fault of the record, and so is told with its name, unlike one of the pilot.
+type refusal struct{ error }
+
+func refuse(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
+
+// number reads the data of a Bool or a UInt32.
+func number(data []byte) uint32 {
+	var word [4]byte
+	copy(word[:], data)
+	return binary.LittleEndian.Uint32(word[:])
 }
 
 type flight struct {
 	pilot      Pilot
-	inputs     map[*Topic]bridge.Input
+	inputs     map[*recording.Topic]bridge.Input
 	configured bool
 }
 
-func (f *flight) run(messages iter.Seq2[*Message, error], name string) error {
+func (f *flight) run(messages iter.Seq2[*recording.Message, error], name string) error {
 	for m, err := range messages {
 		if err != nil {
 			return err
 		}
 		if err := f.tell(m); err != nil {
-			if isRefusal(err) {
-				return explain(name, err)
+			if _, refused := errors.AsType[refusal](err); refused {
+				return textfile.Explain(name, err)
 			}
 			return err
 		}
 	}
 	if !f.configured {
-		return explain(name, errNoSettings)
+		return textfile.Explain(name, errNoSettings)
 	}
 	return nil
 }
 
 var errNoSettings = refusal{errors.New("the flight record does not start with its settings; use it as it was recorded, not filtered or sorted")}
 
-func (f *flight) tell(m *Message) error {
+func (f *flight) tell(m *recording.Message) error {
 	switch name := m.Topic.Name; {
 	case name == topicFormat:
-		if format := littleEndian(m.Data); format != flightFormat {
+		if format := number(m.Data); format != flightFormat {
 			return refuse("it is a flight record of format %d, and this release reads %d; upgrade wayahead", format, flightFormat)
 		}
 	case name == topicSettings:
@@ -114,9 +135,9 @@ func (f *flight) tell(m *Message) error {
 	case name == topicPathFile:
 		return f.tellPathFile(m)
 	case name == topicEnable:
-		f.pilot.Enable(littleEndian(m.Data) != 0)
+		f.pilot.Enable(number(m.Data) != 0)
 	case name == topicTick:
-		return f.pilot.Tick(m.Received, int(littleEndian(m.Data)))
+		return f.pilot.Tick(m.Received, int(number(m.Data)))
 	case name == topicWaypoint:
 		f.pilot.Published(bridge.Encoded{Waypoint: m.Data})
 	case name == topicVelocity:
@@ -132,7 +153,7 @@ func (f *flight) tell(m *Message) error {
 	return nil
 }
 
-func (f *flight) tellSettings(m *Message) error {
+func (f *flight) tellSettings(m *recording.Message) error {
 	var text msgs.String
 	if err := msgs.Decode(&text, m.Data); err != nil {
 		return refuse("its settings are damaged (%w); use another copy", err)
@@ -145,7 +166,7 @@ func (f *flight) tellSettings(m *Message) error {
 	return f.pilot.Settings(config)
 }
 
-func (f *flight) tellPathFile(m *Message) error {
+func (f *flight) tellPathFile(m *recording.Message) error {
 	var path msgs.Path
 	if err := msgs.Decode(&path, m.Data); err != nil {
 		return refuse("its path is damaged (%w); use another copy", err)

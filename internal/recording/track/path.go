@@ -1,4 +1,4 @@
-package recording
+package track
 
 import (
 	"cmp"
@@ -10,11 +10,15 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// maxPathPoints fit into one message, and so into a flight record.
-const maxPathPoints = 200_000
+// A path fits into one message, and so into a flight record.
+const (
+	maxPathPoints  = 200_000
+	latestPathTime = math.MaxUint32 * 1e9
+)
 
 // ReadPath reads the file of the path.file setting: text with the columns x and y, and
 // optionally z and t. Times come out counted from the first. Unlike a recording, it may
@@ -22,12 +26,12 @@ const maxPathPoints = 200_000
 func ReadPath(name string) ([]controller.PathPoint, error) {
 	content, err := os.Open(name)
 	if err != nil {
-		return nil, fmt.Errorf("path.file %w", explain(name, err))
+		return nil, fmt.Errorf("path.file %w", textfile.Explain(name, err))
 	}
 	defer content.Close()
 	points, err := readPath(content)
 	if err != nil {
-		return nil, fmt.Errorf("path.file %w", explain(name, err))
+		return nil, fmt.Errorf("path.file %w", textfile.Explain(name, err))
 	}
 	return points, nil
 }
@@ -53,7 +57,7 @@ func readPath(r io.Reader) (points []controller.PathPoint, err error) {
 			return nil, cmp.Or(s.err, fmt.Errorf("%w; correct or remove the row", s.garbled))
 		case math.IsNaN(sum) || math.IsInf(sum, 0):
 			return nil, s.Errorf("the position is not finite; correct or remove the row")
-		case point.Stamp > latestBagTime:
+		case point.Stamp > latestPathTime:
 			return nil, s.Errorf("the time is over a century after the first; correct or remove the row")
 		case len(points) > 0 && point.Stamp < points[len(points)-1].Stamp:
 			return nil, s.Errorf("the time goes back; sort the rows, or remove the column of times")

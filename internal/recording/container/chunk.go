@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"bytes"
@@ -43,8 +43,8 @@ func (r *chunkReader) close() {
 }
 
 // cursorAt reads the file's own records. It is valid until the next call.
-func (f *file) cursorAt(offset int64) *cursor {
-	in := f.recording.chunks.outer.reset(f.section(0, f.size))
+func (f *File) cursorAt(offset int64) *cursor {
+	in := f.reader.chunks.outer.reset(f.section(0, f.size))
 	in.skip(offset)
 	return in
 }
@@ -73,12 +73,12 @@ func (r *chunkReader) decompress(stored io.Reader, compression string) (_ io.Rea
 }
 
 // readChunk streams a chunk's records, so that its size costs no memory.
-func (f *file) readChunk(c chunk, into *batch, readRecord func(*cursor, *batch) error) error {
+func (f *File) readChunk(c chunk, into *batch, readRecord func(*cursor, *batch) error) error {
 	if err := c.check(); err != nil {
 		return err
 	}
 	stored := f.section(c.offset, c.stored)
-	stream, err := f.recording.chunks.decompress(stored, c.compression)
+	stream, err := f.reader.chunks.decompress(stored, c.compression)
 	if err != nil {
 		return err
 	}
@@ -86,7 +86,7 @@ func (f *file) readChunk(c chunk, into *batch, readRecord func(*cursor, *batch) 
 	if c.checksum != 0 {
 		stream = io.TeeReader(stream, sum)
 	}
-	in, before := f.recording.chunks.inner.reset(stream), len(into.entries)
+	in, before := f.reader.chunks.inner.reset(stream), len(into.entries)
 	for err == nil && in.offset < c.size {
 		err = readRecord(in, into)
 	}

@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"cmp"
@@ -28,14 +28,14 @@ const (
 // A db3 reads the SQLite files of ROS 2. Its blocks are ranges of row ids, so that
 // it needs no index, which a truncated file has lost.
 type db3 struct {
-	*file
+	*File
 	db *sql.DB
 	// cut is the damage of a file that is shorter than its header says.
 	cut error
 }
 
-func openDB3(f *file) error {
-	d := &db3{file: f}
+func openDB3(f *File) error {
+	d := &db3{File: f}
 	if err := d.dropPartialPage(); err != nil {
 		return err
 	}

@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"errors"
@@ -33,7 +33,7 @@ type channelMask uint64
 func maskOf(channel uint32) channelMask { return 1 << (channel % 64) }
 
 // survey finds the blocks and counts the messages of a file that has no index to say so.
-func (f *file) survey(from int64) error {
+func (f *File) survey(from int64) error {
 	f.blocks = nil
 	found := &batch{file: f, room: maxHeld}
 	for {
@@ -58,7 +58,7 @@ func (f *file) survey(from int64) error {
 }
 
 // meet sorts what ended a scan into a proper end, damage, and a refusal, which it returns.
-func (f *file) meet(err error, in block) error {
+func (f *File) meet(err error, in block) error {
 	switch {
 	case err == nil || errors.Is(err, io.EOF):
 	case isRefusal(err):
@@ -72,7 +72,7 @@ func (f *file) meet(err error, in block) error {
 var errCutShort = errors.New("cut short")
 
 // at says where in the file a scan failed.
-func (f *file) at(offset int64, err error) error {
+func (f *File) at(offset int64, err error) error {
 	switch {
 	case isRefusal(err):
 		return err
@@ -85,7 +85,7 @@ func (f *file) at(offset int64, err error) error {
 
 // A batch holds the wanted messages of a block. With no wanted channels, it lists every message and holds none.
 type batch struct {
-	file    *file
+	file    *File
 	wanted  map[uint32]*Topic
 	entries []entry
 	data    []byte
@@ -141,7 +141,7 @@ type batchPool struct {
 	held int
 }
 
-func (p *batchPool) get(f *file, wanted map[uint32]*Topic) *batch {
+func (p *batchPool) get(f *File, wanted map[uint32]*Topic) *batch {
 	b := new(batch)
 	if last := len(p.free) - 1; last >= 0 {
 		b, p.free = p.free[last], p.free[:last]

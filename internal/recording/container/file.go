@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"bytes"
@@ -24,7 +24,8 @@ const (
 	maxUnpacked = 64 << 30
 )
 
-var errArchive = errors.New("this is an archive or a workbook; unpack it, or save it as CSV")
+// ErrArchive is the error for a zip file.
+var ErrArchive = errors.New("this is an archive or a workbook; unpack it, or save it as CSV")
 
 // A refusal ends the reading of a file with an error. Any other fault in a file is damage,
 // before which everything is still used.
@@ -37,27 +38,26 @@ func isRefusal(err error) bool {
 	return ok
 }
 
-// A file is one part of a recording.
-type file struct {
-	recording *Recording
-	name      string
-	info      fs.FileInfo
-	content   *os.File
-	size      int64
+// A File is one part of a recording.
+type File struct {
+	reader  *Reader
+	name    string
+	info    fs.FileInfo
+	content *os.File
+	size    int64
 	// scratch is the name of the copy that content is, until it is removed.
 	scratch string
 
-	format   format // nil for text
+	format   format // nil if it is no container
 	channels map[uint32]*Topic
 	blocks   []block
 
 	damage    error
 	damagedAt int64
 	note      string
-	progress  float64
 }
 
-func (f *file) open() (err error) {
+func (f *File) open() (err error) {
 	if f.content, err = os.Open(f.name); err != nil {
 		return err
 	}
@@ -83,9 +83,29 @@ func (f *file) open() (err error) {
 	case f.startsWith(sqliteMagic):
 		return openDB3(f)
 	case f.startsWith(zipMagic):
-		return errArchive
+		return ErrArchive
 	}
-	return openText(f)
+	return nil
+}
+
+// IsContainer is false for a file of another kind, such as text, of which only Content is of use.
+func (f *File) IsContainer() bool { return f.format != nil }
+
+// Content returns the file's bytes, unpacked.
+func (f *File) Content() *io.SectionReader { return f.section(0, f.size) }
+
+// Same reports whether two names led to one file.
+func (f *File) Same(other *File) bool { return os.SameFile(f.info, other.info) }
+
+// Notes says what was wrong with the file, as far as it has been read.
+func (f *File) Notes() (notes []string) {
+	if f.note != "" {
+		notes = append(notes, f.note)
+	}
+	if f.damage != nil {
+		notes = append(notes, fmt.Sprintf("%v; read up to there", f.damage))
+	}
+	return notes
 }
 
 // IsBinary reports whether a file is a bag, an MCAP file or a database.
@@ -98,17 +118,17 @@ func IsBinary(name string) bool {
 		return false
 	}
 	defer content.Close()
-	return slices.ContainsFunc([]string{bagMagicStem, mcapMagic, sqliteMagic}, (&file{content: content}).startsWith)
+	return slices.ContainsFunc([]string{bagMagicStem, mcapMagic, sqliteMagic}, (&File{content: content}).startsWith)
 }
 
-func (f *file) startsWith(magic string) bool {
+func (f *File) startsWith(magic string) bool {
 	head := make([]byte, len(magic))
 	n, _ := f.content.ReadAt(head, 0)
 	return bytes.Equal(head[:n], []byte(magic))
 }
 
 // unpack undoes the compression of a whole file, which ROS 2 offers.
-func (f *file) unpack() error {
+func (f *File) unpack() error {
 	switch {
 	case f.startsWith(zstdMagic):
 		unpacked, err := newZstd(f.section(0, f.size))
@@ -133,7 +153,7 @@ func newZstd(r io.Reader) (*zstd.Decoder, error) {
 }
 
 // replaceContent copies a stream to a scratch file, as the readers need to seek.
-func (f *file) replaceContent(stream io.Reader) error {
+func (f *File) replaceContent(stream io.Reader) error {
 	defer f.content.Close()
 	f.removeScratch()
 	scratch, err := os.CreateTemp("", "wayahead-")
@@ -154,13 +174,14 @@ func (f *file) replaceContent(stream io.Reader) error {
 }
 
 // removeScratch drops the copy's name as soon as it is open, so that not even a kill leaves it behind.
-func (f *file) removeScratch() {
+func (f *File) removeScratch() {
 	if f.scratch != "" && os.Remove(f.scratch) == nil {
 		f.scratch = ""
 	}
 }
 
-func (f *file) close() {
+// Close releases the file.
+func (f *File) Close() {
 	if closer, ok := f.format.(io.Closer); ok {
 		closer.Close()
 	}
@@ -169,24 +190,13 @@ func (f *file) close() {
 }
 
 // section returns as much of a range as the file has.
-func (f *file) section(offset, length int64) *io.SectionReader {
+func (f *File) section(offset, length int64) *io.SectionReader {
 	offset = min(max(offset, 0), f.size)
 	return io.NewSectionReader(f.content, offset, min(length, f.size-offset))
 }
 
-// explain names the file once.
-func explain(name string, err error) error {
-	if path, ok := errors.AsType[*fs.PathError](err); ok {
-		err = path.Err
-	}
-	if errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("%s: %w; check the path", name, err)
-	}
-	return fmt.Errorf("%s: %w", name, err)
-}
-
 // addChannel records what the file's messages with that id are. Files repeat this, so a known id is left as it is.
-func (f *file) addChannel(id uint32, name, typeName, encoding string) error {
+func (f *File) addChannel(id uint32, name, typeName, encoding string) error {
 	switch {
 	case f.channels[id] != nil:
 		return nil
@@ -203,7 +213,7 @@ func (f *file) addChannel(id uint32, name, typeName, encoding string) error {
 	default:
 		topic.Type += " [" + encoding + "]"
 	}
-	f.channels[id] = f.recording.topic(topic)
+	f.channels[id] = f.reader.Topic(topic)
 	return nil
 }
 

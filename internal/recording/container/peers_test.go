@@ -1,7 +1,6 @@
-package recording
+package container_test
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -15,8 +14,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
+	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
+	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 	"github.com/wayahead-robotics/wayahead/internal/testenv"
-	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 func rosbag(t *testing.T, args ...string) string {
@@ -26,7 +27,7 @@ func rosbag(t *testing.T, args ...string) string {
 }
 
 var globalModules = sync.OnceValue(func() string {
-	return strings.TrimSpace(string(must(exec.Command("npm", "root", "--global").Output())))
+	return strings.TrimSpace(string(rt.Must(exec.Command("npm", "root", "--global").Output())))
 })
 
 func mcapCore(t *testing.T, args ...string) string {
@@ -41,15 +42,10 @@ func mcapCore(t *testing.T, args ...string) string {
 	return testenv.Run(t, node)
 }
 
-func byTime(a, b string) int {
-	a, b = strings.Fields(a)[1], strings.Fields(b)[1]
-	return cmp.Or(cmp.Compare(len(a), len(b)), cmp.Compare(a, b))
-}
-
 // agree checks for the same messages, and that ours are in order. Equal times have no order that readers share.
 func agree(t *testing.T, ours []string, peer string) {
 	t.Helper()
-	if !slices.IsSortedFunc(ours, byTime) {
+	if !slices.IsSortedFunc(ours, rt.ByTime) {
 		t.Error("the messages are not in order of time")
 	}
 	theirs := strings.Split(strings.TrimSpace(peer), "\n")
@@ -67,13 +63,13 @@ func TestSharedRecordingsAgreeWithOtherReaders(t *testing.T) {
 			if filepath.Ext(name) == ".mcap" {
 				peer = mcapCore
 			}
-			agree(t, intactListing(t, path), peer(t, "list", path))
+			agree(t, rt.IntactListing(t, path), peer(t, "list", path))
 		})
 	}
 }
 
-func positionsIn(m *Message, child string) (positions []r3.Vec) {
-	decode := func(into msgs.Message) { must(0, new(msgs.Codec).Decode(into, m.Topic.Encoding, m.Data)) }
+func positionsIn(m *recording.Message, child string) (positions []r3.Vec) {
+	decode := func(into msgs.Message) { rt.Must(0, new(msgs.Codec).Decode(into, m.Topic.Encoding, m.Data)) }
 	switch msgs.Lookup(m.Topic.Type) {
 	case nil:
 		return []r3.Vec{m.Sample.Position}
@@ -121,11 +117,11 @@ func TestSharedRecordingsHaveTheirPublishedContent(t *testing.T) {
 		{"uwb-rtk.csv", "/target", "", 2515, []float64{-2.58, -4.27, 0}},
 	} {
 		t.Run(c.file+c.topic, func(t *testing.T) {
-			r := must(Open(testenv.Shared(t, "data/"+c.file)))
+			r := rt.Must(recording.Open(testenv.Shared(t, "data/"+c.file)))
 			defer r.Close()
 			var positions []r3.Vec
-			for m, err := range r.Messages(slices.DeleteFunc(r.Topics(), func(t *Topic) bool { return t.Name != TopicName(c.topic) })...) {
-				positions = append(positions, positionsIn(must(m, err), c.child)...)
+			for m, err := range r.Messages(slices.DeleteFunc(r.Topics(), func(t *recording.Topic) bool { return t.Name != recording.TopicName(c.topic) })...) {
+				positions = append(positions, positionsIn(rt.Must(m, err), c.child)...)
 			}
 			if len(positions) != c.count {
 				t.Fatalf("%d positions, want %d", len(positions), c.count)
@@ -137,7 +133,7 @@ func TestSharedRecordingsHaveTheirPublishedContent(t *testing.T) {
 			}
 		})
 	}
-	if points := must(ReadPath(testenv.Shared(t, "data/raceline.csv"))); len(points) != 1692 || points[1].Position.Y != -0.9009210 {
+	if points := rt.Must(track.ReadPath(testenv.Shared(t, "data/raceline.csv"))); len(points) != 1692 || points[1].Position.Y != -0.9009210 {
 		t.Errorf("the raceline has %d points, the second at %v", len(points), points[1])
 	}
 }
@@ -145,19 +141,19 @@ func TestSharedRecordingsHaveTheirPublishedContent(t *testing.T) {
 func TestBagsThatRosbagWrites(t *testing.T) {
 	for _, compression := range []string{"none", "bz2", "lz4"} {
 		t.Run(compression, func(t *testing.T) {
-			closed, crashed := save(t, nil), save(t, nil)
+			closed, crashed := rt.Save(t, nil), rt.Save(t, nil)
 			rosbag(t, "write", closed, compression)
-			all := intactListing(t, closed)
+			all := rt.IntactListing(t, closed)
 			agree(t, all, rosbag(t, "list", closed))
 
 			rosbag(t, "crash", crashed, compression)
-			saved, notes, err := listing(crashed)
+			saved, notes, err := rt.Listing(crashed)
 			// A compressor holds its last chunk, of up to 40 messages, in memory.
 			lost := len(all) - len(saved)
 			if err != nil || !strings.Contains(notes, "cut short") || lost > 40 || lost > 0 && compression == "none" {
 				t.Errorf("after a crash: %d messages lost, notes %q, error %v", lost, notes, err)
 			}
-			if !slices.IsSortedFunc(saved, byTime) || slices.ContainsFunc(saved, func(line string) bool { return !slices.Contains(all, line) }) {
+			if !slices.IsSortedFunc(saved, rt.ByTime) || slices.ContainsFunc(saved, func(line string) bool { return !slices.Contains(all, line) }) {
 				t.Error("after a crash, messages are changed or out of order")
 			}
 		})
@@ -170,40 +166,14 @@ func TestFilesThatMCAPCoreWrites(t *testing.T) {
 		`{"useChunkIndex":false}`, `{"useStatistics":false}`, `{"repeatSchemas":false}`, `{"repeatChannels":false}`,
 	} {
 		t.Run(options, func(t *testing.T) {
-			name := save(t, nil)
+			name := rt.Save(t, nil)
 			mcapCore(t, "write", name, options)
-			agree(t, intactListing(t, name), mcapCore(t, "list", name))
-			r := must(Open(name))
+			agree(t, rt.IntactListing(t, name), mcapCore(t, "list", name))
+			r := rt.Must(recording.Open(name))
 			defer r.Close()
 			if got := fmt.Sprint(*r.Topics()[1]); got != "{/b std_msgs/UInt32 0 200}" {
 				t.Errorf("the second topic is %s", got)
 			}
 		})
-	}
-}
-
-func TestRosbagReadsWhatWeWrite(t *testing.T) {
-	var file memoryFile
-	w := NewBagWriter(&file)
-	for i := range 3000 {
-		at := timing.Time(1e9 + i*1e6)
-		must(0, w.Write("/text", msgs.StringType, at, msgs.Encode(&msgs.String{Data: strings.Repeat("x", i%1000)})))
-		must(0, w.Write("/number", uint32Type, at, payload(i, 4)))
-		if i%700 == 699 {
-			must(0, w.Write("/flag", boolType, at, []byte{1}))
-			must(0, w.Flush())
-		}
-	}
-	must(0, w.Flush())
-	name := save(t, file.content)
-	ours := intactListing(t, name)
-	if len(ours) != 6004 || w.chunks < 2 {
-		t.Fatalf("%d messages in %d chunks", len(ours), w.chunks)
-	}
-	agree(t, ours, rosbag(t, "list", name))
-
-	const checksums = "from std_msgs.msg import Bool, UInt32; print(Bool._md5sum, UInt32._md5sum, end='')"
-	if got := testenv.Run(t, exec.Command("/usr/bin/python3", "-c", checksums)); got != boolType.MD5+" "+uint32Type.MD5 {
-		t.Errorf("ROS's checksums are %s", got)
 	}
 }

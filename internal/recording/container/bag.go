@@ -1,4 +1,4 @@
-package recording
+package container
 
 import (
 	"bytes"
@@ -53,15 +53,15 @@ func (fields bagFields) time(name string) timing.Time {
 
 // A bag reads ROS 1 bags of version 2.0.
 type bag struct {
-	*file
+	*File
 	header bagFields // of the record that is being read
 }
 
-func openBag(f *file) error {
+func openBag(f *File) error {
 	if f.size >= int64(len(bagMagic)) && !f.startsWith(bagMagic) {
 		return errors.New("the bag is not of version 2.0; convert it with rosbag fix")
 	}
-	b := &bag{file: f}
+	b := &bag{File: f}
 	f.format = b
 	in := f.cursorAt(int64(len(bagMagic)))
 	kind, length := b.begin(in)
@@ -134,7 +134,7 @@ func (b *bag) readIndex(offset, connections, chunks int64) error {
 }
 
 // acceptIndex checks that each block of an index is a chunk of its own and of a size that can be read.
-func (f *file) acceptIndex(counts map[uint32]int, readHeader func(*cursor) (chunk, bool)) error {
+func (f *File) acceptIndex(counts map[uint32]int, readHeader func(*cursor) (chunk, bool)) error {
 	slices.SortFunc(f.blocks, func(a, b block) int { return cmp.Compare(a.from, b.from) })
 	var end int64
 	for _, b := range f.blocks {
@@ -199,7 +199,7 @@ func (b *bag) readOuter(in *cursor, into *batch) error {
 
 // startsRecord reports whether what follows an empty chunk could not be inside one.
 func (b *bag) startsRecord(offset int64) bool {
-	kind, _ := b.begin(b.recording.chunks.inner.reset(b.section(offset, b.size)))
+	kind, _ := b.begin(b.reader.chunks.inner.reset(b.section(offset, b.size)))
 	return kind == bagChunk || kind == bagIndex
 }
 

@@ -1,4 +1,4 @@
-package recording
+package flight
 
 import (
 	"encoding/binary"
@@ -15,7 +15,9 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -77,7 +79,7 @@ func NewRecorder(name string, now timing.Time, config controller.Config) (*Recor
 }
 
 func cannotRecord(name string, err error) error {
-	return fmt.Errorf("cannot record to %w", explain(name, err))
+	return fmt.Errorf("cannot record to %w", textfile.Explain(name, err))
 }
 
 func moveAside(name string) error {
@@ -172,7 +174,7 @@ func (r *Recorder) add(topic string, messageType *msgs.Type, now timing.Time, da
 }
 
 func (r *Recorder) fail(cause error) {
-	err := fmt.Errorf("recording has stopped, and control goes on: %w", explain(r.name, cause))
+	err := fmt.Errorf("recording has stopped, and control goes on: %w", textfile.Explain(r.name, cause))
 	r.failure.CompareAndSwap(nil, &err)
 }
 
@@ -209,7 +211,7 @@ func (r *Recorder) write(file recordFile) {
 			r.fail(err)
 		}
 	}()
-	bag, spare := NewBagWriter(file), newQueue()
+	bag, spare := container.NewBagWriter(file), newQueue()
 	for last := false; ; {
 		if full := r.queue.Load(); full != nil && r.queue.CompareAndSwap(full, spare) {
 			if err := full.drain(bag); err != nil {
@@ -224,12 +226,12 @@ func (r *Recorder) write(file recordFile) {
 		select {
 		case <-r.stop:
 			last = true
-		case <-time.After(max(flushPeriod, time.Duration(len(bag.sealed.index))*time.Microsecond)):
+		case <-time.After(max(flushPeriod, time.Duration(bag.IndexSize())*time.Microsecond)):
 		}
 	}
 }
 
-func (q *queue) drain(bag *BagWriter) error {
+func (q *queue) drain(bag *container.BagWriter) error {
 	from := 0
 	for _, e := range q.events {
 		if err := bag.Write(e.topic, e.messageType, e.time, q.data[from:e.end]); err != nil {

@@ -1,0 +1,236 @@
+package container_test
+
+import (
+	"bytes"
+	"compress/gzip"
+	"database/sql"
+	"encoding/binary"
+	"fmt"
+	"os"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/recording/container"
+	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
+)
+
+func smallFiles(t testing.TB) map[string][]byte {
+	t.Helper()
+	return map[string][]byte{
+		"bag":       rt.SmallBag(8, rt.Counting(20)...),
+		"mcap":      smallMCAP("", 4),
+		"mcap zstd": smallMCAP("zstd", 4),
+		"db3":       smallDB3(t, 1, 60, slices.Clone),
+	}
+}
+
+func TestAFileCutAnywhereIsReadUpToTheCut(t *testing.T) {
+	for kind, content := range smallFiles(t) {
+		t.Run(kind, func(t *testing.T) {
+			name := rt.Save(t, content)
+			whole, most := rt.IntactListing(t, name), 0
+			// An MCAP file's footer, which follows the record that ends its data, says nothing about the messages.
+			const footer = 4 + 29 + 8
+			for size := len(content) - footer - 1; size > 0; size -= 1 + len(content)/500 {
+				rt.Must(0, os.Truncate(name, int64(size)))
+				lines, notes, err := rt.Listing(name)
+				if err == nil && !strings.Contains(notes, "cut short") || !slices.Equal(lines, whole[:len(lines)]) {
+					t.Fatalf("cut at %d: %d messages, notes %q", size, len(lines), notes)
+				}
+				if len(lines) < len(whole) {
+					most = max(most, len(lines))
+				}
+			}
+			if most < len(whole)*3/4 {
+				t.Errorf("a cut near the end leaves %d of %d messages", most, len(whole))
+			}
+		})
+	}
+}
+
+func TestACorruptChunkEndsTheRunBeforeIt(t *testing.T) {
+	for _, compression := range []string{"", "zstd"} {
+		content := smallMCAP(compression, 4)
+		whole := rt.IntactListing(t, rt.Save(t, content))
+		const afterChunks = 13 + 29 + 8
+		content[len(content)-afterChunks-6] ^= 1
+		lines, notes, err := rt.Listing(rt.Save(t, content))
+		if err != nil || !slices.Equal(lines, whole[:15]) || !strings.Contains(notes, "damaged at byte") {
+			t.Errorf("%q: %d messages, notes %q, error %v", compression, len(lines), notes, err)
+		}
+	}
+}
+
+func TestAHugeChunkIsRefusedWithoutMemory(t *testing.T) {
+	bag := rt.SmallBag(8, rt.Counting(3)...)
+	binary.LittleEndian.PutUint32(bag[bytes.Index(bag, []byte("size="))+5:], 0xfffffff0)
+	unindexed := slices.Clone(bag)
+	clear(unindexed[bytes.Index(bag, []byte("index_pos="))+10:][:8])
+	mcap := smallMCAP("zstd", 1)
+	binary.LittleEndian.PutUint64(mcap[bytes.Index(mcap, []byte("zstd"))-16:], 1<<63)
+	for _, content := range [][]byte{bag, unindexed, mcap} {
+		name := rt.Save(t, content)
+		var before, after runtime.MemStats
+		runtime.ReadMemStats(&before)
+		_, err := recording.Open(name)
+		runtime.ReadMemStats(&after)
+		rt.WantError(t, err, "the limit is 1024 MiB")
+		if allocated := after.TotalAlloc - before.TotalAlloc; allocated > 8<<20 {
+			t.Errorf("%d bytes were allocated", allocated)
+		}
+	}
+}
+
+func TestAnOversizedMessageComesEmpty(t *testing.T) {
+	lines := rt.IntactListing(t, rt.Save(t, rt.SmallBag(msgs.MaxMessageSize+4, 5)))
+	if !slices.Equal(lines, []string{"/a 5 0"}) {
+		t.Error(lines)
+	}
+}
+
+func TestWholeFilesMayBeCompressed(t *testing.T) {
+	for kind, content := range smallFiles(t) {
+		var zipped bytes.Buffer
+		w := gzip.NewWriter(&zipped)
+		rt.Must(w.Write(content))
+		rt.Must(0, w.Close())
+		want := rt.IntactListing(t, rt.Save(t, content))
+		for _, name := range []string{rt.Save(t, compress(content)), rt.Save(t, zipped.Bytes())} {
+			scratch := t.TempDir()
+			t.Setenv("TMPDIR", scratch)
+			if !slices.Equal(rt.IntactListing(t, name), want) || len(rt.Must(os.ReadDir(scratch))) > 0 {
+				t.Errorf("%s: other messages, or a scratch file is left", kind)
+			}
+		}
+	}
+}
+
+func TestROS2Folders(t *testing.T) {
+	want := rt.IntactListing(t, rt.Save(t, smallDB3(t, 1, container.RowsPerBlock+20, slices.Clone)))
+	folder := filepath.Join(t.TempDir(), "run #1?")
+	rt.Must(0, os.Mkdir(folder, 0o700))
+	put := func(name string, content []byte) {
+		rt.Must(0, os.WriteFile(filepath.Join(folder, name), content, 0o600))
+	}
+	put("run #1?_0.db3", smallDB3(t, 1, container.RowsPerBlock, slices.Clone))
+	put("run #1?_1.db3.zstd", compress(smallDB3(t, container.RowsPerBlock+1, 10, slices.Clone)))
+	put("run #1?_2.db3", smallDB3(t, container.RowsPerBlock+11, 10, compress))
+	if len(want) != container.RowsPerBlock+20 || !container.IsBagFolder(folder) || !slices.Equal(rt.IntactListing(t, folder), want) {
+		t.Error("a folder without metadata is not read as one run")
+	}
+	put(container.MetadataName, []byte("rosbag2_bagfile_information:\n  relative_file_paths: ['old/run #1?_0.db3']\n"))
+	if !slices.Equal(rt.IntactListing(t, filepath.Join(folder, container.MetadataName)), want[:container.RowsPerBlock]) {
+		t.Error("the metadata does not choose the files")
+	}
+}
+
+func TestADatabaseThatWasNeverClosed(t *testing.T) {
+	name := rt.Save(t, smallDB3(t, 1, 5, slices.Clone))
+	db := rt.Must(sql.Open("sqlite", name))
+	defer db.Close()
+	rt.Must(db.Exec(`PRAGMA journal_mode = WAL; INSERT INTO messages VALUES (NULL, 1, 6, x'00')`))
+	crashed := rt.Save(t, rt.Must(os.ReadFile(name)))
+	rt.Must(0, os.WriteFile(crashed+"-wal", rt.Must(os.ReadFile(name+"-wal")), 0o600))
+	if lines := rt.IntactListing(t, crashed); len(lines) != 6 {
+		t.Errorf("%d messages, want the one in the log too", len(lines))
+	}
+}
+
+func TestAPipeIsRead(t *testing.T) {
+	r, w, err := os.Pipe()
+	defer rt.Must(r, err).Close()
+	rt.Must(w.Write(smallMCAP("zstd", 2)))
+	w.Close()
+	if lines := rt.IntactListing(t, fmt.Sprint("/dev/fd/", r.Fd())); len(lines) != 10 {
+		t.Errorf("%d messages", len(lines))
+	}
+}
+
+func TestFilesThatAreNoRecordings(t *testing.T) {
+	view := rt.Save(t, nil)
+	db := rt.Must(sql.Open("sqlite", view))
+	rt.Must(db.Exec(`CREATE TABLE topics(id); CREATE VIEW messages AS SELECT 1`))
+	db.Close()
+	bag := rt.Save(t, rt.SmallBag(8, 1))
+	for words, paths := range map[string][]string{
+		"nowhere.bag: no such file or directory; check the path": {"nowhere.bag"},
+		"is empty":            {rt.Save(t, nil)},
+		"rosbag fix":          {rt.Save(t, []byte("#ROSBAG V1.2\n"))},
+		"before its first":    {rt.Save(t, []byte(container.BagMagic))},
+		"save it as CSV":      {rt.Save(t, []byte(container.ZipMagic))},
+		"is no ROS 2 bag (":   {t.TempDir()},
+		"no tables of topics": {view},
+		"give a ROS 1 bag":    {rt.Save(t, []byte("\x89PNG\r\n\x1a\n"))},
+		"is given twice":      {bag, bag},
+	} {
+		_, err := recording.Open(paths...)
+		rt.WantError(t, err, words)
+	}
+}
+
+func fuzzReader(f *testing.F, magic string, seeds ...[]byte) {
+	f.Helper()
+	for _, seed := range seeds {
+		f.Add(seed[len(magic):])
+	}
+	file := rt.Must(os.Create(rt.Save(f, nil)))
+	defer file.Close()
+	f.Fuzz(func(t *testing.T, content []byte) { survive(t, file, append([]byte(magic), content...)) })
+}
+
+// survive reads any content. It rewrites the file in place, which is far quicker than making it anew.
+func survive(t *testing.T, file *os.File, content []byte) {
+	t.Helper()
+	rt.Must(file.WriteAt(content, 0))
+	rt.Must(0, file.Truncate(int64(len(content))))
+	if _, _, err := rt.Listing(file.Name()); err != nil && !strings.HasPrefix(err.Error(), file.Name()) {
+		t.Errorf("the error does not name the file: %v", err)
+	}
+}
+
+func TestAnyOneByteMayBeWrong(t *testing.T) {
+	file := rt.Must(os.Create(rt.Save(t, nil)))
+	defer file.Close()
+	for _, content := range [][]byte{rt.SmallBag(8, 2, 1), smallMCAP("", 1), smallMCAP("zstd", 1), []byte("t,x,y\n1.5,1.25,-2\n1.6,1200.5,3\n")} {
+		for i, right := range content {
+			for _, wrong := range []byte{0, 0xff} {
+				if content[i] = wrong; right != ' ' {
+					survive(t, file, content)
+				}
+			}
+			content[i] = right
+		}
+	}
+}
+
+func FuzzBag(f *testing.F) {
+	bag := rt.SmallBag(8, 3, 1, 2)
+	// Without the header's padding, mutations land where they matter.
+	short := []byte(container.BagMagic + "\x08\x00\x00\x00\x04\x00\x00\x00op=\x03\x00\x00\x00\x00")
+	fuzzReader(f, container.BagMagic, bag, append(short, bag[len(container.BagMagic)+container.BagHeaderSize:]...))
+}
+
+func FuzzMCAP(f *testing.F) {
+	fuzzReader(f, container.MCAPMagic, smallMCAP("", 2), smallMCAP("zstd", 2))
+}
+
+func FuzzDB3(f *testing.F) { fuzzReader(f, container.SQLiteMagic, smallDB3(f, 1, 12, slices.Clone)) }
+
+func FuzzMetadata(f *testing.F) {
+	f.Add("rosbag2_bagfile_information:\n  relative_file_paths: [../a_0.db3]\n")
+	folder := f.TempDir()
+	f.Fuzz(func(t *testing.T, metadata string) {
+		rt.Must(0, os.WriteFile(filepath.Join(folder, container.MetadataName), []byte(metadata), 0o600))
+		files, _ := container.Files(folder)
+		for _, file := range files {
+			if !strings.HasPrefix(file, folder) {
+				t.Errorf("%s is outside the bag", file)
+			}
+		}
+	})
+}

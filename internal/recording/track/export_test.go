@@ -1,0 +1,5 @@
+package track
+
+const MaxPathPoints = maxPathPoints
+
+var ReadPathFrom = readPath
