@@ -53,7 +53,7 @@ type Codec struct {
 	buf     []byte
 	writing bool
 
-	offset    int
+	offset    int // of the next field to read, or of the first that was written
 	cdr       bool
 	bigEndian bool
 	alignment int // the widest boundary that a field is padded to
@@ -62,14 +62,27 @@ type Codec struct {
 }
 
 // Encode returns the ROS 1 encoding of m.
-func Encode(m Message) []byte { return new(Codec).Append(nil, m) }
+func Encode(m Message) []byte { return ROS1.Encode(m) }
 
 // Decode reads a ROS 1 encoding into m.
-func Decode(m Message, data []byte) error { return new(Codec).Decode(m, ROS1, data) }
+func Decode(m Message, data []byte) error { return ROS1.Decode(m, data) }
+
+// Encode returns m in this encoding.
+func (e Encoding) Encode(m Message) []byte { return new(Codec).AppendAs(nil, e, m) }
+
+// Decode reads this encoding into m.
+func (e Encoding) Decode(m Message, data []byte) error { return new(Codec).Decode(m, e, data) }
 
 // Append appends the ROS 1 encoding of m, without a length prefix, to dst.
-func (c *Codec) Append(dst []byte, m Message) []byte {
+func (c *Codec) Append(dst []byte, m Message) []byte { return c.AppendAs(dst, ROS1, m) }
+
+// AppendAs is Append for either encoding. It writes CDR as version 1, little-endian.
+func (c *Codec) AppendAs(dst []byte, encoding Encoding, m Message) []byte {
 	*c = Codec{buf: dst, writing: true, frames: c.frames}
+	if encoding == CDR {
+		c.buf = append(c.buf, 0, 1, 0, 0)
+		c.cdr, c.offset = true, len(c.buf)
+	}
 	m.walk(c)
 	dst, c.buf = c.buf, nil
 	return dst
@@ -133,6 +146,13 @@ func (c *Codec) take(count, size int) []byte {
 	return c.buf[start:end]
 }
 
+// pad comes before a field of that size is written.
+func (c *Codec) pad(size int) {
+	for c.cdr && (len(c.buf)-c.offset)%size != 0 {
+		c.buf = append(c.buf, 0)
+	}
+}
+
 func (c *Codec) uint8(v *uint8) {
 	if c.writing {
 		c.buf = append(c.buf, *v)
@@ -143,6 +163,7 @@ func (c *Codec) uint8(v *uint8) {
 
 func (c *Codec) uint32(v *uint32) {
 	if c.writing {
+		c.pad(4)
 		c.buf = binary.LittleEndian.AppendUint32(c.buf, *v)
 	} else if b := c.take(1, 4); b != nil {
 		*v = binary.LittleEndian.Uint32(b)
@@ -154,6 +175,7 @@ func (c *Codec) uint32(v *uint32) {
 
 func (c *Codec) float64(v *float64) {
 	if c.writing {
+		c.pad(8)
 		c.buf = binary.LittleEndian.AppendUint64(c.buf, math.Float64bits(*v))
 	} else if b := c.take(1, 8); b != nil {
 		word := binary.LittleEndian.Uint64(b)
@@ -211,6 +233,7 @@ func (c *Codec) time(v *timing.Time) {
 func (c *Codec) covariance() {
 	if c.writing {
 		var zeros [36 * 8]byte
+		c.pad(8)
 		c.buf = append(c.buf, zeros[:]...)
 	} else {
 		c.take(36, 8)
@@ -237,11 +260,31 @@ func (c *Codec) readText() []byte {
 }
 
 func (c *Codec) string(v *string) {
-	if c.writing {
+	switch {
+	case !c.writing:
+		*v = string(c.readText())
+	case c.cdr:
+		c.length(len(*v)+1, 1)
+		c.buf = append(append(c.buf, *v...), 0)
+	default:
 		c.length(len(*v), 1)
 		c.buf = append(c.buf, *v...)
+	}
+}
+
+// unusedList skips a list, or writes an empty one. An item has that many fields of that size.
+func (c *Codec) unusedList(fields, size int) {
+	if n := c.length(0, fields*size); n > 0 {
+		c.take(n*fields, size)
+	}
+}
+
+// unusedString skips a string, or writes an empty one.
+func (c *Codec) unusedString() {
+	if c.writing {
+		c.string(new(string))
 	} else {
-		*v = string(c.readText())
+		c.readText()
 	}
 }
 

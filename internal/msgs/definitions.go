@@ -11,6 +11,8 @@ var definitions = map[string][]string{
 
 	"std_srvs/SetBoolRequest":  {"bool data"},
 	"std_srvs/SetBoolResponse": {"bool success", "string message"},
+	"std_srvs/TriggerRequest":  {},
+	"std_srvs/TriggerResponse": {"bool success", "string message"},
 
 	"geometry_msgs/Point":               {"float64 x", "float64 y", "float64 z"},
 	"geometry_msgs/Vector3":             {"float64 x", "float64 y", "float64 z"},
@@ -32,6 +34,8 @@ var definitions = map[string][]string{
 		headerField, "string child_frame_id",
 		"geometry_msgs/PoseWithCovariance pose", "geometry_msgs/TwistWithCovariance twist",
 	},
+
+	"nav2_msgs/SpeedLimit": {headerField, "bool percentage", "float64 speed_limit"},
 
 	"tf2_msgs/TFMessage": {"geometry_msgs/TransformStamped[] transforms"},
 	"tf/tfMessage":       {"geometry_msgs/TransformStamped[] transforms"},

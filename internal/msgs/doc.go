@@ -1,6 +1,5 @@
 // Package msgs holds the standard ROS messages that wayahead speaks: their names,
-// checksums and definitions, their ROS 1 encoding and, for what a ROS 2 recording
-// can hold, their CDR decoding.
+// checksums and definitions, and their encodings in ROS 1 and in ROS 2's CDR.
 //
 // Each message lists its fields once, in a walk method that serves both reading and
 // writing. A [Codec] that is reused with the same message values allocates nothing.

@@ -42,7 +42,7 @@ func TestChecksumsAndDefinitionsAreDebians(t *testing.T) {
 	var questions []question
 	var want []answer
 	types := append([]*Type(nil), topicTypes...)
-	for _, service := range []*Service{SetBoolService, ReconfigureService} {
+	for _, service := range []*Service{SetBoolService, TriggerService, ReconfigureService} {
 		types = append(types, service.Request, service.Response)
 		questions, want = append(questions, question{Name: service.Name}), append(want, answer{MD5: service.MD5})
 	}

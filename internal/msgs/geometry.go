@@ -39,7 +39,7 @@ type Header struct {
 
 func (m *Header) walk(c *Codec) {
 	if c.cdr {
-		m.Seq = 0
+		store(c, &m.Seq, 0)
 	} else {
 		c.uint32(&m.Seq)
 	}

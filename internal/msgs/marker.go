@@ -62,9 +62,25 @@ func (m *Marker) walk(c *Codec) {
 	c.bool(&m.FrameLocked)
 	list(c, &m.Points, vectorSize, walkVector)
 	list(c, &m.Colors, colorSize, (*Color).walk)
+	if c.cdr {
+		walkTexture(c)
+	}
 	c.string(&m.Text)
 	c.string(&m.Mesh)
+	if c.cdr {
+		c.unusedString()   // the mesh file's name
+		c.unusedList(1, 1) // and content
+	}
 	c.bool(&m.MeshMaterials)
+}
+
+// walkTexture passes over fields that a Marker has had since Humble.
+func walkTexture(c *Codec) {
+	c.unusedString() // the resource
+	new(Header).walk(c)
+	c.unusedString()   // the image's format
+	c.unusedList(1, 1) // and content
+	c.unusedList(2, 4) // the coordinates in it
 }
 
 // Color is std_msgs/ColorRGBA.

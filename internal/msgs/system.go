@@ -1,6 +1,10 @@
 package msgs
 
-import "github.com/wayahead-robotics/wayahead/timing"
+import (
+	"math/bits"
+
+	"github.com/wayahead-robotics/wayahead/timing"
+)
 
 // Clock is rosgraph_msgs/Clock.
 type Clock struct {
@@ -38,7 +42,7 @@ func (m *SetBoolRequest) walk(c *Codec) {
 	c.bool(&m.Data)
 }
 
-// SetBoolResponse is the response of std_srvs/SetBool.
+// SetBoolResponse is the response of std_srvs/SetBool, and of std_srvs/Trigger, which is encoded alike.
 type SetBoolResponse struct {
 	Success bool
 	Message string
@@ -61,7 +65,7 @@ const (
 	LogFatal
 )
 
-// Log is rosgraph_msgs/Log.
+// Log is rosgraph_msgs/Log, and ROS 2's rcl_interfaces/Log, which has no frame and no topics.
 type Log struct {
 	Header         Header
 	Level          uint8
@@ -75,14 +79,23 @@ type Log struct {
 func (*Log) Type() *Type { return LogType }
 
 func (m *Log) walk(c *Codec) {
-	m.Header.walk(c)
-	c.uint8(&m.Level)
+	if c.cdr {
+		c.time(&m.Header.Stamp)
+		level := 10 * uint8(bits.Len8(m.Level)) // ROS 2 counts in tens
+		c.uint8(&level)
+		store(c, &m.Level, uint8(uint(1)<<(level/10)>>1))
+	} else {
+		m.Header.walk(c)
+		c.uint8(&m.Level)
+	}
 	c.string(&m.Node)
 	c.string(&m.Message)
 	c.string(&m.File)
 	c.string(&m.Function)
 	c.uint32(&m.Line)
-	list(c, &m.Topics, stringSize, func(topic *string, c *Codec) { c.string(topic) })
+	if !c.cdr {
+		list(c, &m.Topics, stringSize, func(topic *string, c *Codec) { c.string(topic) })
+	}
 }
 
 // The levels of a DiagnosticStatus.

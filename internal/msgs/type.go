@@ -44,6 +44,7 @@ var (
 // The services. Reconfigure's request and its response are each encoded as a [Config].
 var (
 	SetBoolService     = newService("std_srvs/SetBool")
+	TriggerService     = newService("std_srvs/Trigger")
 	ReconfigureService = newService("dynamic_reconfigure/Reconfigure")
 )
 
@@ -68,6 +69,17 @@ func Lookup(name string) *Type {
 	}
 	return nil
 }
+
+// ROS2Name returns the type's name in ROS 2, such as nav_msgs/msg/Path.
+func (t *Type) ROS2Name() string {
+	if t == LogType {
+		return "rcl_interfaces/msg/Log"
+	}
+	return strings.Replace(t.Name, "/", "/msg/", 1)
+}
+
+// ROS2Name returns the service's name in ROS 2, such as std_srvs/srv/SetBool.
+func (s *Service) ROS2Name() string { return strings.Replace(s.Name, "/", "/srv/", 1) }
 
 func newType(name string) *Type {
 	definition := strings.Join(definitions[name], "\n") + "\n"

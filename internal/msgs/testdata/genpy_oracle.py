@@ -14,7 +14,7 @@ import yaml
 
 def installed(name: str) -> Any:
     package, short = name.split("/")
-    is_service = short.startswith(("SetBool", "Reconfigure"))
+    is_service = package == "std_srvs" or short.startswith("Reconfigure")
     return getattr(importlib.import_module(package + (".srv" if is_service else ".msg")), short)
 
 
