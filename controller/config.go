@@ -63,6 +63,9 @@ type Config struct {
 // ScanConfig concerns the range sensors.
 type ScanConfig struct {
 	Timeout float64 `key:"timeout" unit:"s" default:"0.5" min:"0.001" max:"3600" help:"Older scans stop the robot."`
+
+	MinHeight float64 `key:"min_height" unit:"m" default:"0.1" min:"-1000" max:"1000" help:"In a cloud or a tilted scan, what is lower than this above the robot's base is the floor. Negative for a drone."`
+	MaxHeight float64 `key:"max_height" unit:"m" default:"1.5" min:"-1000" max:"1000" help:"What is higher than this is overhead, and the robot passes under it."`
 }
 
 // RefineConfig spends the time of the prediction on further corrections instead.

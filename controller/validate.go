@@ -27,6 +27,8 @@ func (c Config) Validate() error {
 		return errors.New("refine.steps takes the place of the prediction: use it with method rn or rg")
 	case c.Drive == driveDiff && c.Dims == 3:
 		return errors.New("drive diff cannot climb: use dims 2, or drive holonomic")
+	case c.Scan.MinHeight >= c.Scan.MaxHeight:
+		return errors.New("scan.min_height is not below scan.max_height, so nothing would be an obstacle: set them apart")
 	case c.Drive != driveNone && c.Rate == 0:
 		return errors.New("a drive needs a steady cmd_vel: set rate above 0")
 	}
