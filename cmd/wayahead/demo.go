@@ -10,7 +10,7 @@ import (
 type demoCmd struct {
 	settingsFlags
 
-	Scenario string `arg:"" optional:"" default:"weave" help:"One of the scenarios above."`
+	Scenario string `arg:"" optional:"" default:"stop" help:"One of the scenarios above."`
 	Report   string `default:"wayahead-demo.html" placeholder:"FILE" help:"Write the report page here (default ${default}); empty for none."`
 }
 
@@ -22,6 +22,7 @@ func (*demoCmd) Help() string {
 	return help + `Examples:
 
 	wayahead demo
+	wayahead demo door
 	wayahead demo eight --report eight.html
 	wayahead demo zones --set drive=diff`
 }

@@ -11,9 +11,12 @@ import (
 
 // watch has the bridge report its inputs, as they are in the fixed frame.
 func (r *run) watch() {
+	if r.page != nil {
+		r.page.View = r.bridge.View
+	}
 	r.bridge.Watch(r.measureSample, func(odometry controller.Odometry) {
 		if r.page != nil {
-			r.page.Robot(odometry.Position)
+			r.page.Robot(odometry)
 		}
 	})
 }
@@ -38,7 +41,7 @@ func (r *run) drawTick(out *controller.Output) {
 	if r.bridge.Stats().Paths > 0 && out.HasTarget {
 		r.page.Target(out.Predicted)
 	} else if out.HasTarget {
-		r.page.Unpredicted(r.meter.holder.Position)
+		r.page.OtherPosition(r.meter.holder.Position)
 	}
 }
 

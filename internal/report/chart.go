@@ -3,6 +3,7 @@ package report
 import (
 	"bytes"
 	"cmp"
+	"fmt"
 	"html/template"
 
 	"gonum.org/v1/plot"
@@ -31,6 +32,8 @@ type Chart struct {
 
 	// margin, if set, is where the data begin, so that charts above one another share an axis.
 	margin vg.Length
+	// cursor adds a hidden upright line at x = 0, which the player moves through time.
+	cursor bool
 }
 
 // The sizes of a chart, in pixels.
@@ -48,7 +51,8 @@ func (c Chart) svg() (template.HTML, error) {
 	if c.Half {
 		width = halfWidth
 	}
-	canvas := vgsvg.New(width, vg.Length(cmp.Or(c.Height, usualHeight)))
+	height := vg.Length(cmp.Or(c.Height, usualHeight))
+	canvas := vgsvg.New(width, height)
 	area := draw.Crop(draw.New(canvas), 0, -rightMargin, 0, -topMargin)
 	p := c.plot()
 	if c.SameScale {
@@ -64,6 +68,11 @@ func (c Chart) svg() (template.HTML, error) {
 		return "", err
 	}
 	_, element, _ := bytes.Cut(document.Bytes(), []byte("<svg"))
+	if data := p.DataCanvas(area); c.cursor {
+		element = fmt.Appendf(bytes.TrimSuffix(element, []byte("</svg>\n")),
+			`<path class="cursor" visibility="hidden" data-pace="%g" d="M%.1f %.1fv%.1f" stroke="%s"/></svg>`,
+			float64(data.Size().X)/p.X.Max, data.Min.X, height-data.Max.Y, data.Size().Y, Ink.css())
+	}
 	return template.HTML("<svg" + string(element)), nil
 }
 

@@ -40,7 +40,7 @@ func render(t *testing.T, page interface{ Write(io.Writer) error }) string {
 			t.Fatalf("a broken plot (%v): %.300s", err, svg)
 		}
 	}
-	return html.String()
+	return strings.Replace(html.String(), player, "", 1)
 }
 
 // circling gives a run that many ticks on a circle at 50 Hz.
@@ -73,7 +73,7 @@ func expect(t *testing.T, html string, present, absent []string) {
 func TestPageShowsWhatWasGivenAndNoMore(t *testing.T) {
 	config := controller.DefaultConfig()
 	always := []string{"Seen from above", "without prediction", "v_max = 0.5 m/s", "tracking, 2.0 s"}
-	optional := []string{"baseline", "keep-out", "fence", "tether", "Height", "2 × outlier", "robot", `role="alert"`, "Settings"}
+	optional := []string{"baseline", "keep-out", "fence", "tether", "Height", "2 × outlier", ">robot<", `role="alert"`, "Settings"}
 	expect(t, render(t, circling(&Run{Config: config}, 101)), append(always, "No sample was rejected"), optional)
 
 	config.Dims, config.Tether = 3, controller.TetherConfig{Center: []float64{0, 0}, Mu1: 1}
@@ -81,15 +81,15 @@ func TestPageShowsWhatWasGivenAndNoMore(t *testing.T) {
 	run := circling(&Run{Config: config, Failure: "x differs", Settings: "dims: 3"}, 101)
 	run.Sample(at(2), r3.Vec{X: 1000}, controller.Outlier)
 	run.Sample(at(2), r3.Vec{X: math.NaN()}, controller.Outlier)
-	run.Robot(r3.Vec{})
+	run.Robot(controller.Odometry{})
 	run.Baseline(at(0), r3.Vec{}, r3.Vec{})
 	run.Difference(at(0), 2)
-	expect(t, render(t, run), append(always, optional...), []string{"<script", "src=", "url(", ">1000<"})
+	expect(t, render(t, run), append(always, optional...), []string{"src=", "url(", ">1000<"})
 }
 
 func TestNamesStayText(t *testing.T) {
 	const name = `</svg></pre>"><script>alert(1)</script>`
-	page := Page{Title: name, Subtitle: name, Alert: name, Facts: []Fact{{name, name}}, Sections: []Section{{
+	page := Page{Title: name, Subtitle: name, Alert: name, Facts: []Fact{{name, name, name}}, Sections: []Section{{
 		Heading: name, Text: name, Listing: name,
 		Charts: []Chart{{Title: name, Caption: name, X: Axis{Label: name}, Series: []Series{{Name: name, Points: []Point{{}}}}}},
 		Tables: []Table{{Title: name, Caption: name, Header: []string{name}, Rows: [][]string{{name}}}},

@@ -1,6 +1,8 @@
 package report
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
@@ -14,7 +16,7 @@ type Run struct {
 	Title, Subtitle string
 	// Facts are the headline figures, in order.
 	Facts []Fact
-	// Config supplies the speed limit, the zones and the tether.
+	// Config supplies the limits, the robot's outline, the zones and the tether.
 	Config controller.Config
 	// Settings is the text of the settings in force.
 	Settings string
@@ -22,18 +24,34 @@ type Run struct {
 	ErrorCaption string
 	// Failure says why a check against a baseline failed.
 	Failure string
+	// Other names the follower that is set beside wayahead. Empty is "without prediction".
+	Other string
+	// View, if set, is asked at some ticks for the plan and the obstacles.
+	View func(*controller.View)
+	// Scenery is what a simulation knows to stand about, and BodyRadius the size of its people.
+	Scenery    []Series
+	BodyRadius float64
 
 	origin    timing.Time
 	hasOrigin bool
 	duration  float64
 
-	tickClock, errorClock, baselineClock, differenceClock runClock
+	tickClock, errorClock, gapClock, baselineClock, differenceClock runClock
 
-	waypoint, accepted, rejected, target, robot, unpredicted, baseline trail
+	waypoint, accepted, rejected, target, robot, other, baseline trail
 
 	speed, baselineSpeed, difference Envelope
-	err, errUnpredicted              Envelope
+	err, otherErr                    Envelope
+	gap, otherGap                    Envelope
+	commanded, measured              twists
 	height, targetHeight             Envelope
+
+	film film
+	// These are the latest that were given, for the film's next frame.
+	odometry                   controller.Odometry
+	trueTarget                 r3.Vec
+	people                     []r3.Vec
+	hasOdometry, hasTrueTarget bool
 
 	states, rejections timeline
 	state              controller.State
@@ -42,6 +60,15 @@ type Run struct {
 }
 
 const maxLanes = 32
+
+// twists are velocities over time, in the robot's frame.
+type twists struct{ forward, sideways, turn Envelope }
+
+func (t *twists) add(now float64, linear r3.Vec, yawRate float64) {
+	t.forward.Add(now, linear.X)
+	t.sideways.Add(now, linear.Y)
+	t.turn.Add(now, yawRate)
+}
 
 // A runClock turns instants into seconds since the run began. Where the clock jumps
 // back, it carries on from where it was.
@@ -78,6 +105,12 @@ func (r *Run) Tick(out controller.Output) {
 	r.states.mark(int(r.state), now, now)
 	r.waypoint.add(out.Position.X, out.Position.Y)
 	r.speed.Add(now, r3.Norm(out.Velocity))
+	if drives(&r.Config) {
+		r.commanded.add(now, out.Command.Linear, out.Command.YawRate)
+	}
+	if r.film.due(now) {
+		r.shoot(now, out)
+	}
 	if r.Config.Dims == 3 {
 		r.height.Add(now, out.Position.Z)
 		if out.HasTarget {
@@ -100,22 +133,44 @@ func (r *Run) Sample(received timing.Time, position r3.Vec, verdict controller.R
 	r.rejectionCounts[verdict]++
 }
 
-// Error adds the error at a time, in metres, beside that of a follower without
-// prediction. One that is unknown is NaN.
-func (r *Run) Error(t timing.Time, withPrediction, without float64) {
+// Error adds the error at a time, in metres, beside the other follower's. One that
+// is unknown is NaN.
+func (r *Run) Error(t timing.Time, ours, other float64) {
 	now := r.advance(&r.errorClock, t)
-	r.err.Add(now, withPrediction)
-	r.errUnpredicted.Add(now, without)
+	r.err.Add(now, ours)
+	r.otherErr.Add(now, other)
+}
+
+// Gap adds the true distance to the target at a time, beside the other follower's.
+func (r *Run) Gap(t timing.Time, ours, other float64) {
+	now := r.advance(&r.gapClock, t)
+	r.gap.Add(now, ours)
+	r.otherGap.Add(now, other)
+}
+
+// Truth says where the target and the other people now are, which only a simulation knows.
+func (r *Run) Truth(target r3.Vec, people []r3.Vec) {
+	r.trueTarget, r.hasTrueTarget, r.people = target, true, append(r.people[:0], people...)
 }
 
 // Target adds the next point of the target's true way, or of the path to follow.
 func (r *Run) Target(position r3.Vec) { r.target.add(position.X, position.Y) }
 
-// Robot adds the robot's next position.
-func (r *Run) Robot(position r3.Vec) { r.robot.add(position.X, position.Y) }
+// Robot adds the robot's next state. One that is not finite is left out.
+func (r *Run) Robot(odometry controller.Odometry) {
+	if !(math.Abs(odometry.Position.X)+math.Abs(odometry.Position.Y)+math.Abs(odometry.Yaw) < largestShown) {
+		return
+	}
+	r.odometry, r.hasOdometry = odometry, true
+	r.robot.add(odometry.Position.X, odometry.Position.Y)
+	// At the last tick's time, so that odometry never moves the time axis.
+	if r.tickClock.started && drives(&r.Config) {
+		r.measured.add(r.tickClock.last, r3.Rotate(odometry.Velocity, -odometry.Yaw, r3.Vec{Z: 1}), odometry.YawRate)
+	}
+}
 
-// Unpredicted adds the next position of a follower without prediction.
-func (r *Run) Unpredicted(position r3.Vec) { r.unpredicted.add(position.X, position.Y) }
+// OtherPosition adds the next position of the other follower.
+func (r *Run) OtherPosition(position r3.Vec) { r.other.add(position.X, position.Y) }
 
 // Baseline adds a tick of the run that this one is checked against.
 func (r *Run) Baseline(t timing.Time, position, velocity r3.Vec) {

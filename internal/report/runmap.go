@@ -6,17 +6,17 @@ import (
 )
 
 // mapChart shows the run from above.
-func (r *Run) mapChart() Chart {
+func (r *Run) mapChart(obstacles []sighting) Chart {
 	rejected := r.rejected.series("rejected samples", Red, Crosses)
 	rejected.Backdrop = true
 	chart := Chart{
 		Title: "Seen from above", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true,
-		Series: append(r.zones(),
+		Series: append(append(r.scenery(), r.seen(obstacles)...),
 			r.target.series("target", Grey, Broad),
 			r.baseline.series("baseline", Purple, Broad),
 			r.accepted.series("samples", Grey, Dots),
 			r.robot.series("robot", Green, Broad),
-			r.unpredicted.series("without prediction", Orange, Line),
+			r.other.series(r.otherName(), Orange, Line),
 			r.waypoint.series("waypoint", Blue, Line),
 			rejected,
 		),
@@ -46,7 +46,45 @@ func (c Chart) admitNearBackdrops() {
 	}
 }
 
-func (r *Run) zones() []Series {
+// seen returns the obstacles and the movers of all the film's frames.
+func (r *Run) seen(obstacles []sighting) []Series {
+	const most = 8000
+	standing := Series{Name: "obstacles", Color: Red, Style: Specks, Backdrop: true}
+	for _, seen := range obstacles {
+		standing.Points = append(standing.Points, seen.at)
+	}
+	moving := Series{Name: "movers", Color: Purple, Style: Specks, Backdrop: true}
+	for _, frame := range r.film.frames {
+		for _, mover := range frame.movers {
+			moving.Points = append(moving.Points, level(mover.Position))
+		}
+	}
+	standing.Points, moving.Points = everyFew(standing.Points, most), everyFew(moving.Points, most/2)
+	return []Series{standing, moving}
+}
+
+// everyFew returns at most so many of the points, evenly chosen.
+func everyFew(points []Point, most int) (few []Point) {
+	n := min(len(points), most)
+	for i := range n {
+		few = append(few, points[i*len(points)/n])
+	}
+	return few
+}
+
+// outline returns the robot's, in its own frame, or nothing if it has no size.
+func (r *Run) outline() (corners []Point) {
+	for _, corner := range r.Config.Footprint {
+		corners = append(corners, Point{X: corner[0], Y: corner[1]})
+	}
+	if corners == nil && r.Config.Zones.Radius > 0 {
+		return Circle(0, 0, r.Config.Zones.Radius)
+	}
+	return corners
+}
+
+// scenery returns what never moves.
+func (r *Run) scenery() []Series {
 	fence := Series{Name: "fence", Color: Ink, Style: Dashed, Backdrop: true}
 	if corners := r.Config.Zones.Fence; len(corners) > 0 {
 		for i := range len(corners) + 1 {
@@ -54,9 +92,9 @@ func (r *Run) zones() []Series {
 			fence.Points = append(fence.Points, Point{X: corner[0], Y: corner[1]})
 		}
 	}
-	zones := []Series{fence}
+	zones := append([]Series{fence}, r.Scenery...)
 	for _, zone := range r.Config.Zones.KeepOut {
-		zones = append(zones, Series{Name: "keep-out", Points: circle(zone[0], zone[1], zone[2]), Color: Red, Style: Area, Backdrop: true})
+		zones = append(zones, Series{Name: "keep-out", Points: Circle(zone[0], zone[1], zone[2]), Color: Red, Style: Area, Backdrop: true})
 	}
 	if tether := r.Config.Tether; tether.Mu1 > 0 {
 		base := Point{X: tether.Center[0], Y: tether.Center[1]}
@@ -65,8 +103,9 @@ func (r *Run) zones() []Series {
 	return zones
 }
 
-func circle(x, y, radius float64) []Point {
-	points := make([]Point, 96)
+// Circle returns the corners of a polygon that passes for a circle.
+func Circle(x, y, radius float64) []Point {
+	points := make([]Point, 48)
 	for i := range points {
 		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(len(points)))
 		points[i] = Point{X: x + radius*cos, Y: y + radius*sin}

@@ -14,12 +14,16 @@ import (
 
 // Write writes the run as one HTML page.
 func (r *Run) Write(w io.Writer) error {
-	charts := []Chart{r.mapChart(), r.differenceChart(), r.errorChart(), r.speedChart(), r.heightChart(), r.stateChart()}
+	obstacles := r.film.sightings()
+	charts := []Chart{
+		r.mapChart(obstacles), r.differenceChart(), r.gapChart(), r.errorChart(),
+		r.linearChart(), r.angularChart(), r.speedChart(), r.heightChart(), r.stateChart(),
+	}
 	section := Section{Charts: slices.DeleteFunc(charts, Chart.empty)}
 	if !r.tickClock.started {
 		section.Text = "There was no tick, as no position ever became known."
 	}
-	page := Page{Title: r.Title, Subtitle: r.Subtitle, Alert: r.Failure, Facts: r.Facts, Sections: []Section{section}}
+	page := Page{Title: r.Title, Subtitle: r.Subtitle, Alert: r.Failure, Facts: r.Facts, Sections: []Section{section}, playback: r.playback(obstacles)}
 	if r.Settings != "" {
 		page.Sections = append(page.Sections, Section{Heading: "Settings", Listing: r.Settings})
 	}
@@ -37,7 +41,7 @@ func (r *Run) overTime(title, quantity string, series ...Series) Chart {
 		label += ", carried on where the clock jumped back"
 	}
 	return Chart{
-		Title: title, Series: series, Height: 230, margin: 150,
+		Title: title, Series: series, Height: 230, margin: 150, cursor: true,
 		X: Axis{Label: label, Max: cmp.Or(r.duration, 1)}, Y: Axis{Label: quantity},
 	}
 }
@@ -59,9 +63,48 @@ func (r *Run) differenceChart() Chart {
 	return r.overTime("Distance from the baseline's waypoint", "distance (m)", Series{Points: r.difference.Points(), Color: Red}).fromZero()
 }
 
+func (r *Run) otherName() string { return cmp.Or(r.Other, "without prediction") }
+
+// mark adds a dashed line at a level, such as a limit's.
+func (c *Chart) mark(name string, y float64) {
+	c.Series = append(c.Series, Series{Name: name, Color: Red, Style: Dashed, Backdrop: true, Points: []Point{{Y: y}, {X: c.X.Max, Y: y}}})
+}
+
+func (r *Run) gapChart() Chart {
+	chart := r.overTime("Distance to the target", "distance (m)",
+		Series{Name: r.otherName(), Points: r.otherGap.Points(), Color: Orange},
+		Series{Name: "wayahead", Points: r.gap.Points(), Color: Blue},
+	).fromZero()
+	chart.mark(fmt.Sprintf("standoff = %g m", r.Config.Standoff), r.Config.Standoff)
+	return chart
+}
+
+func (r *Run) linearChart() Chart {
+	chart := r.overTime("cmd_vel: linear", "velocity (m/s)",
+		Series{Name: "the robot's x", Points: r.measured.forward.Points(), Color: Green, Style: Broad},
+		Series{Name: "linear.x", Points: r.commanded.forward.Points(), Color: Blue},
+	)
+	if r.Config.Drive == "holonomic" {
+		chart.Series = append(chart.Series,
+			Series{Name: "the robot's y", Points: r.measured.sideways.Points(), Color: Gold, Style: Broad},
+			Series{Name: "linear.y", Points: r.commanded.sideways.Points(), Color: Purple})
+	}
+	chart.Height = 200
+	return chart
+}
+
+func (r *Run) angularChart() Chart {
+	chart := r.overTime("cmd_vel: angular", "turn rate (rad/s)",
+		Series{Name: "the robot's", Points: r.measured.turn.Points(), Color: Green, Style: Broad},
+		Series{Name: "angular.z", Points: r.commanded.turn.Points(), Color: Blue},
+	)
+	chart.Height = 200
+	return chart
+}
+
 func (r *Run) errorChart() Chart {
 	chart := r.overTime("Error", "error (m)",
-		Series{Name: "without prediction", Points: r.errUnpredicted.Points(), Color: Orange},
+		Series{Name: r.otherName(), Points: r.otherErr.Points(), Color: Orange},
 		Series{Name: "wayahead", Points: r.err.Points(), Color: Blue},
 	).fromZero()
 	chart.Caption, chart.Height = r.ErrorCaption, 280
@@ -93,10 +136,7 @@ func (r *Run) speedChart() Chart {
 		chart.Caption = fmt.Sprintf("The limit, v_max = %g m/s, is far above.", limit)
 		return chart
 	}
-	chart.Series = append(chart.Series, Series{
-		Name: fmt.Sprintf("v_max = %g m/s", limit), Color: Red, Style: Dashed, Backdrop: true,
-		Points: []Point{{Y: limit}, {X: chart.X.Max, Y: limit}},
-	})
+	chart.mark(fmt.Sprintf("v_max = %g m/s", limit), limit)
 	chart.Y.Max = max(chart.Y.Max, 1.08*limit)
 	return chart
 }
@@ -152,6 +192,8 @@ func stateColor(state controller.State) Color {
 		return Ink
 	case controller.Arrived:
 		return Green
+	case controller.Blocked:
+		return Purple
 	default:
 		return Grey
 	}

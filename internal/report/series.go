@@ -34,6 +34,8 @@ const (
 // RGBA implements color.Color.
 func (c Color) RGBA() (r, g, b, a uint32) { return c.tinted(1).RGBA() }
 
+func (c Color) css() string { return fmt.Sprintf("#%06x", uint32(c)) }
+
 // tinted mixes the colour with white, down to that share of it.
 func (c Color) tinted(share float64) color.RGBA {
 	mix := func(channel Color) uint8 { return uint8(255 - share*float64(255-channel&0xff)) }
@@ -50,6 +52,7 @@ const (
 	Dashed        // a thin broken line
 	Marked        // a line with a dot at each point
 	Dots          // small dots
+	Specks        // tiny dots
 	Pins          // large dots
 	Crosses       // diagonal crosses
 	Area          // a tinted polygon with an outline
@@ -81,6 +84,7 @@ func (s Style) pen() pen {
 		Dashed:  {width: 1.2, dash: 5},
 		Marked:  {width: 1.5, radius: 3},
 		Dots:    {radius: 1.8},
+		Specks:  {radius: 1},
 		Pins:    {radius: 5},
 		Crosses: {radius: 4.5, cross: true},
 		Area:    {width: 1, fill: 0.13},
@@ -169,5 +173,5 @@ func (s Series) swatch() template.HTML {
 		shapes = fmt.Sprintf(`<path d="M0 6h24" stroke-width="%g" stroke-dasharray="%g" stroke-opacity="%g"/><circle cx="12" cy="6" r="%g"/>`,
 			pen.width*1.3, pen.dash, 1-pen.paleness, pen.radius)
 	}
-	return template.HTML(fmt.Sprintf(`<svg width="24" height="12" fill="#%06[1]x" stroke="#%06[1]x" aria-hidden="true">%[2]s</svg>`, uint32(s.Color), shapes))
+	return template.HTML(fmt.Sprintf(`<svg width="24" height="12" fill="%[1]s" stroke="%[1]s" aria-hidden="true">%[2]s</svg>`, s.Color.css(), shapes))
 }

@@ -3,7 +3,6 @@ package sim
 import (
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"strings"
 
 	"gonum.org/v1/gonum/optimize"
@@ -26,13 +25,10 @@ type gain struct {
 // Contest runs wayahead as configured, and then its peers with the gains that suit the
 // scenario best. Each result covers ten runs with other noise than the search saw.
 func (s *Scenario) Contest() ([]Entry, error) {
-	if err := s.Config.Validate(); err != nil {
+	ours, err := s.Repeat(func() (Follower, error) { return s.NewWayahead(s.Config) })
+	if err != nil {
 		return nil, err
 	}
-	ours := s.repeat(func() Follower {
-		follower, _ := s.NewWayahead(s.Config) // Only invalid settings are refused.
-		return follower
-	})
 	entries := []Entry{{"wayahead", "defaults", ours}}
 	for _, rival := range s.rivals() {
 		values := s.tune(rival, ours.Seconds)
@@ -40,7 +36,7 @@ func (s *Scenario) Contest() ([]Entry, error) {
 		for i, g := range rival.gains {
 			described[i] = fmt.Sprintf("%s %.2g", g.name, values[i])
 		}
-		result := s.repeat(func() Follower { return s.peer(rival.law(values)) })
+		result, _ := s.Repeat(func() (Follower, error) { return s.peer(rival.law(values)), nil })
 		entries = append(entries, Entry{rival.name, strings.Join(described, ", "), result})
 	}
 	return entries, nil
@@ -72,43 +68,62 @@ func (s *Scenario) rivals() []rival {
 	}}
 }
 
-// repeat sums up runs with fresh noise.
-func (s *Scenario) repeat(newFollower func() Follower) Result {
+// Repeat sums up ten runs with fresh noise: their RMS errors and smoothness, their mean
+// time and gap, and their extremes.
+func (s *Scenario) Repeat(newFollower func() (Follower, error)) (Result, error) {
 	const runs = 10
-	total, again := Result{Finished: true}, *s
+	total, again := s.newJudge().result, *s
+	total.Finished = true
+	square := func(total *float64, x float64) { *total = math.Hypot(*total, x/math.Sqrt(runs)) }
 	for range runs {
+		follower, err := newFollower()
+		if err != nil {
+			return Result{}, err
+		}
 		again.Seed++
-		result := again.Run(newFollower(), nil)
-		total.RMS, total.Worst = math.Hypot(total.RMS, result.RMS/math.Sqrt(runs)), max(total.Worst, result.Worst)
-		total.Seconds, total.Finished = total.Seconds+result.Seconds/runs, total.Finished && result.Finished
+		r := again.Run(follower, nil)
+		square(&total.RMS, r.RMS)
+		square(&total.Acceleration, r.Acceleration)
+		square(&total.Jerk, r.Jerk)
+		square(&total.TurnAcceleration, r.TurnAcceleration)
+		total.Worst, total.Trespass, total.Bumps = max(total.Worst, r.Worst), max(total.Trespass, r.Trespass), total.Bumps+r.Bumps
+		total.Closest, total.Clearance, total.Passing = min(total.Closest, r.Closest), min(total.Clearance, r.Clearance), min(total.Passing, r.Passing)
+		total.Gap, total.Seconds, total.Finished = total.Gap+r.Gap/runs, total.Seconds+r.Seconds/runs, total.Finished && r.Finished
 	}
-	return total
+	return total, nil
 }
 
 // tune finds the gains with the least RMS error: the best of many random tries, polished
 // by Nelder and Mead's method. On a path, a run must take no longer than the lap.
 func (s *Scenario) tune(rival rival, lap float64) (best []float64) {
 	const tries, polishing = 300, 400
-	// Three times the length keeps the gains from fitting one run's noise.
-	longer := *s
-	longer.Seconds *= 3
+	// Several runs keep the gains from fitting one run's noise. Their seeds are not those of Repeat.
+	const runs, firstSeed = 3, 1000
+	practice := *s
+	if s.Target == nil {
+		practice.Seconds = 2 * lap
+	}
 	least, bestShares := math.Inf(1), make([]float64, len(rival.gains))
 	try := func(shares []float64) float64 {
 		values := make([]float64, len(shares))
 		for i, g := range rival.gains {
 			values[i] = g.low * math.Pow(g.high/g.low, max(0, min(shares[i], 1)))
 		}
-		result := longer.Run(s.peer(rival.law(values)), nil)
-		if s.Target == nil && result.Seconds > lap {
-			result.RMS += 1 + result.Seconds - lap
+		var cost float64
+		for run := range uint64(runs) {
+			practice.Seed = firstSeed + run
+			result := practice.Run(s.peer(rival.law(values)), nil)
+			if cost += result.RMS; s.Target == nil && result.Seconds > lap {
+				cost += 1 + result.Seconds - lap
+			}
 		}
-		if result.RMS < least {
-			least, best = result.RMS, values
+		if cost < least {
+			least, best = cost, values
 			copy(bestShares, shares)
 		}
-		return result.RMS
+		return cost
 	}
-	random, shares := rand.New(rand.NewPCG(1, 1)), make([]float64, len(rival.gains))
+	random, shares := NewRandom(1, 1), make([]float64, len(rival.gains))
 	for range tries {
 		for i := range shares {
 			shares[i] = random.Float64()

@@ -18,15 +18,23 @@ func (c *cursor) advance(robot r3.Vec) r3.Vec {
 		if point := c.project(i, robot); r3.Norm2(r3.Sub(point, robot)) < r3.Norm2(r3.Sub(c.nearest, robot)) {
 			c.segment, c.nearest = i, point
 		}
-		searched += r3.Norm(r3.Sub(c.path[i+1], c.path[i]))
+		searched += norm(r3.Sub(c.path[i+1], c.path[i]))
 	}
 	return c.nearest
 }
 
 func (c *cursor) project(segment int, p r3.Vec) r3.Vec {
-	edge := r3.Sub(c.path[segment+1], c.path[segment])
-	share := r3.Dot(r3.Sub(p, c.path[segment]), edge) / r3.Norm2(edge)
-	return r3.Add(c.path[segment], r3.Scale(max(0, min(share, 1)), edge))
+	return Wall{c.path[segment], c.path[segment+1]}.nearest(p)
+}
+
+// walk moves that far along the line, or to its end, and returns the place and the line's direction there.
+func (c *cursor) walk(metres float64) (at, direction r3.Vec) {
+	for c.segment+2 < len(c.path) && metres >= distance(c.nearest, c.path[c.segment+1]) {
+		c.segment++
+		metres, c.nearest = metres-distance(c.nearest, c.path[c.segment]), c.path[c.segment]
+	}
+	c.nearest, _ = c.ahead(metres)
+	return c.nearest, r3.Unit(r3.Sub(c.path[c.segment+1], c.path[c.segment]))
 }
 
 // ahead returns the point that far along the line from the nearest one, and how much
@@ -35,7 +43,7 @@ func (c *cursor) ahead(distance float64) (point r3.Vec, covered float64) {
 	point = c.nearest
 	for _, next := range c.path[c.segment+1:] {
 		edge := r3.Sub(next, point)
-		length := r3.Norm(edge)
+		length := norm(edge)
 		if covered+length > distance {
 			return r3.Add(point, r3.Scale((distance-covered)/length, edge)), distance
 		}

@@ -6,6 +6,8 @@ import (
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
@@ -23,7 +25,7 @@ func Named(name string) (*Scenario, error) {
 	return nil, fmt.Errorf("there is no scenario %q: choose one of %s", name, strings.Join(names, ", "))
 }
 
-// A Demo is a scenario's run beside a follower without prediction.
+// A Demo is a scenario's run beside another follower.
 type Demo struct {
 	// Summary is for a terminal.
 	Summary string
@@ -33,49 +35,122 @@ type Demo struct {
 // Demo runs the scenario twice, with the same noise.
 func (s *Scenario) Demo() (*Demo, error) {
 	if s.Config.Drive == "none" {
-		return nil, errors.New("the demo's robot takes cmd_vel: set drive to diff or holonomic")
+		return nil, errors.New("the demo's robot takes cmd_vel: set drive to diff, holonomic or car")
 	}
-	page := &report.Run{
-		Title: "wayahead demo: " + s.Name, Subtitle: s.About, Config: s.Config, Settings: string(settings.Marshal(s.Config)),
-		ErrorCaption: "The simulated robot's true " + s.measure() + ".",
-	}
-	other, otherName, err := s.Unpredicted()
-	if err != nil {
-		return nil, err
-	}
-	var otherErrors []float64
-	theirs := s.Run(other, func(m Moment) {
-		otherErrors = append(otherErrors, m.Error)
-		page.Unpredicted(m.Robot.Position)
-	})
-
 	follower, err := s.NewWayahead(s.Config)
 	if err != nil {
 		return nil, err
 	}
+	other, otherName, err := s.other()
+	if err != nil {
+		return nil, err
+	}
+	page := &report.Run{
+		Title: "wayahead demo: " + s.Name, Subtitle: s.About, Config: s.Config, Settings: string(settings.Marshal(s.Config)),
+		ErrorCaption: "The simulated robot's true " + s.measure() + ".", Other: otherName,
+		View: follower.View, Scenery: s.scenery(), BodyRadius: BodyRadius,
+	}
+	var otherGaps []float64
+	theirs := s.Run(other, func(m Moment) {
+		otherGaps = append(otherGaps, m.Gap)
+		page.OtherPosition(m.Robot.Position)
+	})
+
 	follower.OnTick = page.Tick
 	follower.OnSample = func(sample controller.Sample, verdict controller.Rejection) {
 		page.Sample(sample.Received, sample.Position, verdict)
 	}
 	ours := s.Run(follower, func(m Moment) {
-		otherError := math.NaN()
-		if len(otherErrors) > 0 {
-			otherError, otherErrors = otherErrors[0], otherErrors[1:]
+		otherGap := math.NaN()
+		if len(otherGaps) > 0 {
+			otherGap, otherGaps = otherGaps[0], otherGaps[1:]
 		}
-		page.Error(m.Time, m.Error, otherError)
-		page.Robot(m.Robot.Position)
-		page.Target(m.Target)
+		s.draw(page, m, otherGap)
 	})
 
-	page.Facts = []report.Fact{
-		{Label: "RMS error", Value: centimetres(ours.RMS)},
-		{Label: "With " + otherName, Value: centimetres(theirs.RMS)},
-		{Label: "Worst error", Value: centimetres(ours.Worst)},
-		{Label: "Simulated time", Value: fmt.Sprintf("%.1f s", ours.Seconds)},
+	table := report.Table{Header: []string{"follower"}, Rows: [][]string{{"wayahead"}, {otherName}}}
+	for _, figure := range s.figures() {
+		table.Header = append(table.Header, figure.heading)
+		table.Rows[0], table.Rows[1] = append(table.Rows[0], figure.of(ours)), append(table.Rows[1], figure.of(theirs))
+		if figure.label != "" {
+			page.Facts = append(page.Facts, report.Fact{Label: figure.label, Value: figure.of(ours), Beside: otherName + ": " + figure.of(theirs)})
+		}
 	}
-	table := report.Table{Header: []string{"follower", "RMS", "worst", "time"}, Rows: [][]string{ours.row("wayahead"), theirs.row(otherName)}}
-	summary := fmt.Sprintf("%s\n\nThe robot's %s%s:\n%s%s", s.About, s.measure(), s.counted(), table, follower.remarks())
-	return &Demo{Summary: summary, Report: page}, nil
+	summary := fmt.Sprintf("%s\n%s\nRMS and worst are the robot's %s%s.\nAcceleration, jerk and turning are the RMS of cmd_vel's.\n%s",
+		s.About, table, s.measure(), s.counted(), follower.remarks())
+	return &Demo{Summary: summary, Report: page}, follower.err
+}
+
+func (s *Scenario) draw(page *report.Run, m Moment, otherGap float64) {
+	page.Robot(controller.Odometry{Position: m.Robot.Position, Velocity: m.Robot.Velocity, Yaw: m.Robot.Yaw, YawRate: m.Robot.YawRate})
+	people := make([]r3.Vec, len(s.World.People))
+	for i, person := range s.World.People {
+		people[i] = person(Since(m.Time))
+	}
+	if s.Target == nil {
+		page.Truth(s.Path[len(s.Path)-1], people)
+	} else {
+		page.Truth(m.Target, people)
+		page.Target(m.Target)
+	}
+	if s.keepsGap() {
+		page.Gap(m.Time, m.Gap, otherGap)
+	} else {
+		page.Error(m.Time, m.Error, otherGap)
+	}
+}
+
+func (s *Scenario) keepsGap() bool { return s.Target != nil && s.Config.Standoff > 0 }
+
+func (s *Scenario) scenery() []report.Series {
+	gap := report.Point{X: math.NaN()}
+	point := func(v r3.Vec) report.Point { return report.Point{X: v.X, Y: v.Y} }
+	path := report.Series{Name: "path", Color: report.Grey, Style: report.Dashed}
+	for _, at := range s.Path {
+		path.Points = append(path.Points, point(at))
+	}
+	walls := report.Series{Name: "walls and posts", Color: report.Grey}
+	for _, wall := range s.World.Walls {
+		walls.Points = append(walls.Points, point(wall.From), point(wall.To), gap)
+	}
+	posts := report.Series{Name: walls.Name, Color: report.Grey, Style: report.Area}
+	for _, post := range s.World.Posts {
+		posts.Points = append(append(posts.Points, report.Circle(post.Center.X, post.Center.Y, post.Radius)...), gap)
+	}
+	return []report.Series{path, walls, posts}
+}
+
+// A figure is a column of the summary and, if it has a label, a headline of the page.
+type figure struct {
+	heading, label string
+	of             func(Result) string
+}
+
+// figures returns those that mean something in the scenario.
+func (s *Scenario) figures() []figure {
+	figures := []figure{
+		{"RMS", "RMS error", func(r Result) string { return centimetres(r.RMS) }},
+		{"worst", "", func(r Result) string { return centimetres(r.Worst) }},
+	}
+	if s.keepsGap() {
+		figures = append(figures, figure{"closest", "Closest to the target", func(r Result) string { return centimetres(r.Closest) }})
+	}
+	if len(s.World.Walls)+len(s.World.Posts)+len(s.World.People) > 0 {
+		// Off its line is where a robot should be, with something in the way.
+		figures[0].label = ""
+		figures = append(figures, figure{"clearance", "Least clearance", func(r Result) string {
+			if room := min(r.Clearance, r.Passing); room > 0 {
+				return centimetres(room)
+			}
+			return "contact"
+		}})
+	}
+	return append(figures,
+		figure{"acceleration", "RMS acceleration", func(r Result) string { return fmt.Sprintf("%.2f m/s²", r.Acceleration) }},
+		figure{"jerk", "RMS jerk", func(r Result) string { return fmt.Sprintf("%.1f m/s³", r.Jerk) }},
+		figure{"turning", "", func(r Result) string { return fmt.Sprintf("%.2f rad/s²", r.TurnAcceleration) }},
+		figure{"time", "", func(r Result) string { return fmt.Sprintf("%.1f s", r.Seconds) }},
+	)
 }
 
 // measure says what a Moment's Error is.
@@ -98,10 +173,6 @@ func (s *Scenario) counted() (part string) {
 		part += ", while the target is clear of the zones"
 	}
 	return part
-}
-
-func (r Result) row(name string) []string {
-	return []string{name, centimetres(r.RMS), centimetres(r.Worst), fmt.Sprintf("%.1f s", r.Seconds)}
 }
 
 func centimetres(metres float64) string {

@@ -8,40 +8,16 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller"
 )
 
-// trip is everything that happened in a run.
-type trip struct {
-	Result
-	moments []Moment
-	ticks   []controller.Output
-}
-
-func drive(t *testing.T, s *Scenario) trip {
+func drive(t *testing.T, s *Scenario) *Trip {
 	t.Helper()
-	follower, err := s.NewWayahead(s.Config)
+	trip, err := s.Drive()
 	if err != nil {
 		t.Fatal(err)
 	}
-	var trip trip
-	follower.OnTick = func(out controller.Output) { trip.ticks = append(trip.ticks, out) }
-	trip.Result = s.Run(follower, func(m Moment) { trip.moments = append(trip.moments, m) })
 	return trip
 }
-
-func (t trip) end() Moment { return t.moments[len(t.moments)-1] }
-
-// total integrates a rate from that time on.
-func (t trip) total(from float64, rate func(Moment) float64) (sum float64) {
-	for _, m := range t.moments[steps(from):] {
-		sum += math.Abs(rate(m)) * stepSeconds
-	}
-	return sum
-}
-
-func turning(m Moment) float64 { return m.Robot.YawRate }
-func rolling(m Moment) float64 { return r3.Norm(m.Robot.Velocity) }
 
 func standing(at r3.Vec) *Scenario {
 	s := groundRobot()
@@ -64,7 +40,7 @@ func TestEveryBaseComesToRestOnATargetAnywhere(t *testing.T) {
 				s := standing(target)
 				s.Base, s.Config.Drive = base, kind
 				trip := drive(t, s)
-				if turned, moved := trip.total(15, turning), trip.total(15, rolling); trip.Worst > 0.05 || turned > 0.05 || moved > 0.05 {
+				if moved, turned := trip.Motion(15, 20); trip.Worst > 0.05 || turned > 0.05 || moved > 0.05 {
 					t.Errorf("%s %s to %v: %.3f m off, and still turns %.2f rad and moves %.3f m in 5 s", name, kind, target, trip.Worst, turned, moved)
 				}
 			}
@@ -77,9 +53,12 @@ func TestReverseOnlyWhereAllowed(t *testing.T) {
 		s := standing(r3.Vec{X: -2})
 		s.Config.Reverse = reverse
 		trip := drive(t, s)
-		backwards := trip.total(0, func(m Moment) float64 { return min(m.Command.Linear.X, 0) })
-		if turned := math.Abs(trip.end().Robot.Yaw) > 2; trip.Worst > 0.05 || (backwards > 0) != reverse || turned == reverse {
-			t.Errorf("reverse %v: %.3f m off, after %.2f m backwards, with a yaw of %.2f", reverse, trip.Worst, backwards, trip.end().Robot.Yaw)
+		var backwards float64
+		for _, m := range trip.Moments {
+			backwards -= min(m.Command.Linear.X, 0) * stepSeconds
+		}
+		if turned := math.Abs(trip.End().Robot.Yaw) > 2; trip.Worst > 0.05 || (backwards > 0) != reverse || turned == reverse {
+			t.Errorf("reverse %v: %.3f m off, after %.2f m backwards, with a yaw of %.2f", reverse, trip.Worst, backwards, trip.End().Robot.Yaw)
 		}
 	}
 }
@@ -89,8 +68,8 @@ func TestAFollowerStandsCalmlyFacingATargetThatStopped(t *testing.T) {
 		s := Weave()
 		s.Seed, s.Target = seed, func(t float64) r3.Vec { return r3.Vec{X: 1.5 + min(t, 10)} }
 		trip := drive(t, s)
-		if turned, moved := trip.total(0, turning), trip.total(13, rolling); math.Abs(trip.end().Robot.Yaw) > 0.2 || moved > 0.1 || trip.end().Error > 0.7 {
-			t.Errorf("seed %d: turned %.2f rad, moved %.2f m after the stop, and ends %.2f m off", seed, turned, moved, trip.end().Error)
+		if moved, turned := trip.Motion(13, s.Seconds); math.Abs(trip.End().Robot.Yaw) > 0.2 || moved > 0.1 || trip.End().Error > 0.7 {
+			t.Errorf("seed %d: turned %.2f rad and moved %.2f m after the stop, and ends %.2f m off", seed, turned, moved, trip.End().Error)
 		}
 	}
 }
@@ -99,8 +78,9 @@ func TestATargetThatComesAtTheRobot(t *testing.T) {
 	s := Weave()
 	s.Seconds, s.WarmUp = 14, 1
 	s.Target = func(t float64) r3.Vec { return r3.Vec{X: 1 - 0.15*min(t, 5) + 0.5*max(t-7, 0), Y: 0.01} }
-	if trip := drive(t, s); trip.total(0, turning) > 1.5 || trip.end().Error > 0.1 {
-		t.Errorf("forwards only: turned %.2f rad and ends %.2f m off, want it to stand and then follow", trip.total(0, turning), trip.end().Error)
+	trip := drive(t, s)
+	if _, turned := trip.Motion(0, s.Seconds); turned > 1.5 || trip.End().Error > 0.1 {
+		t.Errorf("forwards only: turned %.2f rad and ends %.2f m off, want it to stand and then follow", turned, trip.End().Error)
 	}
 	s.Config.Reverse = true
 	if trip := drive(t, s); trip.RMS > 0.07 {
@@ -112,9 +92,9 @@ func TestHeadingFaceTurnsToATargetThatCircles(t *testing.T) {
 	for _, kind := range []string{"diff", "holonomic"} {
 		s := Weave()
 		s.Config.Drive, s.Config.Heading, s.Seconds = kind, "face", 20
-		s.Target = func(t float64) r3.Vec { return turned(r3.Vec{X: 1}, 0.4*t) }
-		for _, m := range drive(t, s).moments[steps(5):] {
-			if local := turned(r3.Sub(m.Target, m.Robot.Position), -m.Robot.Yaw); math.Abs(math.Atan2(local.Y, local.X)) > 0.35 {
+		s.Target = func(t float64) r3.Vec { return Turned(r3.Vec{X: 1}, 0.4*t) }
+		for _, m := range drive(t, s).Moments[steps(5):] {
+			if local := Turned(r3.Sub(m.Target, m.Robot.Position), -m.Robot.Yaw); math.Abs(math.Atan2(local.Y, local.X)) > 0.35 {
 				t.Fatalf("%s: at %v s the target is at %v from the robot", kind, m.Time, local)
 			}
 		}
@@ -132,14 +112,14 @@ func TestTheWaypointWaitsForARobotThatIsStuckOrSlow(t *testing.T) {
 			}
 			s.Seconds = 60
 			trip := drive(t, s)
-			for _, out := range trip.ticks {
-				robot := trip.moments[out.Time.Sub(clock(0))/step].Robot
+			for _, out := range trip.Ticks {
+				robot := trip.At(Since(out.Time)).Robot
 				if ahead := r3.Norm(r3.Sub(out.Position, robot.Position)); ahead > 1 {
 					t.Fatalf("%s, grip %v: the waypoint is %.2f m ahead at %v s", s.Name, grip, ahead, out.Time)
 				}
 			}
-			if trip.end().Error > 0.15 || s.Path != nil && (!trip.Finished || trip.Worst > 0.15) {
-				t.Errorf("%s, grip %v: %+v, and %.2f m off at the end", s.Name, grip, trip.Result, trip.end().Error)
+			if trip.End().Error > 0.15 || s.Path != nil && (!trip.Finished || trip.Worst > 0.15) {
+				t.Errorf("%s, grip %v: %+v, and %.2f m off at the end", s.Name, grip, trip.Result, trip.End().Error)
 			}
 		}
 	}
@@ -149,7 +129,7 @@ func TestTheRobotStopsWhileTheTargetIsHidden(t *testing.T) {
 	s := Glitches()
 	s.WarmUp, s.Sensor.Blind = 33, func(t float64) bool { return t > 20 && t < 23 }
 	trip := drive(t, s)
-	for _, m := range trip.moments[steps(21.5):steps(23)] {
+	for _, m := range trip.Moments[steps(21.5):steps(23)] {
 		if m.Command != (actuation.Command{}) {
 			t.Fatalf("at %v s the command is %+v", m.Time, m.Command)
 		}
@@ -173,7 +153,7 @@ func TestEveryBaseFinishesPaths(t *testing.T) {
 					within = 0.2
 				}
 				trip := drive(t, s)
-				if miss := r3.Norm(r3.Sub(trip.end().Robot.Position, path[len(path)-1])); !trip.Finished || trip.Worst > within || miss > 0.055 {
+				if miss := r3.Norm(r3.Sub(trip.End().Robot.Position, path[len(path)-1])); !trip.Finished || trip.Worst > within || miss > 0.055 {
 					t.Errorf("%s %s on %s: %+v, ending %.3f m off", baseName, kind, name, trip.Result, miss)
 				}
 			}
@@ -188,17 +168,14 @@ func TestRandomScenesKeepOutOfTheZones(t *testing.T) {
 	var deepest float64
 	for seed := range uint64(200) {
 		s := randomScene(seed)
-		trip, zones := drive(t, s), s.zones()
-		for _, out := range trip.ticks {
-			if depth := -zones.Distance(out.Position); depth > 0 {
+		trip := drive(t, s)
+		for _, out := range trip.Ticks {
+			if depth := -ZoneDistance(&s.Config.Zones, out.Position); depth > 0 {
 				t.Fatalf("seed %d: the waypoint is %g m inside at %v s", seed, depth, out.Time)
 			}
 		}
-		var depth float64
-		for _, m := range trip.moments {
-			depth = max(depth, -zones.Distance(m.Robot.Position))
-		}
-		if travelled := trip.total(0, rolling); depth > zoneMargin || travelled < 2 {
+		depth := trip.Trespass
+		if travelled, _ := trip.Motion(0, s.Seconds); depth > zoneMargin || travelled < 2 {
 			t.Errorf("seed %d: the %s robot went %.3f m inside, and travelled %.1f m", seed, s.Config.Drive, depth, travelled)
 		}
 		deepest = max(deepest, depth)
@@ -235,7 +212,7 @@ func TestARobotThatStartsInAKeepOutDrivesOut(t *testing.T) {
 			s := standing(r3.Vec{X: 4})
 			s.Config.Drive, s.Config.Zones.KeepOut = kind, [][]float64{{center, 0, 1}}
 			if trip := drive(t, s); trip.Worst > 0.05 {
-				t.Errorf("%s, keep-out at %v: ends at %v", kind, center, trip.end().Robot.Position)
+				t.Errorf("%s, keep-out at %v: ends at %v", kind, center, trip.End().Robot.Position)
 			}
 		}
 	}

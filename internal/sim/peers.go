@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"cmp"
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -17,7 +18,8 @@ const peerPeriod = 0.02 // s
 // A law returns the speed and turn rate that a peer asks of a two-wheeled base.
 type law func(p *peer) (speed, yawRate float64)
 
-// peer runs a law at 50 Hz, forwards only and within the scenario's limits.
+// peer runs a law at 50 Hz, forwards only and within the scenario's limits. It is spared
+// alpha_max, which these laws know nothing of, and under which they swing.
 type peer struct {
 	law    law
 	config *controller.Config
@@ -32,21 +34,25 @@ type peer struct {
 
 func (p *peer) See(sample controller.Sample)      { p.target, p.sees = sample.Position, true }
 func (p *peer) Feel(odometry controller.Odometry) { p.robot = odometry }
+func (*peer) Scan(controller.Scan)                {}
 
 func (p *peer) Command(now timing.Time) (actuation.Command, bool) {
 	if now >= p.next {
 		p.next = now.Add(timing.Seconds(peerPeriod))
 		speed, yawRate := p.law(p)
-		last, change := p.command.Linear.X, p.config.AMax*peerPeriod
+		last, change := p.command.Linear.X, p.acceleration()*peerPeriod
 		p.command.Linear.X = max(last-change, 0, min(speed, p.config.VMax, last+change))
-		p.command.YawRate = max(-p.config.WMax, min(yawRate, p.config.WMax))
+		p.command.YawRate = clamp(yawRate, p.config.WMax)
 	}
 	return p.command, p.finished
 }
 
+// acceleration is a_max, where 0 is no limit.
+func (p *peer) acceleration() float64 { return cmp.Or(p.config.AMax, math.Inf(1)) }
+
 // polar returns a point's distance from the robot, and its angle from the heading.
 func (p *peer) polar(point r3.Vec) (distance, bearing float64) {
-	local := turned(r3.Sub(point, p.robot.Position), -p.robot.Yaw)
+	local := Turned(r3.Sub(point, p.robot.Position), -p.robot.Yaw)
 	return r3.Norm(local), math.Atan2(local.Y, local.X)
 }
 
@@ -99,8 +105,8 @@ func purePursuit(path []r3.Vec, cruise, lookahead, regulatedRadius float64) law 
 	return func(p *peer) (float64, float64) {
 		cursor.advance(p.robot.Position)
 		carrot, _ := cursor.ahead(lookahead)
-		_, remaining := cursor.ahead(cruise * cruise / p.config.AMax)
-		if p.finished = remaining < p.config.Path.Tolerance; p.finished {
+		_, remaining := cursor.ahead(max(cruise*cruise/p.acceleration(), 2*p.config.Path.Tolerance))
+		if p.finished = p.finished || remaining < p.config.Path.Tolerance; p.finished {
 			return 0, 0
 		}
 		distance, bearing := p.polar(carrot)
@@ -109,28 +115,32 @@ func purePursuit(path []r3.Vec, cruise, lookahead, regulatedRadius float64) law 
 		}
 		curvature := 2 * math.Sin(bearing) / distance
 		speed := min(cruise, p.config.VMax, cruise/(regulatedRadius*math.Abs(curvature)), p.config.WMax/math.Abs(curvature))
-		speed = min(speed, max(slowest, math.Sqrt(p.config.AMax*remaining)))
+		speed = min(speed, max(slowest, math.Sqrt(p.acceleration()*remaining)))
 		return speed, curvature * p.reachable(speed)
 	}
 }
 
 // reachable is the speed that will really be commanded, so that a law can keep its curvature.
 func (p *peer) reachable(speed float64) float64 {
-	return min(speed, p.command.Linear.X+p.config.AMax*peerPeriod)
+	return min(speed, p.command.Linear.X+p.acceleration()*peerPeriod)
 }
 
-// Unpredicted returns the follower to set beside wayahead in the demo: the strongest
-// peer that can do the scenario, with gains that [Scenario.Contest] found for the
-// default one, or else wayahead with its prediction taken out.
-func (s *Scenario) Unpredicted() (follower Follower, name string, err error) {
+// other returns the follower to set beside wayahead in the demo. Among obstacles that is
+// wayahead without its laser. Elsewhere it is the strongest peer that can do the scenario, with
+// gains that [Scenario.Contest] found, or else wayahead with its prediction taken out.
+func (s *Scenario) other() (follower Follower, name string, err error) {
+	config := s.Config
 	plain := s.Config.Drive == "diff" && len(s.Config.Zones.KeepOut)+len(s.Config.Zones.Fence) == 0
 	switch {
+	case config.Obstacles:
+		config.Obstacles = false
+		follower, err = s.NewWayahead(config)
+		return follower, "no laser", err
 	case plain && s.Target == nil:
-		return s.peer(purePursuit(s.Path, 1.2, 0.36, 0.24)), "pure pursuit", nil
+		return s.peer(purePursuit(s.Path, 1.2, 0.54, 0.44)), "pure pursuit", nil
 	case plain && s.Config.Standoff > 0:
-		return s.peer(pid(7.6, 1.6, 0.034, 0.055, 28)), "no prediction (PID)", nil
+		return s.peer(pid(3.6, 8.8, 0.0088, 1, 10)), "no prediction (PID)", nil
 	}
-	config := s.Config
 	config.Method = "rn"
 	follower, err = s.NewWayahead(config)
 	return follower, "no prediction", err

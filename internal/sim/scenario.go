@@ -5,44 +5,28 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller"
 )
 
-// A Scenario is a robot with a target to follow or else a path to drive.
-type Scenario struct {
-	Name, About string
-	Config      controller.Config
-	Base        Base
-	Start       actuation.Pose
-
-	// Target is the true position, by seconds since the start.
-	Target func(t float64) r3.Vec
-	Sensor Sensor
-	Path   []r3.Vec
-
-	// The run lasts Seconds or until the path ends. Errors count after WarmUp.
-	Seconds, WarmUp float64
-	Seed            uint64
-}
-
-// Sensor is how the target is seen.
-type Sensor struct {
-	// Period and Delay are in seconds, and Noise is each axis's standard deviation in metres.
-	Period, Delay, Noise float64
-	// Wild is the share of samples that are metres off.
-	Wild float64
-	// Blind says when nothing is seen. Nil is never.
-	Blind func(t float64) bool
-}
-
 // Scenarios returns those of the demo. The first is the default.
-func Scenarios() []*Scenario { return []*Scenario{Weave(), Wander(), Glitches(), Zones(), Eight()} }
+func Scenarios() []*Scenario {
+	return []*Scenario{Stop(), Door(), Clutter(), Crowd(), Weave(), Wander(), Glitches(), Zones(), Eight()}
+}
 
 func groundRobot() *Scenario {
 	config := controller.DefaultConfig()
 	config.Drive, config.VMax = "diff", 1.5
 	return &Scenario{Config: config, Base: usualBase, Sensor: Sensor{Period: 0.1, Delay: 0.1, Noise: 0.02}, Seed: 1}
+}
+
+// Stop is a robot behind a person who walks round two bends and twice stops dead.
+func Stop() *Scenario {
+	s := groundRobot()
+	s.Name, s.About = "stop", "a two-wheeled robot follows 1 m behind a person who walks at 1.2 m/s and twice stops dead, seen at 10 Hz, 100 ms late, with 2 cm of noise"
+	way := Rounded([]r3.Vec{{X: 1}, {X: 6}, {X: 10, Y: 3}, {X: 19, Y: 2}}, 2)
+	s.Target, s.Seconds = Walk(way, 1.2, Halt{0, 1}, Halt{8, 3})
+	s.Config.Standoff, s.Seconds = 1, s.Seconds+3
+	return s
 }
 
 // Weave is a robot keeping 1 m behind a target that weaves at about 1 m/s.
@@ -96,5 +80,58 @@ func Eight() *Scenario {
 		angle := 2 * math.Pi * float64(i) / points
 		s.Path = append(s.Path, r3.Vec{X: 3 * math.Sin(angle), Y: 1.5 * math.Sin(2*angle)})
 	}
+	return s
+}
+
+// seeingRobot has a laser, and is 0.7 m long and 0.5 m wide.
+func seeingRobot() *Scenario {
+	s := groundRobot()
+	s.Laser, s.Config.Obstacles = usualLaser, true
+	s.Config.Footprint = [][]float64{{0.35, 0.25}, {-0.35, 0.25}, {-0.35, -0.25}, {0.35, -0.25}}
+	return s
+}
+
+// Door is a robot behind a person who brushes past furniture and two door frames.
+func Door() *Scenario {
+	s := seeingRobot()
+	s.Name, s.About = "door", "a robot of 0.7 m by 0.5 m follows a person round a table and through two doors of 0.9 m, close by their frames"
+	w := &s.World
+	w.AddWalls(r3.Vec{X: -1, Y: -1.5}, r3.Vec{X: 16, Y: -1.5}, r3.Vec{X: 16, Y: 4}, r3.Vec{X: -1, Y: 4}, r3.Vec{X: -1, Y: -1.5})
+	for _, door := range []r3.Vec{{X: 5.5, Y: 2.2}, {X: 10.5, Y: 0}} {
+		const width, thickness = 0.9, 0.12
+		below, above := door.Y-width/2, door.Y+width/2
+		w.AddBox(r3.Vec{X: door.X, Y: (below - 1.5) / 2}, thickness, below+1.5, 0)
+		w.AddBox(r3.Vec{X: door.X, Y: (above + 4) / 2}, thickness, 4-above, 0)
+	}
+	for _, leg := range []r3.Vec{{X: 2, Y: 0.9}, {X: 2, Y: 1.7}, {X: 0.8, Y: 0.9}, {X: 0.8, Y: 1.7}} {
+		w.Posts = append(w.Posts, Post{leg, 0.03})
+	}
+	w.AddBox(r3.Vec{X: 8.3, Y: 3.6}, 1.8, 0.8, 0)
+	w.Posts = append(w.Posts, Post{r3.Vec{X: 7.2, Y: 0.6}, 0.25}, Post{r3.Vec{X: 12.5, Y: 1.35}, 0.2})
+	way := Rounded([]r3.Vec{{X: 1.2}, {X: 3}, {X: 4.6, Y: 2}, {X: 7.4, Y: 2}, {X: 9.4, Y: 0.2}, {X: 12.4, Y: 0.2}, {X: 14.6, Y: 2.8}}, 0.7)
+	s.Target, s.Seconds = Walk(way, 0.9, Halt{0, 1})
+	s.Config.Standoff, s.Seconds = 1.2, s.Seconds+4
+	return s
+}
+
+// Clutter is a robot that is given a straight line to its goal, with much in the way.
+func Clutter() *Scenario {
+	s := seeingRobot()
+	s.Name, s.About = "clutter", "a robot of 0.7 m by 0.5 m is given only a straight line to its goal, and finds a way between posts and crates"
+	s.Path, s.Seconds, s.Config.VMax = []r3.Vec{{}, {X: 14}}, 90, 1
+	s.World.AddWalls(r3.Vec{X: -1, Y: -2.5}, r3.Vec{X: 15, Y: -2.5}, r3.Vec{X: 15, Y: 2.5}, r3.Vec{X: -1, Y: 2.5}, r3.Vec{X: -1, Y: -2.5})
+	free := Rounded([]r3.Vec{{}, {X: 1.5}, {X: 4, Y: 1.5}, {X: 8, Y: -1.6}, {X: 11, Y: 1.2}, {X: 13}, {X: 14}}, 1)
+	s.World.Scatter(NewRandom(1, 0), 45, r3.Vec{X: 1.5, Y: -2.2}, r3.Vec{X: 12.5, Y: 2.2}, free, 0.55)
+	return s
+}
+
+// Crowd is a robot behind a person who crosses a busy square.
+func Crowd() *Scenario {
+	s := seeingRobot()
+	s.Name, s.About = "crowd", "a robot of 0.7 m by 0.5 m follows a person across a square, among 20 others who take no notice of it"
+	var walking float64
+	s.Target, walking = Walk(Rounded([]r3.Vec{{X: 1.2}, {X: 7, Y: 1.5}, {X: 13, Y: -1}, {X: 19, Y: 0.5}}, 2), 0.9, Halt{0, 1})
+	s.Config.Standoff, s.Seconds = 1.2, walking+4
+	s.Crowd(NewRandom(1, 0), 20, 1, s.Target, walking)
 	return s
 }

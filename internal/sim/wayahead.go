@@ -14,7 +14,10 @@ type Wayahead struct {
 	OnTick   func(controller.Output)
 	OnSample func(controller.Sample, controller.Rejection)
 
-	last controller.Output
+	scenario *Scenario
+	last     controller.Output
+	// err says why the scenario's change of settings was refused.
+	err error
 }
 
 // NewWayahead returns a follower with those settings, which has been given the scenario's path.
@@ -27,7 +30,7 @@ func (s *Scenario) NewWayahead(config controller.Config) (*Wayahead, error) {
 	for i, position := range s.Path {
 		points[i].Position = position
 	}
-	return &Wayahead{Bridge: b}, b.Follow(points, clock(0))
+	return &Wayahead{Bridge: b, scenario: s}, b.Follow(points, clock(0))
 }
 
 // See implements Follower.
@@ -40,8 +43,18 @@ func (w *Wayahead) See(sample controller.Sample) {
 // Feel implements Follower.
 func (w *Wayahead) Feel(odometry controller.Odometry) { w.ObserveOdometry(odometry) }
 
+// Scan implements Follower. Without the obstacles setting, the node would not subscribe.
+func (w *Wayahead) Scan(scan controller.Scan) {
+	if w.Config().Obstacles {
+		w.ObserveScan(scan)
+	}
+}
+
 // Command implements Follower.
 func (w *Wayahead) Command(now timing.Time) (actuation.Command, bool) {
+	if s := w.scenario; s.Changed != nil && now == clock(steps(s.ChangeAt)) {
+		w.err = w.Reconfigure(*s.Changed)
+	}
 	if due, scheduled := w.NextTick(); scheduled && due <= now {
 		budget := timing.Nominal(w.Allowance())
 		if out, ok := w.Tick(now, &budget); ok {
