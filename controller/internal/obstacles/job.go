@@ -1,0 +1,224 @@
+package obstacles
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+// stage is how far a job has come.
+type stage uint8
+
+const (
+	idle stage = iota
+	searching
+	relaxing
+)
+
+// job is the making of a new detour, which may take many ticks.
+type job struct {
+	stage stage
+	// urgent says that there is no detour, or none that serves.
+	urgent bool
+	search search
+	band   band
+	rounds int // of widening the search, or of relaxing
+
+	target, onward plane.Vec
+	rejoin         float64
+	short          bool // the band ends short of the way
+
+	// answered and buried are the survey's, as of the last job that ended.
+	answered plane.Vec
+	buried   bool
+}
+
+func (j *job) allocate() {
+	j.search.allocate()
+	j.band.allocate()
+}
+
+// consider begins a job, if one is needed or due.
+func (p *pilot) consider(q *Query, urgent bool) {
+	const moved = 2.0 // m by which a target may move before a search for it is given up
+	j, s := &p.job, &p.survey
+	since, pause := math.Abs(q.Now.Sub(p.searched).Seconds()), rethink
+	if p.standing == nil {
+		pause *= 4 // zones seldom change
+	}
+	if j.stage != idle && (j.urgent || !urgent) && s.target.Distance(j.answered) < moved+s.rejoin/4 || j.stage == idle && !urgent && since < pause {
+		return
+	}
+	p.allocate()
+	j.urgent, j.rounds, j.answered, j.buried = urgent, 0, s.target, s.buried
+	j.target, j.onward, j.rejoin = s.target, s.onward, s.rejoin
+	if p.stance == detouring && !urgent {
+		j.target, j.onward, j.rejoin = p.band.line.end(), p.band.onward, p.rejoin
+	}
+	p.beginSearch()
+}
+
+func (p *pilot) beginSearch() {
+	j, e := &p.job, p.errand
+	e.target, e.bound = j.target, math.Inf(1)
+	if _, held := inside(p.zones, e.target); j.buried && (held || !p.survey.zoned) {
+		e.nearly = true
+	}
+	distance := e.start.Distance(e.target)
+	if p.standing != nil {
+		// A cell must be well below the robot's width, or it would step through a wall.
+		e.cell, e.side = max(0.06, min(0.45*p.halfWidth(), 0.4)), searchSide
+		e.nearly = e.nearly || distance > (searchSide-16)*e.cell
+	} else {
+		e.cell, e.side = max(0.05, distance/48)*math.Pow(widening, float64(j.rounds)), searchSide/2
+	}
+	var favoured polyline
+	if p.hasBand() && j.urgent {
+		favoured = p.band.line
+	} else if p.stance == detouring {
+		e.bound = greed * p.band.cost
+	}
+	j.stage = searching
+	j.search.begin(&p.terrain, e, favoured)
+}
+
+// A search among zones that meets its window's rim is repeated so much wider, so many times.
+const widening, widenings = 4, 5
+
+// pursue works on the job while the tick's effort lasts.
+func (p *pilot) pursue(q *Query, way polyline) {
+	j := &p.job
+	if j.stage == idle {
+		return
+	}
+	if spare := *p.work - perIdleTick; !j.urgent && spare > 0 {
+		*p.work -= spare
+	}
+	p.aim(q)
+	for j.stage != idle && p.work.left() {
+		switch j.stage {
+		case searching:
+			if j.search.advance(&p.terrain) {
+				p.afterSearch(q, way)
+			}
+		case relaxing:
+			p.relaxCandidate(q)
+		}
+	}
+	p.searched = q.Now
+}
+
+// afterSearch makes a band of what the search found.
+func (p *pilot) afterSearch(q *Query, way polyline) {
+	j, s, b := &p.job, &p.job.search, &p.job.band
+	last, there := s.best, s.arrived
+	j.short = j.buried && (s.nearly || s.arrived)
+	switch {
+	case s.arrived || s.nearly:
+	case !math.IsInf(s.bound, 1):
+		j.stage = idle
+		return
+	case p.rejoinLater(way):
+		last, _ = s.locate(j.target)
+		there = true
+	case s.place(s.best).Distance(way.end()) <= slack(q):
+		j.short = true
+	case s.cramped && p.standing == nil && j.rounds < widenings:
+		j.rounds++
+		p.beginSearch()
+		return
+	default:
+		p.becomeWaiting()
+		return
+	}
+	if b.line = s.trace(b.line[:0], last); there {
+		b.line = append(b.line[:max(1, len(b.line)-1)], j.target)
+	}
+	j.short, b.spacing = j.short || !there, 0
+	b.gear, b.onward, b.loose = 1, j.onward, max(0, slack(q)-(p.survey.length-j.rejoin))
+	if j.short {
+		b.onward, b.loose = plane.Vec{}, 0
+	}
+	p.anchor(b, q.Robot.Position)
+	b.measure(p)
+	j.stage, j.rounds = relaxing, 0
+}
+
+// rejoinLater moves the job's target to the first stretch further along the way that the search has reached.
+func (p *pilot) rejoinLater(way polyline) bool {
+	j := &p.job
+	walk, step := way.walker(2*surveyStep), max(j.search.cell, surveyStep)
+	for i := range searchSide {
+		if arc := j.rejoin + float64(i)*step; arc > p.survey.length {
+			break
+		} else if at, direction := walk.at(arc); j.search.reached(at) && p.gap(at, direction, tightGap) >= tightGap {
+			if _, held := inside(p.zones, at); !held {
+				j.target, j.onward, j.rejoin = at, direction, arc
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (p *pilot) relaxCandidate(q *Query) {
+	const fewest, most = 3, 10 // rounds
+	j, b := &p.job, &p.job.band
+	b.relax(p)
+	p.anchor(b, q.Robot.Position)
+	b.measure(p)
+	if j.rounds++; j.rounds < fewest || j.rounds < most && !b.sound() {
+		return
+	}
+	j.stage = idle
+	// A detour that serves gives way only to one that is clearly better.
+	const share, margin = 0.9, 0.3
+	switch {
+	case p.hasBand() && !j.urgent && (!b.sound() || j.short == (p.stance == nearing) && b.cost > share*p.band.cost-margin):
+	case p.worthWaiting():
+		p.becomeWaiting()
+	default:
+		p.becomeDetouring(q)
+	}
+}
+
+// worthWaiting reports whether the blockage has only just appeared, and the way round
+// is so long that it may well be gone sooner.
+func (p *pilot) worthWaiting() bool {
+	const (
+		trifle   = 4.0  // m: so much further is always worth driving
+		pace     = 1.0  // s of waiting for each metre further
+		patience = 10.0 // s
+	)
+	further := p.job.band.line.length() - p.job.rejoin
+	return p.standing != nil && !p.hasBand() && further > trifle &&
+		p.standing.appeared(p.survey.first, p.footprint.Outer+roomyGap) < min(pace*further, patience)
+}
+
+func (p *pilot) becomeWaiting() {
+	p.stance, p.blockage, p.job.stage = waiting, byObstacles, idle
+	if p.standing == nil {
+		p.blockage = byZones
+	}
+}
+
+func (p *pilot) becomeDetouring(q *Query) {
+	j := &p.job
+	p.band, j.band = j.band, p.band
+	p.stance, p.blockage, p.rejoin = detouring, "", j.rejoin
+	if !j.short {
+		return
+	}
+	p.stance = nearing
+	switch goesOn := math.IsInf(q.Slack, 1); {
+	case goesOn && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
+	case goesOn && p.survey.zoned:
+		p.blockage = byZones
+	case goesOn || !j.buried:
+		p.blockage = byObstacles
+	case p.survey.zoned:
+		p.blockage = goalInZone
+	default:
+		p.blockage = goalInObstacle
+	}
+}

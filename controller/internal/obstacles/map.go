@@ -1,0 +1,168 @@
+package obstacles
+
+import (
+	"math"
+	"time"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// Disc is something round that may move.
+type Disc struct {
+	Center, Velocity plane.Vec
+	Radius           float64
+}
+
+// Beam is free up to End, where it met something if Hit is set.
+type Beam struct {
+	End plane.Vec
+	Hit bool
+}
+
+// Sweep is one scan, with the robot and the followed person as they were at its time.
+type Sweep struct {
+	Time   timing.Time
+	Origin plane.Vec
+	// Height is the sensor's above the robot's base. A sensor clears only what was seen
+	// from about its own height, so a low laser does not erase a table that a camera saw.
+	Height    float64
+	Beams     []Beam
+	Robot     plane.Pose
+	Footprint *plane.Footprint
+	// Followed holds the legs of the followed person, if HasFollowed is set.
+	Followed    Disc
+	HasFollowed bool
+}
+
+// farthest bounds the coordinates that are heeded. A float64 still resolves micrometres there.
+const farthest = 1e10 // m
+
+func sane(p plane.Vec) bool { return math.Abs(p.X) < farthest && math.Abs(p.Y) < farthest }
+
+// Map is what the scans have shown: points that stand, and discs that move.
+type Map struct {
+	grid    grid
+	history history
+	scene   scene
+	tracker tracker
+
+	heights     []float64 // of the levels
+	clock       moment
+	clocked     timing.Time // when the clock last moved
+	started     bool
+	hadFollowed bool
+	version     uint64 // changes with the standing points
+}
+
+// NewMap returns an empty map. It allocates all the memory that it will use.
+func NewMap() *Map {
+	const levels = 8 // the bits of cell.levels
+	return &Map{heights: make([]float64, 0, levels), scene: newScene(), tracker: newTracker()}
+}
+
+// Reset forgets everything.
+func (m *Map) Reset() {
+	m.grid.clear()
+	m.forgetMotion()
+	m.heights, m.started, m.hadFollowed = m.heights[:0], false, false
+	m.version++
+}
+
+func (m *Map) forgetMotion() {
+	m.history.clear()
+	m.tracker.tracks = m.tracker.tracks[:0]
+}
+
+// Observe takes in a sweep. It keeps no reference to it.
+func (m *Map) Observe(s *Sweep) {
+	if !sane(s.Origin) || !sane(s.Robot.Position) {
+		return
+	}
+	m.advance(s.Time)
+	body := body{s.Robot.Position, plane.Heading(s.Robot.Yaw), s.Footprint}
+	f := m.history.next()
+	if f.fill(s, body.heading, m.level(s.Height)); f.count == 0 {
+		return
+	}
+	m.version++
+	m.grid.centerOn(s.Robot.Position)
+	m.wear(f, &body)
+
+	m.scene.read(m, f, &body)
+	m.tracker.predict(s.Time)
+	if s.HasFollowed {
+		m.tracker.dismiss(s.Followed)
+		m.scene.claimFollowed(s.Followed, m.tracker.tracks)
+		if !m.hadFollowed {
+			m.eraseFollowed()
+		}
+	}
+	m.hadFollowed = s.HasFollowed
+	m.tracker.observe(&m.scene, f)
+	m.eraseTrails()
+	m.mark(f.level)
+}
+
+// advance moves the map's clock, which ignores sweeps that are out of order and jumps of time.
+func (m *Map) advance(now timing.Time) {
+	const (
+		beat = 10 * time.Millisecond
+		jump = 2 * time.Second
+	)
+	switch elapsed := now.Sub(m.clocked); {
+	case !m.started || elapsed > jump || elapsed < -jump:
+		m.forgetMotion()
+		m.clocked, m.started = now, true
+	case elapsed > 0:
+		m.clock += moment(elapsed / beat)
+		m.clocked = m.clocked.Add(elapsed.Truncate(beat))
+	}
+}
+
+// level returns the bit that stands for sensors at about that height.
+func (m *Map) level(height float64) uint8 {
+	const alike = 0.08 // m
+	nearest, least := 0, math.Inf(1)
+	for i, known := range m.heights {
+		if apart := math.Abs(known - height); apart < least {
+			nearest, least = i, apart
+		}
+	}
+	if least > alike && len(m.heights) < cap(m.heights) {
+		nearest, m.heights = len(m.heights), append(m.heights, height)
+	}
+	return 1 << nearest
+}
+
+// Around appends the standing points within a radius of a center.
+func (m *Map) Around(dst []plane.Vec, center plane.Vec, radius float64) []plane.Vec {
+	return m.grid.around(dst, center, radius)
+}
+
+// Movers appends what is known to move, as it will be by now. The followed person is not among them.
+func (m *Map) Movers(dst []Disc, now timing.Time) []Disc {
+	for i := range m.tracker.tracks {
+		if t := &m.tracker.tracks[i]; t.confirmed {
+			ahead := plane.Clamp(now.Sub(t.time).Seconds(), longestCoast)
+			dst = append(dst, Disc{t.center.Along(t.velocity, ahead), t.velocity, t.radius()})
+		}
+	}
+	return dst
+}
+
+// body is the robot's outline in the fixed frame.
+type body struct {
+	position, heading plane.Vec
+	footprint         *plane.Footprint
+}
+
+// holds reports whether p is within a margin of the outline.
+func (b *body) holds(p plane.Vec, margin float64) bool {
+	offset := p.Sub(b.position)
+	if b.footprint == nil || offset.Norm2() > square(b.footprint.Outer+margin) {
+		return false
+	}
+	gap, _ := b.footprint.Gap(offset.Unturn(b.heading))
+	return gap <= margin
+}

@@ -1,0 +1,245 @@
+package obstacles
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// stance is what a pilot advises.
+type stance uint8
+
+const (
+	onWay     stance = iota
+	detouring        // along the band, to where it rejoins the way
+	nearing          // along the band, as near to the way's end as can be
+	waiting          // on the way, short of the blockage
+)
+
+// How often things are done, in seconds.
+const (
+	soonestReview, latestReview = 0.04, 0.1
+	// rethink is the time between searches for something better.
+	rethink = 0.5
+)
+
+// pilot surveys a way, and keeps a detour round what blocks it.
+type pilot struct {
+	terrain
+	index  zoneIndex
+	system banded
+	point  plane.Footprint
+
+	// The robot, as of this tick.
+	speed, turnRadius float64
+	startGap          float64
+	errand            errand
+	trail, moved      plane.Vec // where it was a little way back, and its direction from there
+
+	stance   stance
+	survey   survey
+	band     band
+	rejoin   float64
+	blockage string
+	out      polyline
+
+	reviewed, searched timing.Time
+	version            uint64
+	wayEnd             plane.Vec
+	started            bool
+
+	job job
+}
+
+func newPilot() *pilot { return new(pilot) }
+
+func (p *pilot) allocate() {
+	if p.out == nil {
+		p.band.allocate()
+		p.job.allocate()
+		p.out, p.points = make(polyline, 0, mostPoints), make([]plane.Vec, 0, mostPoints)
+	}
+}
+
+func (p *pilot) reset() {
+	if p != nil {
+		p.becomeOnWay()
+		p.started = false
+	}
+}
+
+func (p *pilot) busy() bool { return p != nil && (p.stance != onWay || p.job.stage != idle) }
+
+func (p *pilot) becomeOnWay() { p.stance, p.blockage, p.job.stage = onWay, "", idle }
+
+func (p *pilot) hasBand() bool { return p.stance == detouring || p.stance == nearing }
+
+func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
+	p.sense(q, work)
+	if p.due(q, way) {
+		p.review(q, way)
+	}
+	p.pursue(q, way)
+	return p.advise(q, way)
+}
+
+// sense takes in the robot and its surroundings.
+func (p *pilot) sense(q *Query, work *effort) {
+	const (
+		baseline = 0.03 // m of travel that show a direction
+		fastest  = 10.0 // m/s
+		widest   = 1e3  // m
+	)
+	p.standing, p.zones, p.footprint, p.work = q.Map, q.Zones, q.Footprint, work
+	if q.Footprint == nil || q.Map == nil {
+		p.footprint = &p.point
+	}
+	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
+	at := q.Robot.Position
+	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < baseline {
+		p.trail, p.moved = at, plane.Vec{}
+	} else if distance > baseline {
+		p.trail, p.moved = at, direction
+	}
+}
+
+// aim sets the start of any search: the course is the heading, unless the robot backs or slides.
+func (p *pilot) aim(q *Query) {
+	const alongside = 0.9
+	heading := plane.Heading(q.Robot.Yaw)
+	p.errand.start, p.errand.course, p.errand.momentum = q.Robot.Position, heading, 0.3+0.7*p.speed+2*p.turnRadius
+	if along := p.moved.Dot(heading); along < -alongside {
+		p.errand.course = heading.Scale(-1)
+	} else if along < alongside && p.moved != (plane.Vec{}) && p.turnRadius == 0 {
+		p.errand.course = p.moved
+	}
+	p.startGap = p.gap(q.Robot.Position, heading, roomyGap)
+}
+
+// due reports whether there may be news: a scan, a way that is another, or just time.
+func (p *pilot) due(q *Query, way polyline) bool {
+	const leap = 0.5 // m
+	since := math.Abs(q.Now.Sub(p.reviewed).Seconds())
+	return !p.started || since >= latestReview || way.end().Sub(p.wayEnd).Norm2() > leap*leap ||
+		q.Map != nil && q.Map.version != p.version && since >= soonestReview
+}
+
+// review surveys the way, tends the band, and decides whether to search.
+func (p *pilot) review(q *Query, way polyline) {
+	if p.reviewed, p.wayEnd, p.started = q.Now, way.end(), true; q.Map != nil {
+		p.version = q.Map.version
+	}
+	p.survey = p.surveyWay(q, way)
+	s := &p.survey
+	wanted := s.blocked && (p.stance == waiting || p.stance == nearing || p.pressing(s, way))
+	if p.stance == detouring && s.from > p.rejoin+0.5+0.5*p.speed+2*p.turnRadius {
+		wanted = false // the next blockage can wait until the robot is back on the way
+	}
+	if !wanted && p.stance != detouring {
+		p.becomeOnWay()
+		return
+	}
+	if s.buried && s.zoned {
+		s.target = plane.Flat(p.zones.Clear(s.target.At(0)))
+	}
+	p.aim(q)
+	urgent := p.stance == onWay
+	if p.hasBand() {
+		fits := p.tend(q, way, wanted)
+		if !wanted && (!fits || p.rejoined(q, way)) {
+			p.becomeOnWay()
+			return
+		}
+		urgent = !fits
+	}
+	if wanted {
+		p.consider(q, urgent)
+	}
+}
+
+// rejoined reports whether a detour has served, now that the way ahead is free.
+func (p *pilot) rejoined(q *Query, way polyline) bool {
+	_, aside := way.project(q.Robot.Position, 0)
+	length := p.band.line.length()
+	return aside < offWay/2 || length < 2*offWay || length > math.Hypot(p.rejoin, aside)+aside/2+offWay
+}
+
+// tend moves the band on with the robot, the way and the map, and reports whether it still serves.
+func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
+	b, s := &p.band, &p.survey
+	b.relax(p)
+	reaches := s.target.Distance(p.job.answered) < offWay && s.buried == p.job.buried
+	if p.stance == detouring {
+		reaches = p.reattach(way, wanted)
+		b.loose = max(0, slack(q)-(s.length-p.rejoin))
+	}
+	p.anchor(b, q.Robot.Position)
+	if b.measure(p); !b.sound() {
+		b.relax(p)
+		p.anchor(b, q.Robot.Position)
+		b.measure(p)
+	}
+	return reaches && b.sound()
+}
+
+// reattach keeps the band's end on the way and well behind the blockage, as more of that
+// comes into view or the way moves. It reports whether that can be done without a search.
+func (p *pilot) reattach(way polyline, wanted bool) bool {
+	const drag = 1.0 // m
+	b, s := &p.band, &p.survey
+	rejoin, aside := way.project(b.line.end(), p.rejoin)
+	p.rejoin = rejoin
+	switch attached := aside < offWay/4; {
+	case !wanted || attached && rejoin > s.rejoin-offWay:
+		return attached
+	case s.buried:
+		return false
+	case attached && rejoin > s.until && s.rejoin-rejoin < 3*drag && len(way) < mostPoints-2*mostKnots:
+		b.line = way.appendPart(b.line, rejoin, s.rejoin)
+	case s.target.Distance(b.line.end()) < drag:
+		b.line[len(b.line)-1] = s.target
+	default:
+		return false
+	}
+	b.onward, p.rejoin = s.onward, s.rejoin
+	return true
+}
+
+// anchor makes a band begin beside the robot, or at the robot if that has strayed. A band
+// that gave way to every small error of the robot's would be dragged into corners with it.
+func (p *pilot) anchor(b *band, robot plane.Vec) {
+	const askew = 0.85 // the cosine of the angle at which a moving robot has strayed
+	arc, aside := b.line.project(robot, 0)
+	c := cursor{line: b.line}
+	behind := c.at(arc-b.spacing).Along(b.course, min(0, arc-b.spacing))
+	start := c.at(arc)
+	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || aside > offWay || b.course.Dot(p.errand.course) < askew {
+		b.course = p.errand.course
+	}
+	if aside > offWay {
+		start, arc = robot, arc+2*aside
+	}
+	b.respace(start, arc)
+}
+
+func (p *pilot) advise(q *Query, way polyline) Advice {
+	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
+	const berth = 0.4 // m
+	advice := Advice{Blockage: p.blockage, Halt: p.stance == nearing || p.stance == waiting}
+	switch p.stance {
+	case onWay:
+	case waiting:
+		arc, aside := way.project(q.Robot.Position, 0)
+		if stop, _ := way.project(p.survey.first, p.survey.from); aside < 2*offWay && stop-berth > arc+surveyStep {
+			p.out = way.appendPart(p.out[:0], arc, stop-berth)
+			advice.Detour = p.out
+		}
+	case detouring, nearing:
+		arc, _ := p.band.line.project(q.Robot.Position, 0)
+		p.out = p.band.line.appendPart(p.out[:0], arc, math.Inf(1))
+		p.rejoin, _ = way.project(p.band.line.end(), p.rejoin)
+		advice.Detour, advice.Rejoin, advice.Backward = p.out, p.rejoin, p.band.gear < 0
+	}
+	return advice
+}

@@ -1,0 +1,176 @@
+package obstacles
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+// Owners of a hit, besides the index of a track.
+const (
+	nobody   = -1
+	followed = -2
+)
+
+const (
+	// widestMover is the width above which a thing is not tracked, but marked wherever it is seen.
+	widestMover = 1.5 // m
+	// bodyMargin is how far outside the outline a hit is still taken for the robot itself.
+	bodyMargin = 0.01 // m
+)
+
+// hit is a beam's end on something.
+type hit struct {
+	at      plane.Vec
+	x, y    int // its cell
+	ray     int
+	segment int
+	owner   int
+	lone    bool // no neighbouring beam bears it out
+	settled bool // something has long stood there
+	fresh   bool // beams passed there a moment ago
+	receded bool // a moment ago something stood just before it, which is gone
+}
+
+func (h *hit) stirs() bool { return h.fresh || h.receded }
+
+// segment is a run of hits on one surface.
+type segment struct {
+	first, last   plane.Vec
+	hits, settled int
+}
+
+// scenery reports whether a segment is too long or too old to be a mover as a whole.
+func (s *segment) scenery() bool {
+	return 2*s.settled > s.hits || s.first.Sub(s.last).Norm2() > widestMover*widestMover
+}
+
+// scene is the newest fan's hits, in order of bearing.
+type scene struct {
+	hits     []hit
+	segments []segment
+}
+
+func newScene() scene { return scene{make([]hit, 0, bearings), make([]segment, 0, bearings)} }
+
+// read lists a fan's hits, and compares them with the map and with earlier fans.
+func (s *scene) read(m *Map, f *fan, body *body) {
+	// The first age notices a fast mover soon, and the second a slow one at all.
+	earlier := [...]*fan{m.history.aged(f, 0.2), m.history.aged(f, 0.7)}
+	s.hits, s.segments = s.hits[:0], s.segments[:0]
+	for n, i := 0, f.seam(); n < f.count; n, i = n+1, f.after(i) {
+		if !f.rays[i].hit {
+			continue
+		}
+		at := f.origin.Add(f.rays[i].end())
+		x, y, within := m.grid.locate(at)
+		if !within || body.holds(at, bodyMargin) {
+			continue
+		}
+		h := hit{at: at, x: x, y: y, ray: i, owner: nobody, settled: m.settled(x, y)}
+		for _, past := range earlier {
+			if past != nil && !h.settled && !h.fresh {
+				h.compare(past, f)
+			}
+		}
+		s.add(h, f)
+	}
+	for i := range s.hits {
+		s.hits[i].lone = s.segments[s.hits[i].segment].hits == 1
+	}
+}
+
+// touches reports whether two rays, one or two apart, end on one surface.
+func touches(a, b *ray) bool {
+	// slant is how much further apart than the beams their hits may be: a surface at 20° to them.
+	const slant, widest = 3, 0.35
+	apart := a.end().Sub(b.end()).Norm2()
+	return a.hit && b.hit && apart < widest*widest &&
+		apart < square(rangeNoise+slant*float64(a.reach)*math.Abs(a.direction().Cross(b.direction())))
+}
+
+// seam returns a ray at which no surface is cut in two, if there is one.
+func (f *fan) seam() int {
+	for i := range f.count {
+		if !touches(&f.rays[f.before(i)], &f.rays[i]) {
+			return i
+		}
+	}
+	return 0
+}
+
+// add appends a hit, to the segment of the one before or, across a speckle, of the one before that.
+func (s *scene) add(h hit, f *fan) {
+	h.segment = len(s.segments)
+	for k := len(s.hits) - 1; k >= max(0, len(s.hits)-2); k-- {
+		other := &s.hits[k]
+		next := f.after(other.ray)
+		spans := f.after(next) == h.ray && s.segments[other.segment].hits > 1 && f.rays[next].reach < f.rays[h.ray].reach
+		if (next == h.ray || spans) && f.rays[other.ray].joined && touches(&f.rays[other.ray], &f.rays[h.ray]) {
+			h.segment = other.segment
+			break
+		}
+	}
+	if h.segment == len(s.segments) {
+		s.segments = append(s.segments, segment{first: h.at})
+	}
+	segment := &s.segments[h.segment]
+	segment.last = h.at
+	if segment.hits++; h.settled {
+		segment.settled++
+	}
+	s.hits = append(s.hits, h)
+}
+
+// compare looks for signs of motion between a past fan and the present one.
+func (h *hit) compare(past, now *fan) {
+	const (
+		slack = 1.5 * rangeNoise
+		// The two fans may be askew by a little, and by a share of the turn between them.
+		askew, slip = 0.005, 0.15
+		// A hit may be on something that has receded by this speed, and by this much at most.
+		fastest, deepest = 3.0, 0.8
+	)
+	angle := askew + slip*math.Abs(plane.Wrap(now.yaw-past.yaw))
+	if h.fresh = past.seesThrough(h.at, slack, angle); h.fresh || h.receded {
+		return
+	}
+	offset := h.at.Sub(past.origin)
+	distance := offset.Norm()
+	if !(distance > slack) {
+		return
+	}
+	right, left := past.about(offset)
+	for _, i := range [...]int{right, left} {
+		r := &past.rays[i]
+		if depth := distance - float64(r.reach); r.hit && past.rays[right].joined && depth > slack && depth < deepest &&
+			depth < fastest*now.time.Sub(past.time).Seconds() && now.seesThrough(past.origin.Add(r.end()), slack, angle) {
+			h.receded = true
+		}
+	}
+}
+
+// claimFollowed gives the followed person their legs: the small things within their
+// disc, and whatever is new there. A wall that they brush stays nobody's.
+func (s *scene) claimFollowed(person Disc, tracks []track) {
+	// overhang is how far a leg may stick out of the disc, as the person's place is only estimated.
+	const overhang = 0.15 // m
+	within := func(p plane.Vec) bool { return p.Sub(person.Center).Norm2() < square(person.Radius+overhang) }
+	for i := range s.hits {
+		h := &s.hits[i]
+		if !within(h.at) {
+			continue
+		}
+		segment, distance := &s.segments[h.segment], h.at.Distance(person.Center)
+		leg := within(segment.first) && within(segment.last) && segment.first.Mix(segment.last, 0.5).Distance(person.Center) < person.Radius
+		if !leg && !h.fresh {
+			continue
+		}
+		h.owner = followed
+		for k := range tracks {
+			if tracks[k].confirmed && tracks[k].misfit(h.at) < distance-legRadius {
+				h.owner = nobody
+			}
+		}
+	}
+}

@@ -1,0 +1,296 @@
+package obstacles
+
+import (
+	"math"
+	"slices"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+const (
+	searchSide = 256 // cells
+	// greed overrates the distance to go. The search is much quicker, and its result a little longer.
+	greed = 1.25
+	// favour is the share of the price that is asked along the last detour, so as not to change sides lightly.
+	favour = 0.8
+	// shortfall is the price of each metre by which a target that is only to be neared is missed.
+	shortfall = 5
+)
+
+// errand is what a search is asked.
+type errand struct {
+	start, target plane.Vec
+	// Within momentum of the start, it costs more to go against the course.
+	course   plane.Vec
+	momentum float64
+	nearly   bool    // the target is only to be neared
+	bound    float64 // a result that costs more is of no use
+	cell     float64
+	side     int // of the window, in cells
+}
+
+// turning is the price for each metre that is driven in a direction at that distance from the start.
+func (e *errand) turning(direction plane.Vec, distance float64) float64 {
+	if distance >= e.momentum {
+		return 0
+	}
+	return 2 * (1 - direction.Dot(e.course)) * (1 - distance/e.momentum)
+}
+
+// node is a cell of the search. It is rated when the search first comes to it.
+type node struct {
+	cost     float32 // from the start
+	price    float32 // for each metre: 0 if not yet rated, +Inf if shut
+	zoneGap  float32
+	epoch    uint16
+	dx, dy   int8 // its place's offset from the cell's center, in 1/128 of a cell
+	from     uint8
+	closed   bool
+	favoured bool
+}
+
+var neighbours = [8][2]int{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}}
+
+// search is A* for a disc as wide as the robot, on a grid that is laid from the start
+// towards the target. It can be left and taken up again at any node.
+type search struct {
+	errand
+	nodes []node
+	open  queue
+	index zoneIndex
+	epoch uint16
+
+	axis               plane.Vec // the grid's x, a cell long
+	first, last        int       // the start's node and the target's
+	radius             float64
+	startGap, finalGap float64
+	zoneSprings        springs
+
+	best      int // the closed node that is the best place to end at
+	bestScore float64
+	arrived   bool
+	cramped   bool // it met the window's rim
+}
+
+func (s *search) allocate() {
+	if s.nodes == nil {
+		s.nodes, s.open = make([]node, searchSide*searchSide), make(queue, 0, searchSide*searchSide/2)
+	}
+}
+
+// begin starts a search that favours the surroundings of a line, which may be empty.
+func (s *search) begin(t *terrain, e errand, favoured []plane.Vec) {
+	s.allocate()
+	if s.epoch++; s.epoch == 0 {
+		clear(s.nodes)
+		s.epoch++
+	}
+	direction, distance := e.target.Sub(e.start).Split()
+	cells := min(int(math.Round(distance/e.cell)), e.side-8)
+	s.errand, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.halfWidth(), t.zoneSprings(e.cell)
+	s.first = e.side/2*searchSide + (e.side-cells)/2
+	s.last, s.best, s.bestScore, s.arrived, s.cramped = s.first+cells, s.first, math.Inf(1), false, false
+	s.index.reset(16*e.cell, s.zoneSprings[0].length+3*e.cell)
+	s.startGap, _ = s.pointGap(t, e.start)
+	s.finalGap, _ = s.pointGap(t, e.target)
+	if len(favoured) > 0 {
+		s.favour(favoured)
+	}
+	start := s.node(s.first)
+	start.cost, start.price = 0, 1
+	s.open = s.open[:0]
+	s.open.push(s.first, 0)
+}
+
+func (s *search) favour(line polyline) {
+	c, length := cursor{line: line}, min(line.length(), searchSide*s.cell)
+	for arc := 0.0; arc < length; arc += 2 * s.cell {
+		if i, within := s.locate(c.at(arc)); within {
+			s.node(i).favoured = true
+			for _, step := range neighbours {
+				s.node(i + step[0] + step[1]*searchSide).favoured = true
+			}
+		}
+	}
+}
+
+func (s *search) node(i int) *node {
+	n := &s.nodes[i]
+	if n.epoch != s.epoch {
+		*n = node{cost: math.MaxFloat32, epoch: s.epoch}
+	}
+	return n
+}
+
+// locate returns the node whose cell holds p, unless that is at the window's rim or beyond.
+func (s *search) locate(p plane.Vec) (i int, within bool) {
+	at := p.Sub(s.start).Unturn(s.axis).Scale(1 / (s.cell * s.cell))
+	x, y := math.Round(at.X)+float64(s.first%searchSide), math.Round(at.Y)+float64(s.first/searchSide)
+	if x >= 1 && y >= 1 && x < float64(s.side-1) && y < float64(s.side-1) {
+		return int(y)*searchSide + int(x), true
+	}
+	return 0, false
+}
+
+func (s *search) place(i int) plane.Vec {
+	n := &s.nodes[i]
+	x, y := float64(i%searchSide-s.first%searchSide), float64(i/searchSide-s.first/searchSide)
+	return s.start.Add(plane.Vec{X: x + float64(n.dx)/128, Y: y + float64(n.dy)/128}.Turn(s.axis))
+}
+
+// reached reports whether the search has found a way to p.
+func (s *search) reached(p plane.Vec) bool {
+	i, within := s.locate(p)
+	return within && s.node(i).closed
+}
+
+// advance searches while the effort lasts, and reports whether the search is over.
+func (s *search) advance(t *terrain) bool {
+	for len(s.open) > 0 {
+		if !t.work.left() {
+			return false
+		}
+		i, estimate := s.open.pop()
+		t.work.spend(perNode / 2)
+		if n := &s.nodes[i]; !n.closed {
+			if estimate > s.bound || s.nearly && estimate > s.bestScore {
+				break
+			}
+			if n.closed = true; s.arrives(t, i) {
+				break
+			}
+			s.expand(t, i)
+		}
+	}
+	return true
+}
+
+// arrives rates a closed node as a place to end at, and reports whether the target is in reach of it.
+func (s *search) arrives(t *terrain, i int) bool {
+	n, at := &s.nodes[i], s.place(i)
+	miss := at.Distance(s.target)
+	if score := float64(n.cost) + shortfall*miss + float64(n.price)/2; score < s.bestScore {
+		s.best, s.bestScore = i, score
+	}
+	if s.arrived = !s.nearly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.target, t.work); s.arrived {
+		s.best = i
+	}
+	return s.arrived
+}
+
+func (s *search) expand(t *terrain, i int) {
+	t.work.spend(perNode)
+	x, y, n := i%searchSide, i/searchSide, &s.nodes[i]
+	if x == 0 || y == 0 || x == s.side-1 || y == s.side-1 {
+		s.cramped = true
+		return
+	}
+	at := s.place(i)
+	fromStart := at.Distance(s.start)
+	for k, step := range neighbours {
+		j := i + step[0] + step[1]*searchSide
+		next := s.node(j)
+		if next.price == 0 {
+			s.rate(t, j)
+		}
+		if next.closed || next.price > math.MaxFloat32 {
+			continue
+		}
+		length, price := s.cell*(1+(math.Sqrt2-1)*float64(k&1)), float64(n.price+next.price)/2
+		if fromStart < s.momentum {
+			price += s.turning(plane.Vec{X: float64(step[0]), Y: float64(step[1])}.Turn(s.axis).Scale(1/length), fromStart)
+		}
+		cost := n.cost + float32(length*price)
+		if cost >= next.cost || float64(n.zoneGap+next.zoneGap) < length+s.cell && s.index.crosses(t.zones, at, s.place(j), t.work) {
+			continue
+		}
+		next.cost, next.from = cost, uint8(k)
+		s.open.push(j, float64(cost)+greed*s.cell*octile(x+step[0]-s.last%searchSide, y+step[1]-s.last/searchSide))
+	}
+}
+
+// octile is the length of the shortest walk by so many cells.
+func octile(x, y int) float64 {
+	x, y = max(x, -x), max(y, -y)
+	return float64(max(x, y)) + (math.Sqrt2-1)*float64(min(x, y))
+}
+
+// pointGap returns the disc's gap to the nearest standing point, and the direction in which that grows.
+func (s *search) pointGap(t *terrain, p plane.Vec) (gap float64, outward plane.Vec) {
+	if t.standing == nil {
+		return roomyGap, outward
+	}
+	offset, distance, looked := t.standing.grid.nearest(p, s.radius+roomyGap)
+	t.work.spend(perLook/2 + looked*perPoint)
+	if distance > 0 {
+		outward = offset.Scale(-1 / distance)
+	}
+	return distance - s.radius, outward
+}
+
+// room is how a place lies to what is near it.
+type room struct {
+	pointGap, zoneGap float64
+	// spare is by how much the place is open, and outward the direction in which that grows.
+	spare   float64
+	outward plane.Vec
+}
+
+func (s *search) roomAt(t *terrain, p plane.Vec) room {
+	r := room{zoneGap: s.index.reach, spare: math.Inf(1)}
+	if r.pointGap, r.outward = s.pointGap(t, p); r.pointGap < passGap {
+		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+easing*p.Distance(s.start), max(s.finalGap, 0)-keptGap+easing*p.Distance(s.target))
+	} else if t.standing != nil {
+		r.spare = r.pointGap - passGap
+	}
+	if zoneCount(t.zones) > 0 {
+		var outward plane.Vec
+		if r.zoneGap, outward = s.index.gap(t.zones, p, t.work); r.zoneGap-keptGap < r.spare {
+			r.spare, r.outward = r.zoneGap-keptGap, outward
+		}
+	}
+	return r
+}
+
+// rate prices a node. One that is just shut is moved within its cell, so that a gap is
+// found however it lies to the grid.
+func (s *search) rate(t *terrain, i int) {
+	n, center := &s.nodes[i], s.place(i)
+	r, most := s.roomAt(t, center), s.cell/2
+	if r.spare < 0 && r.spare > -most {
+		shift, outward := most, r.outward
+		moved := s.roomAt(t, center.Along(outward, shift))
+		if moved.spare < 0 && moved.spare+r.spare+shift > 0 { // past the middle of a gap
+			shift = (shift + moved.spare - r.spare) / 2
+			moved = s.roomAt(t, center.Along(outward, shift))
+		}
+		offset := outward.Unturn(s.axis).Scale(128 * shift / (s.cell * s.cell))
+		r, n.dx, n.dy = moved, int8(offset.X), int8(offset.Y)
+	}
+	if !(r.spare >= 0) {
+		n.price = float32(math.Inf(1))
+		return
+	}
+	price := 1 + pointSprings.price(r.pointGap) + s.zoneSprings.price(r.zoneGap)*min(1, s.zoneSprings[0].length/s.cell)
+	if n.favoured {
+		price *= favour
+	}
+	n.price, n.zoneGap = float32(price), float32(r.zoneGap)
+}
+
+// trace appends the way from the start to a closed node. One that is too long for dst loses its end.
+func (s *search) trace(dst []plane.Vec, last int) []plane.Vec {
+	back := func(i int) int { return i - neighbours[s.nodes[i].from][0] - neighbours[s.nodes[i].from][1]*searchSide }
+	count := 0
+	for i := last; i != s.first; i = back(i) {
+		count++
+	}
+	for i := last; i != s.first; i, count = back(i), count-1 {
+		if count < cap(dst)-2 {
+			dst = append(dst, s.place(i))
+		}
+	}
+	dst = append(dst, s.start)
+	slices.Reverse(dst)
+	return dst
+}

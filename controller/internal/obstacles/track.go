@@ -1,0 +1,173 @@
+package obstacles
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+const (
+	// longestCoast is how long a mover is believed in while it is hidden.
+	longestCoast = 1.2 // s
+	// slowest is the speed below which a mover also marks the map.
+	slowest = 0.15 // m/s
+	// fastestMover bounds a track's speed.
+	fastestMover = 8.0 // m/s
+)
+
+// track follows one thing with a constant-velocity Kalman filter, alike on both axes.
+type track struct {
+	time             timing.Time
+	center, velocity plane.Vec
+	pp, pv, vv       float64 // the covariance of place and velocity
+
+	half      float64 // of its width
+	rim       float64 // its radius, as far as it is round
+	rimFits   float64 // the weight of that
+	roundness int     // votes
+
+	start               plane.Vec
+	born, seen, stirred timing.Time
+	stirs               int // sweeps that showed it move
+	missed              int // sweeps in a row that saw through its place
+	confirmed           bool
+	swept               bool // its trail has been erased
+}
+
+func newTrack(points []plane.Vec, eye plane.Vec, now timing.Time) track {
+	const speed = 1.5 // m/s: the deviation of a velocity that is not yet known
+	t := track{time: now, born: now, seen: now, stirred: now, stirs: 1, vv: speed * speed}
+	t.center, t.half = extent(points, eye)
+	center, deviation := t.measure(points, eye)
+	t.center, t.start, t.pp = center, center, deviation*deviation
+	return t
+}
+
+func (t *track) round() bool { return t.roundness > 0 }
+
+func (t *track) radius() float64 {
+	if t.round() {
+		return max(t.rim, personRadius)
+	}
+	// Legs at full stride are further apart than their owner is wide.
+	return max(personRadius, t.half-max(0, min(stride/2-personRadius, stride-t.half)))
+}
+
+// moves reports whether the track stands for its hits, which then mark no cells.
+func (t *track) moves() bool {
+	const lately = 0.5 // s
+	return t.confirmed && t.velocity.Norm2() > slowest*slowest && t.seen.Sub(t.stirred).Seconds() < lately
+}
+
+func (t *track) predict(now timing.Time) {
+	// agility is the density of a mover's random acceleration.
+	const agility = 0.6 // m²/s³
+	dt := now.Sub(t.time).Seconds()
+	if dt <= 0 {
+		return
+	}
+	t.time, t.center = now, t.center.Along(t.velocity, dt)
+	t.pp += dt * (2*t.pv + dt*(t.vv+agility*dt/3))
+	t.pv += dt * (t.vv + agility*dt/2)
+	t.vv += dt * agility
+}
+
+// misfit is how far p is from where the track's hits are expected.
+func (t *track) misfit(p plane.Vec) float64 {
+	if t.round() {
+		return math.Abs(p.Distance(t.center) - t.rim)
+	}
+	return max(0, p.Distance(t.center)-legRadius)
+}
+
+// gate is the largest misfit of a hit of its own.
+func (t *track) gate() float64 {
+	doubt := min(2*math.Sqrt(t.pp), 0.3)
+	if t.round() {
+		return 3*rangeNoise + doubt
+	}
+	return max(stride/2, t.half+rangeNoise) + doubt/2
+}
+
+// measure returns the center that some hits show and its deviation, and learns the shape.
+func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, deviation float64) {
+	const (
+		mostVotes, mostFits = 6, 20
+		shrinking           = 0.1 // the share by which the width follows a narrower view
+		// Deviations of a center from a circle, from both legs and from one, in metres.
+		ofCircle, ofBoth, ofOne = 0.015, 0.05, 0.15
+	)
+	middle, half := extent(points, eye)
+	t.half = max(half, t.half+shrinking*(half-t.half))
+	wasRound := t.round()
+	center, radius, round := fitCircle(points, eye)
+	if round {
+		t.roundness, t.rimFits = min(t.roundness+2, mostVotes), min(t.rimFits+1, mostFits)
+		t.rim += (radius - t.rim) / t.rimFits
+	} else {
+		center = t.center
+	}
+	if t.round() {
+		center = placeCircle(points, center, t.rim)
+		rough := roughness(points, center, t.rim)
+		if rough > rangeNoise || !round && t.rim < stride/2 {
+			t.roundness--
+		}
+		deviation = ofCircle*max(1, t.rim/max(half, legRadius)) + max(0, rough-rangeNoise/2)
+	}
+	// A change of mind about the shape moves the center, which is no motion.
+	if shift := center.Sub(middle); t.round() != wasRound {
+		if wasRound {
+			shift = shift.Scale(-1)
+		}
+		t.center, t.start = t.center.Add(shift), t.start.Add(shift)
+	}
+	switch {
+	case t.round():
+		return center, deviation
+	case half > 1.5*legRadius:
+		return middle, ofBoth
+	}
+	return middle, ofOne
+}
+
+// update corrects the track with its hits in a sweep, which may be a little older than the track.
+func (t *track) update(points []plane.Vec, stirs bool, f *fan) {
+	// A track is confirmed by so many signs of motion, once it is that far from its start.
+	const signs, travel = 3, 0.15
+	center, deviation := t.measure(points, f.origin)
+	surprise := center.Along(t.velocity, t.time.Sub(f.time).Seconds()).Sub(t.center)
+	total := t.pp + deviation*deviation
+	toPlace, toVelocity := t.pp/total, t.pv/total
+	t.center, t.velocity = t.center.Along(surprise, toPlace), t.velocity.Along(surprise, toVelocity).Shorten(fastestMover)
+	t.pp, t.pv, t.vv = (1-toPlace)*t.pp, (1-toPlace)*t.pv, t.vv-toVelocity*t.pv
+
+	if t.seen, t.missed = t.time, 0; stirs {
+		t.stirred = t.time
+		t.stirs++
+	}
+	t.confirmed = t.confirmed || stirs && t.stirs >= signs && t.center.Distance(t.start) > travel && t.velocity.Norm() > slowest
+}
+
+// over reports whether the track is lost, or has come to stand and is left to the map.
+func (t *track) over() bool {
+	const (
+		misses   = 3
+		glimpse  = 0.35 // s for which an unconfirmed track may be hidden
+		standing = 1.0  // s
+	)
+	unseen := t.time.Sub(t.seen).Seconds()
+	return t.missed >= misses || unseen > longestCoast || !t.confirmed && unseen > glimpse ||
+		t.seen.Sub(t.stirred).Seconds() > standing || !sane(t.center)
+}
+
+// doubles reports whether the track follows a part of what another does.
+func (t *track) doubles(other *track) bool {
+	const sameBody = 0.3 // m
+	apart := t.center.Distance(other.center)
+	if other.round() && !t.round() {
+		return apart < other.rim+legRadius
+	}
+	return t.round() == other.round() && apart < sameBody && (!t.confirmed || !t.round() || t.velocity.Distance(other.velocity) < 0.5)
+}

@@ -1,0 +1,114 @@
+package obstacles
+
+import (
+	"math"
+	"slices"
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+const tick = 0.02 // s
+
+// trip is a robot that slides along whatever it is advised, at a steady speed.
+type trip struct {
+	World      world
+	Path       polyline
+	Zones      *actuation.Zones
+	change     func(seconds float64) world
+	laser      *laser
+	footprint  *plane.Footprint
+	start      plane.Pose
+	speed      float64
+	turnRadius float64
+	reverse    bool
+	seconds    float64
+
+	Driven    polyline
+	Detours   []polyline
+	Points    []plane.Vec
+	took      float64 // s, or +Inf
+	gap       float64 // the least, to the world or a zone
+	blockages map[string]float64
+	last      Advice
+}
+
+func (r *trip) run(t *testing.T) *trip {
+	t.Helper()
+	var n Navigator
+	q := Query{Robot: r.start, Footprint: r.footprint, TurnRadius: r.turnRadius, Reverse: r.reverse, Zones: r.Zones, Slack: 0.05}
+	if r.laser != nil {
+		q.Map = NewMap()
+	}
+	r.took, r.gap, r.blockages = math.Inf(1), math.Inf(1), map[string]float64{}
+	progress := 0.0
+	for i := 0; float64(i)*tick < r.seconds && math.IsInf(r.took, 1); i++ {
+		now := float64(i) * tick
+		if r.change != nil {
+			r.World = r.change(now)
+		}
+		if r.laser != nil && int(now/r.laser.period+1e-6) != int((now-tick)/r.laser.period+1+1e-6)-1 {
+			sweep := r.laser.sweep(r.World, q.Robot, now)
+			sweep.Footprint = r.footprint
+			q.Map.Observe(sweep)
+		}
+		arc, _ := r.Path.project(q.Robot.Position, progress)
+		progress = max(progress, arc)
+		q.Now, q.Way = at(now), r.Path.appendPart(q.Way[:0], progress, math.Inf(1))
+		r.last = n.Update(&q)
+		if r.blockages[r.last.Blockage] += tick; len(r.last.Detour) > 0 && i%10 == 0 {
+			r.Detours = append(r.Detours, slices.Clone(r.last.Detour))
+		}
+		if now > 0.3 { // time for a first search, in which a real robot hardly moves
+			r.slide(&q)
+		}
+		r.Driven, r.gap = append(r.Driven, q.Robot.Position), min(r.gap, r.World.gap(r.footprint, q.Robot))
+		if r.Zones != nil {
+			r.gap = min(r.gap, r.Zones.Distance(q.Robot.Position.At(0)))
+		}
+		if q.Robot.Position.Distance(r.Path.end()) < 0.05 {
+			r.took = now
+		}
+	}
+	if q.Map != nil {
+		r.Points = q.Map.Around(nil, q.Robot.Position, 20)
+	}
+	dump(t, r)
+	return r
+}
+
+func (r *trip) slide(q *Query) {
+	line := polyline(q.Way)
+	if q.Speed = 0; r.last.Detour != nil || r.last.Blockage != "" {
+		line = r.last.Detour
+	}
+	if len(line) == 0 {
+		return
+	}
+	c := cursor{line: line}
+	direction, distance := c.at(max(0.15, r.speed*tick)).Sub(q.Robot.Position).Split()
+	if distance < 1e-3 {
+		return
+	}
+	next := plane.Pose{Position: q.Robot.Position.Along(direction, min(distance, r.speed*tick)), Yaw: direction.Angle()}
+	if r.last.Backward {
+		next.Yaw += math.Pi
+	}
+	// It waits for advice rather than drive into something.
+	walk := line.walker(0.2)
+	place, onward := walk.at(0.25)
+	ahead := plane.Pose{Position: place, Yaw: onward.Angle()}
+	if r.last.Detour != nil || r.World.gap(r.footprint, ahead) > 0 && (r.Zones == nil || r.Zones.Distance(ahead.Position.At(0)) > 0) || distance < 0.08 {
+		q.Robot, q.Speed = next, r.speed
+	}
+}
+
+// arrives checks that the trip ends at its goal, by a way no longer than that, with that gap.
+func (r *trip) arrives(t *testing.T, length, gap float64) {
+	t.Helper()
+	if math.IsInf(r.took, 1) || r.Driven.length() > length || r.gap < gap {
+		t.Errorf("took %.1f s for %.2f m (at most %g) with a gap of %.3f m (at least %g), and ended at %.2f: %v",
+			r.took, r.Driven.length(), length, r.gap, gap, r.Driven.end(), r.blockages)
+	}
+}
