@@ -29,6 +29,34 @@ var definitions = map[string][]string{
 	"geometry_msgs/TransformStamped":          {headerField, "string child_frame_id", "geometry_msgs/Transform transform"},
 	"geometry_msgs/TwistStamped":              {headerField, "geometry_msgs/Twist twist"},
 
+	"geometry_msgs/PoseArray": {headerField, "geometry_msgs/Pose[] poses"},
+
+	"sensor_msgs/LaserScan": {
+		headerField, "float32 angle_min", "float32 angle_max", "float32 angle_increment",
+		"float32 time_increment", "float32 scan_time", "float32 range_min", "float32 range_max",
+		"float32[] ranges", "float32[] intensities",
+	},
+	"sensor_msgs/PointField": {
+		"uint8 INT8=1", "uint8 UINT8=2", "uint8 INT16=3", "uint8 UINT16=4",
+		"uint8 INT32=5", "uint8 UINT32=6", "uint8 FLOAT32=7", "uint8 FLOAT64=8",
+		"string name", "uint32 offset", "uint8 datatype", "uint32 count",
+	},
+	"sensor_msgs/PointCloud2": {
+		headerField, "uint32 height", "uint32 width", "sensor_msgs/PointField[] fields",
+		"bool is_bigendian", "uint32 point_step", "uint32 row_step", "uint8[] data", "bool is_dense",
+	},
+
+	"vision_msgs/ObjectHypothesisWithPose": {"int64 id", "float64 score", "geometry_msgs/PoseWithCovariance pose"},
+	"vision_msgs/BoundingBox3D":            {"geometry_msgs/Pose center", "geometry_msgs/Vector3 size"},
+	"vision_msgs/Detection3DArray":         {headerField, "vision_msgs/Detection3D[] detections"},
+	"vision_msgs/Detection3D": {
+		headerField, "vision_msgs/ObjectHypothesisWithPose[] results", "vision_msgs/BoundingBox3D bbox",
+		"sensor_msgs/PointCloud2 source_cloud",
+	},
+
+	"apriltag_ros/AprilTagDetection":      {"int32[] id", "float64[] size", "geometry_msgs/PoseWithCovarianceStamped pose"},
+	"apriltag_ros/AprilTagDetectionArray": {headerField, "apriltag_ros/AprilTagDetection[] detections"},
+
 	"nav_msgs/Path": {headerField, "geometry_msgs/PoseStamped[] poses"},
 	"nav_msgs/Odometry": {
 		headerField, "string child_frame_id",

@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"os"
 	"os/exec"
+	"slices"
 	"strings"
 	"testing"
 
@@ -41,7 +42,8 @@ func askGenpy(t *testing.T, questions []question) []answer {
 func TestChecksumsAndDefinitionsAreDebians(t *testing.T) {
 	var questions []question
 	var want []answer
-	types := append([]*Type(nil), topicTypes...)
+	// Debian lacks these two.
+	types := slices.DeleteFunc(slices.Clone(topicTypes), func(t *Type) bool { return t == Detection3DArrayType || t == AprilTagDetectionArrayType })
 	for _, service := range []*Service{SetBoolService, TriggerService, ReconfigureService} {
 		types = append(types, service.Request, service.Response)
 		questions, want = append(questions, question{Name: service.Name}), append(want, answer{MD5: service.MD5})

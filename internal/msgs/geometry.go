@@ -116,6 +116,20 @@ func (m *PoseStamped) walk(c *Codec) {
 	m.Pose.walk(c)
 }
 
+// PoseArray is geometry_msgs/PoseArray.
+type PoseArray struct {
+	Header Header
+	Poses  []Pose
+}
+
+// Type implements Message.
+func (*PoseArray) Type() *Type { return PoseArrayType }
+
+func (m *PoseArray) walk(c *Codec) {
+	m.Header.walk(c)
+	list(c, &m.Poses, poseSize, (*Pose).walk)
+}
+
 // PoseWithCovarianceStamped is the geometry_msgs type, without its covariance.
 type PoseWithCovarianceStamped struct {
 	Header Header

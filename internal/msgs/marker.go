@@ -49,6 +49,9 @@ type Marker struct {
 	MeshMaterials     bool
 }
 
+// Type implements Message.
+func (*Marker) Type() *Type { return MarkerType }
+
 func (m *Marker) walk(c *Codec) {
 	m.Header.walk(c)
 	c.string(&m.Namespace)

@@ -26,6 +26,7 @@ var (
 	PoseStampedType               = newType("geometry_msgs/PoseStamped")
 	PoseWithCovarianceStampedType = newType("geometry_msgs/PoseWithCovarianceStamped")
 	TransformStampedType          = newType("geometry_msgs/TransformStamped")
+	PoseArrayType                 = newType("geometry_msgs/PoseArray")
 	TwistType                     = newType("geometry_msgs/Twist")
 	TwistStampedType              = newType("geometry_msgs/TwistStamped")
 	OdometryType                  = newType("nav_msgs/Odometry")
@@ -35,6 +36,11 @@ var (
 	ClockType                     = newType("rosgraph_msgs/Clock")
 	LogType                       = newType("rosgraph_msgs/Log")
 	StringType                    = newType("std_msgs/String")
+	LaserScanType                 = newType("sensor_msgs/LaserScan")
+	PointCloud2Type               = newType("sensor_msgs/PointCloud2")
+	Detection3DArrayType          = newType("vision_msgs/Detection3DArray")
+	AprilTagDetectionArrayType    = newType("apriltag_ros/AprilTagDetectionArray")
+	MarkerType                    = newType("visualization_msgs/Marker")
 	MarkerArrayType               = newType("visualization_msgs/MarkerArray")
 	DiagnosticArrayType           = newType("diagnostic_msgs/DiagnosticArray")
 	ConfigType                    = newType("dynamic_reconfigure/Config")
@@ -53,10 +59,16 @@ var TargetTypes = []*Type{
 	PoseStampedType, PointStampedType, PoseWithCovarianceStampedType, TransformStampedType, OdometryType,
 }
 
-var topicTypes = append([]*Type{
+// ListTypes are those that can show several things, of which one is the target.
+var ListTypes = []*Type{PoseArrayType, MarkerType, MarkerArrayType, Detection3DArrayType, AprilTagDetectionArrayType}
+
+// ScanTypes are those that can show obstacles.
+var ScanTypes = []*Type{LaserScanType, PointCloud2Type}
+
+var topicTypes = slices.Concat([]*Type{
 	TwistType, TwistStampedType, PathType, TFMessageType, OldTFMessageType, ClockType, LogType, StringType,
-	MarkerArrayType, DiagnosticArrayType, ConfigType, ConfigDescriptionType,
-}, TargetTypes...)
+	DiagnosticArrayType, ConfigType, ConfigDescriptionType,
+}, TargetTypes, ListTypes, ScanTypes)
 
 // Lookup returns the type with a ROS 1 name (nav_msgs/Path) or a ROS 2 name
 // (nav_msgs/msg/Path), or nil. It is meant to be called once for a connection.
