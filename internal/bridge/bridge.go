@@ -20,13 +20,21 @@ type Bridge struct {
 	config     controller.Config
 	controller *controller.Controller
 	now        timing.Time
+	// started is the first time that the bridge was told.
+	started timing.Time
+	enabled bool
 
-	tf      frames.Buffer
-	fixed   fixedFrame
-	held    []sighting // targets that wait for their transform, in order of arrival
-	watched watchedFrame
-	route   route
-	base    string // the robot's own frame
+	tf    frames.Buffer
+	fixed fixedFrame
+	base  string // the robot's own frame
+	robot robot
+
+	targets targets
+	// followedFrame is the tf frame that is followed in place of the target topic, if any.
+	followedFrame string
+	watched       watchedFrame
+	route         route
+	scans         scans
 
 	codec msgs.Codec
 	in    incoming
@@ -47,6 +55,8 @@ type Stats struct {
 	Undecodable int
 	// BadTransforms counts the transforms that the tf buffer refused.
 	BadTransforms int
+	// Sensors counts the range sensors that are relied on.
+	Sensors int
 }
 
 // New returns a bridge, or what is wrong with the settings.
@@ -57,11 +67,11 @@ func New(config controller.Config) (*Bridge, error) {
 	}
 	name := frames.Name(config.Frame)
 	return &Bridge{
-		config: config, controller: c, now: math.MinInt64,
-		fixed:  fixedFrame{name: name, final: name != ""},
-		held:   make([]sighting, 0, maxHeld),
-		base:   defaultBase,
-		faults: faults{lastPlaced: math.MinInt64},
+		config: config, controller: c, now: math.MinInt64, started: math.MinInt64, enabled: !config.StartDisabled,
+		fixed:         fixedFrame{name: name, final: name != ""},
+		base:          cmp.Or(frames.Name(config.BaseFrame), defaultBase),
+		followedFrame: config.TargetFrame,
+		faults:        faults{lastPlaced: math.MinInt64},
 	}, nil
 }
 
@@ -76,12 +86,25 @@ func (b *Bridge) Reconfigure(config controller.Config) error {
 	if config.Gamma != b.config.Gamma {
 		delete(b.warnings.given, "gamma") // The new value may deserve a warning of its own.
 	}
+	if config.TargetID != b.config.TargetID {
+		b.forgetTarget()
+	}
 	b.config = config
 	return nil
 }
 
-// Enable lets the robot move, or stops it at once.
-func (b *Bridge) Enable(enabled bool) { b.controller.Enable(enabled) }
+// Enable lets the robot move, or stops it at once. Whoever enables it means it to follow,
+// so a target that has been lost from a list is then chosen anew.
+func (b *Bridge) Enable(enabled bool) {
+	if enabled && !b.enabled && b.targets.choice.lostAt(b.now) {
+		b.forgetTarget()
+	}
+	b.enabled = enabled
+	b.permit()
+}
+
+// permit lets the controller move unless it is disabled or one of its sensors has failed.
+func (b *Bridge) permit() { b.controller.Enable(b.enabled && b.scans.failed == "") }
 
 // Observe takes a sample that is already in the fixed frame.
 func (b *Bridge) Observe(sample controller.Sample) controller.Rejection {
@@ -104,8 +127,12 @@ func (b *Bridge) ObserveScan(scan controller.Scan) {
 // View overwrites dst with what the controller sees and intends.
 func (b *Bridge) View(dst *controller.View) { b.controller.View(dst) }
 
-// Reset forgets the target, so that the next list of targets is chosen from anew.
-func (b *Bridge) Reset() { b.controller.DropTarget() }
+// Reset forgets the target, so that the next list is chosen from anew, and goes on without
+// the range sensors that have fallen silent.
+func (b *Bridge) Reset() {
+	b.forgetTarget()
+	b.dismissSilentSensors()
+}
 
 // NextTick returns when Tick should next be called, if ever before the next input.
 func (b *Bridge) NextTick() (timing.Time, bool) {
@@ -113,9 +140,11 @@ func (b *Bridge) NextTick() (timing.Time, bool) {
 	switch {
 	case b.fixed.candidate != "" && (!ok || b.fixed.deadline < due):
 		return b.fixed.deadline, true
-	case !ok && len(b.held) > 0:
+	case !ok && len(b.targets.held) > 0:
 		// No output comes of it, but the missing transform gets named.
-		return b.held[0].deadline(), true
+		return b.targets.held[0].deadline(), true
+	case !ok && b.route.state == routeWaiting && b.route.leftOver && b.now.Sub(b.started) < odometryGrace:
+		return b.started.Add(odometryGrace), true
 	case !ok && b.route.state == routeWaiting:
 		return b.route.deadline, true
 	}
@@ -141,14 +170,16 @@ func (b *Bridge) Prepare() { b.controller.Prepare() }
 // named. It is for the end of a recording.
 func (b *Bridge) Flush() {
 	b.expire(math.MaxInt64)
-	if b.config.TargetFrame != "" {
+	if b.followedFrame != "" {
 		b.warnMiss(b.faults.target)
 	}
 }
 
 // Stats returns the counters as of now.
 func (b *Bridge) Stats() Stats {
-	stats := Stats{b.controller.Stats(), b.faults.undecodable, b.faults.badTransforms}
+	stats := Stats{b.controller.Stats(), b.faults.undecodable, b.faults.badTransforms, b.scans.relied()}
+	stats.Disabled, stats.ScanStale = !b.enabled, stats.ScanStale || b.scans.failed != ""
+	stats.BadScans += b.scans.bad
 	stats.BadOdometry += b.faults.badOdometry
 	stats.StampProblem = cmp.Or(stats.StampProblem, b.faults.stampProblem)
 	return stats
@@ -156,6 +187,9 @@ func (b *Bridge) Stats() Stats {
 
 // advance moves time on, and acts on the deadlines that it passes.
 func (b *Bridge) advance(now timing.Time) {
+	if b.started == math.MinInt64 || b.started == 0 { // Simulated time is zero until /clock is heard.
+		b.started = now
+	}
 	if b.now.Sub(now) > clockSlack {
 		b.forgetThePast()
 		b.now = now
@@ -166,20 +200,23 @@ func (b *Bridge) advance(now timing.Time) {
 	}
 	b.now = max(b.now, now)
 	b.expire(b.now)
+	b.checkSensors()
 }
 
 func (b *Bridge) expire(now timing.Time) {
 	b.expireTargets(now)
 	b.expireRoute(now)
+	b.expireScans(now)
 }
 
 // forgetThePast drops what was timed on a clock that has since jumped back.
 func (b *Bridge) forgetThePast() {
 	b.tf.Reset()
-	for range b.held {
+	for range b.targets.held {
 		b.reject(controller.NoTransform)
 	}
-	b.held = b.held[:0]
+	b.targets.forget()
+	b.scans.forget()
 	b.watched.stamp, b.faults.lastPlaced = 0, math.MinInt64
 	b.fixed.candidate = ""
 }
@@ -189,4 +226,5 @@ func (b *Bridge) retry() {
 	b.releaseTargets()
 	b.sampleWatchedFrame()
 	b.placeRoute()
+	b.releaseScans()
 }

@@ -61,9 +61,9 @@ func TestEncode(t *testing.T) {
 }
 
 func TestUndecodableMessagesAreCountedAndChangeNothing(t *testing.T) {
-	r := newRig(t, nil)
+	r, roles := newRig(t, nil), []Role{Target, Odom, Path, TF, TFStatic}
 	r.send(0, Target, pose("map", 0, 1, 2))
-	for _, role := range Roles {
+	for _, role := range roles {
 		r.Handle(Input{Role: role, Type: role.Types()[0], Data: []byte{1, 2, 3}, Received: at(0)})
 		r.expectWarnings("dropped a message on " + role.String())
 		r.send(0, role, &msgs.Clock{})
@@ -74,7 +74,7 @@ func TestUndecodableMessagesAreCountedAndChangeNothing(t *testing.T) {
 	r.runUntil(0.1)
 	r.expectTarget("map", 1, 2)
 	r.expectRejected(controller.Malformed, 3)
-	if stats := r.Stats(); stats.Undecodable != 3*len(Roles) || stats.BadTransforms != 1 {
+	if stats := r.Stats(); stats.Undecodable != 3*len(roles) || stats.BadTransforms != 1 {
 		t.Errorf("%d undecodable and %d bad transforms", stats.Undecodable, stats.BadTransforms)
 	}
 }

@@ -56,7 +56,7 @@ func (b *Bridge) describeMiss(miss frames.Miss) string {
 	switch {
 	case miss.To != "":
 		return miss.String()
-	case b.tf.Root(miss.From) == frames.Name(b.config.TargetFrame):
+	case b.tf.Root(miss.From) == frames.Name(b.followedFrame):
 		return fmt.Sprintf("no transform for the frame %q: it has no parent on /tf or /tf_static; check target_frame", miss.From)
 	}
 	return fmt.Sprintf("no fixed frame to bring %q into: publish odom with a frame_id, or set frame", miss.From)
@@ -87,19 +87,22 @@ func (b *Bridge) Warnings() []string {
 // Reason says in one line why nothing moves, or is empty if nothing is in the way.
 // It holds no counts or times, so it changes only when the cause does.
 func (b *Bridge) Reason() string {
-	stats := b.controller.Stats()
+	stats := b.Stats()
 	switch {
 	case stats.Disabled:
 		return "disabled: call ~enable with true to go on"
-	case stats.OdometryStale && b.faults.odometry.Cause != frames.Found:
-		return b.describeMiss(b.faults.odometry)
 	case stats.OdometryStale:
-		return fmt.Sprintf("no odometry: drive %s needs a usable nav_msgs/Odometry on odom at least every %v s",
-			b.config.Drive, b.config.OdomTimeout)
-	case b.route.state == routeOverdue:
+		return b.odometryReason()
+	case stats.ScanStale:
+		return b.scanReason()
+	case b.route.state == routeOverdue && b.route.miss.Cause != frames.Found:
 		return b.describeMiss(b.route.miss)
+	case stats.State == controller.Blocked:
+		return "blocked: " + stats.Blockage
 	case stats.State == controller.Tracking || stats.State == controller.Arrived:
 		return ""
+	case b.route.state == routeFinished && stats.State == controller.Waiting:
+		return "the latched path seems to have been driven before this node started: send another, or an empty one and then this again"
 	}
 	return b.targetReason(stats.State)
 }
@@ -108,12 +111,15 @@ func (b *Bridge) targetReason(state controller.State) string {
 	if b.faults.target.Cause != frames.Found && b.fixed.candidate == "" {
 		return b.describeMiss(b.faults.target)
 	}
+	if reason := b.choiceReason(); reason != "" {
+		return reason
+	}
 	if b.faults.lastRejection != controller.Accepted {
 		return b.describeRejection(b.faults.lastRejection)
 	}
 	source := "on target"
-	if b.config.TargetFrame != "" {
-		source = fmt.Sprintf("for the frame %q on /tf", b.config.TargetFrame)
+	if b.followedFrame != "" {
+		source = fmt.Sprintf("for the frame %q on /tf", b.followedFrame)
 	}
 	switch state {
 	case controller.Coasting:

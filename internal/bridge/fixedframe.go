@@ -59,7 +59,7 @@ func (b *Bridge) proposeFrame(frame string) {
 func (b *Bridge) adoptCandidate() {
 	name := b.fixed.candidate
 	root := b.tf.Root(name)
-	if b.config.TargetFrame != "" {
+	if b.followedFrame != "" {
 		name = root // The tree may have grown upwards meanwhile.
 	}
 	b.fixed.name, b.fixed.candidate = name, ""
@@ -79,12 +79,21 @@ func (b *Bridge) fixFrame(frame string) (changed bool) {
 	if !b.inFixedFrame(frame) && b.fixed.name != "" {
 		b.warnings.add("new frame", "the fixed frame changes from %q to the odometry's %q, and following starts afresh: "+
 			"set frame to keep one", b.fixed.name, frame)
-		b.controller.Restart()
-		b.watched.stamp = 0
-		b.route.again(b.now)
+		b.restart()
 	}
 	b.fixed.name, b.fixed.final, b.fixed.candidate = frame, true, ""
 	return true
+}
+
+// restart forgets all that has been placed in the fixed frame.
+func (b *Bridge) restart() {
+	b.controller.Restart()
+	b.targets.choice.release()
+	b.watched.stamp = 0
+	b.route.again(b.now)
+	for i := range b.scans.sensors {
+		b.scans.sensors[i].leveller.Forget()
+	}
 }
 
 // inFixedFrame reports whether data in a frame needs no transform.

@@ -20,20 +20,22 @@ const (
 	Path
 	TF
 	TFStatic
+	Scan
 )
 
 // Roles lists every role.
-var Roles = []Role{Target, Odom, Path, TF, TFStatic}
+var Roles = []Role{Target, Odom, Path, TF, TFStatic, Scan}
 
 var roles = [...]struct {
 	topic string
 	types []*msgs.Type
 }{
-	Target:   {"target", msgs.TargetTypes},
+	Target:   {"target", slices.Concat(msgs.TargetTypes, msgs.ListTypes)},
 	Odom:     {"odom", []*msgs.Type{msgs.OdometryType}},
 	Path:     {"path", []*msgs.Type{msgs.PathType}},
 	TF:       {"/tf", []*msgs.Type{msgs.TFMessageType, msgs.OldTFMessageType}},
 	TFStatic: {"/tf_static", []*msgs.Type{msgs.TFMessageType, msgs.OldTFMessageType}},
+	Scan:     {"scan", msgs.ScanTypes},
 }
 
 // String returns the name of the role's topic, before any remapping.
@@ -56,10 +58,9 @@ type Input struct {
 
 // incoming holds the messages that inputs are decoded into, again and again.
 type incoming struct {
-	point      msgs.PointStamped
-	pose       msgs.PoseStamped
-	covariance msgs.PoseWithCovarianceStamped
-	transform  msgs.TransformStamped
+	detections msgs.Detections
+	laser      msgs.LaserScan
+	cloud      msgs.PointCloud2
 	odometry   msgs.Odometry
 	path       msgs.Path
 	tf         msgs.TFMessage
@@ -78,6 +79,8 @@ func (b *Bridge) Handle(in Input) {
 	b.faults.undecodable++
 	if in.Role == Target {
 		b.reject(controller.Malformed)
+	} else if in.Role == Scan {
+		b.scans.bad++
 	}
 	b.warnings.add("undecodable "+in.Role.String(), "dropped a message on %s: %v", in.Role, err)
 }
@@ -92,6 +95,8 @@ func (b *Bridge) dispatch(in Input) error {
 		return b.handleOdometry(in)
 	case in.Role == Path:
 		return b.handlePath(in)
+	case in.Role == Scan:
+		return b.handleScan(in)
 	}
 	return b.handleTransforms(in)
 }

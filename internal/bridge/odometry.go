@@ -1,17 +1,50 @@
 package bridge
 
 import (
+	"cmp"
+	"fmt"
+	"math"
+	"strings"
 	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // localisationTimeout is how long the last transform between two frames on the ground,
 // such as map and odom, stays good. They drift apart slowly.
 const localisationTimeout = 5 * time.Second
 
+// robot is what the odometry says.
+type robot struct {
+	// pose is that of the base in the fixed frame, if known is set.
+	pose  frames.Transform
+	known bool
+	twist twistJudge
+
+	// heard is when the last odometry arrived, and stamp is its stamp. repeats says
+	// that the one before had the same.
+	heard   timing.Time
+	stamp   timing.Time
+	repeats bool
+
+	// child is the odometry's, and bases are the usual names for the base of a robot with it.
+	child string
+	bases [4]string
+}
+
 func (b *Bridge) drives() bool { return b.config.Drive != "none" }
+
+func (b *Bridge) needsOdometry() bool { return b.drives() || b.config.Leash > 0 || b.config.Obstacles }
+
+// awaitsOdometry reports whether there is none yet, and it is needed or may be about to come.
+func (b *Bridge) awaitsOdometry() bool {
+	return !b.robot.known && (b.needsOdometry() || b.now.Sub(b.started) < odometryGrace)
+}
 
 func (b *Bridge) handleOdometry(in Input) error {
 	m := &b.in.odometry
@@ -19,10 +52,10 @@ func (b *Bridge) handleOdometry(in Input) error {
 		return err
 	}
 	frame := frames.Name(m.Header.Frame)
-	changed := b.fixFrame(frame)
+	first := b.fixFrame(frame) || !b.robot.known
 	b.observeOdometry(frame)
 	// After the odometry, so that the waypoint starts at the robot.
-	if changed {
+	if first {
 		b.retry()
 	}
 	return nil
@@ -42,20 +75,78 @@ func (b *Bridge) observeOdometry(frame string) {
 	if miss.Cause != frames.Found {
 		chain, miss = b.lookupNewest(frame, localisationTimeout)
 	}
+	mount := frames.Identity
+	if miss.Cause == frames.Found {
+		mount, miss = b.findBase(frame, frames.Name(m.Child))
+	}
 	b.noteOdometryMiss(miss)
 	if miss.Cause != frames.Found {
 		b.faults.badOdometry++
 		return
 	}
-	if base := frames.Name(m.Child); base != "" {
-		b.base = base
-	}
-	pose := chain.Compose(frames.Transform{Translation: m.Pose.Position, Rotation: rotation})
+	child := frames.Transform{Translation: m.Pose.Position, Rotation: rotation}
+	twist := b.robot.twist.read(cmp.Or(m.Header.Stamp, b.now), child, m.Twist)
+	b.warnTwist(Odom, b.robot.twist.reading)
+	velocity := r3.Add(twist.Linear, r3.Cross(twist.Angular, child.Rotate(mount.Translation)))
+	pose := chain.Compose(child).Compose(mount)
 	b.handOdometry(controller.Odometry{
 		Stamp: m.Header.Stamp, Received: b.now,
 		Position: pose.Translation, Yaw: pose.Yaw(),
-		Velocity: pose.Rotate(m.Twist.Linear), YawRate: pose.Rotate(m.Twist.Angular).Z,
+		Velocity: chain.Rotate(velocity), YawRate: chain.Rotate(twist.Angular).Z,
 	})
+	if b.robot.pose.Translation == pose.Translation {
+		b.robot.pose = pose // with its tilt
+	}
+}
+
+// noteOdometry remembers what the controller has been told.
+func (b *Bridge) noteOdometry(odometry controller.Odometry) {
+	r := &b.robot
+	r.heard, r.stamp, r.repeats = odometry.Received, odometry.Stamp, odometry.Stamp == r.stamp
+	if r3.Norm2(odometry.Position)+math.Abs(odometry.Yaw) <= math.MaxFloat64 {
+		r.pose, r.known = frames.Transform{Translation: odometry.Position, Rotation: msgs.Yaw(odometry.Yaw)}, true
+	}
+}
+
+// findBase names the robot's base, and returns its pose in the odometry's child frame.
+func (b *Bridge) findBase(frame, child string) (frames.Transform, frames.Miss) {
+	if child == "" {
+		return frames.Identity, frames.Miss{}
+	}
+	base, mount := frames.Name(b.config.BaseFrame), frames.Identity
+	if base != "" {
+		chain, miss := b.tf.Newest(base, child, b.now.Add(-holdTime))
+		if mount = chain.Transform; miss.Cause != frames.Found {
+			return mount, miss
+		}
+	} else {
+		base, mount = b.guessBase(frame, child)
+	}
+	if b.robot.known && base != b.base && b.base == child {
+		b.restart() // tf came after the first odometry, and the robot is not where that said.
+	}
+	b.base = base
+	return mount, frames.Miss{}
+}
+
+// guessBase looks for base_link and base_footprint on the same robot as the odometry's child.
+func (b *Bridge) guessBase(frame, child string) (string, frames.Transform) {
+	r := &b.robot
+	if r.child != child {
+		prefix := child[:strings.LastIndexByte(child, '/')+1]
+		r.child, r.bases = child, [...]string{prefix + "base_link", prefix + "base_footprint", "base_link", "base_footprint"}
+	}
+	if child == r.bases[0] || child == r.bases[1] {
+		return child, frames.Identity
+	}
+	for _, base := range r.bases {
+		// Frames that meet only on the ground may be two robots.
+		chain, miss := b.tf.Newest(base, child, math.MinInt64)
+		if miss.Cause == frames.Found && chain.Top != frame && !isWorldFrame(chain.Top) {
+			return base, chain.Transform
+		}
+	}
+	return child, frames.Identity
 }
 
 // noteOdometryMiss warns of a missing transform once it has lasted: at start-up,
@@ -66,4 +157,25 @@ func (b *Bridge) noteOdometryMiss(miss frames.Miss) {
 	} else if b.now.Sub(b.faults.odometrySince) >= holdTime {
 		b.warnMiss(miss)
 	}
+}
+
+// odometryReason says why there is no fresh odometry.
+func (b *Bridge) odometryReason() string {
+	r, timeout := &b.robot, timing.Seconds(b.config.OdomTimeout)
+	switch arrives := r.known && b.now.Sub(r.heard) <= timeout; {
+	case b.faults.odometry.Cause != frames.Found:
+		return b.describeMiss(b.faults.odometry)
+	case arrives && r.repeats:
+		return "odometry arrives, but its stamp stands still: its driver may hang"
+	case arrives && b.now.Sub(r.stamp) > timeout:
+		return fmt.Sprintf("odometry arrives, but is stamped over %v s ago: the base's clock is behind ours, or the link is slow; "+
+			"synchronise the clocks, raise odom_timeout, or set stamps to receive", b.config.OdomTimeout)
+	}
+	needs := "drive " + b.config.Drive
+	if !b.drives() && b.config.Obstacles {
+		needs = "keeping clear of obstacles"
+	} else if !b.drives() {
+		needs = "a leash"
+	}
+	return fmt.Sprintf("no odometry: %s needs a usable nav_msgs/Odometry on odom at least every %v s", needs, b.config.OdomTimeout)
 }

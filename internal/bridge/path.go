@@ -8,6 +8,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -18,6 +19,7 @@ const (
 	routeWaiting             // for its transform, while the one before goes on
 	routeOverdue             // still waiting, and the one before has been stopped
 	routeFollowed            // the controller has it
+	routeFinished            // it was latched, and seems to have been driven before the start
 )
 
 // route is the newest path, kept in its own frame: it may have been latched long
@@ -29,6 +31,11 @@ type route struct {
 	points   []controller.PathPoint
 	deadline timing.Time
 	miss     frames.Miss
+	// refusal is what the controller had against it.
+	refusal error
+	// heard says that there has been a path since the start, and leftOver that this one
+	// may be from before it.
+	heard, leftOver bool
 }
 
 func (r *route) wait(now timing.Time) { r.state, r.deadline = routeWaiting, now.Add(holdTime) }
@@ -43,7 +50,7 @@ func (r *route) again(now timing.Time) {
 // Follow takes a path that is already in the fixed frame.
 func (b *Bridge) Follow(points []controller.PathPoint, received timing.Time) error {
 	b.advance(received)
-	b.route = route{points: append(b.route.points[:0], points...)}
+	b.route = route{points: append(b.route.points[:0], points...), heard: true}
 	return b.followRoute(frames.Identity)
 }
 
@@ -53,9 +60,13 @@ func (b *Bridge) handlePath(in Input) error {
 		return err
 	}
 	r := &b.route
-	*r = route{stamp: m.Header.Stamp, points: r.points[:0]}
+	*r = route{stamp: m.Header.Stamp, points: r.points[:0], heard: true, leftOver: b.mayBeLeftOver(m)}
 	for i := range m.Poses {
-		r.points = append(r.points, controller.PathPoint{Stamp: m.Poses[i].Header.Stamp, Position: m.Poses[i].Pose.Position})
+		pose := &m.Poses[i]
+		rotation, oriented := frames.Unit(pose.Pose.Orientation)
+		r.points = append(r.points, controller.PathPoint{
+			Stamp: pose.Header.Stamp, Position: pose.Pose.Position, Yaw: frames.Transform{Rotation: rotation}.Yaw(), HasYaw: oriented,
+		})
 	}
 	// An empty path is left without a frame: an order to stop waits for no transform.
 	if len(m.Poses) > 0 {
@@ -70,7 +81,7 @@ func (b *Bridge) handlePath(in Input) error {
 // keeps a path in a map where the newest localisation puts it.
 func (b *Bridge) placeRoute() {
 	r := &b.route
-	if r.state == routeNone || r.state == routeFollowed && !isWorldFrame(r.frame) {
+	if r.state == routeNone || r.state == routeFinished || r.state == routeFollowed && !isWorldFrame(r.frame) {
 		return
 	}
 	b.proposeFrame(r.frame)
@@ -79,7 +90,11 @@ func (b *Bridge) placeRoute() {
 	case r.miss.Cause != frames.Found:
 	case r.state == routeFollowed:
 		b.controller.PlacePath(r3.Rotation(chain.Rotation), chain.Translation)
+	case r.leftOver && b.awaitsOdometry() && (b.needsOdometry() || b.started.Sub(r.stamp) > holdTime):
+	case r.leftOver && b.seemsFinished(chain.Transform):
+		r.state = routeFinished
 	default:
+		r.leftOver = false
 		if err := b.followRoute(chain.Transform); err != nil {
 			b.warnings.add("path", "dropped a path: %v", err)
 		}
@@ -93,16 +108,17 @@ func (b *Bridge) followRoute(pose frames.Transform) error {
 		// The same points, sent again from a robot that has moved, are another path.
 		points = slices.Clone(points)
 		for i := range points {
-			points[i].Position = pose.Apply(points[i].Position)
+			point := pose.Compose(frames.Transform{Translation: points[i].Position, Rotation: msgs.Yaw(points[i].Yaw)})
+			points[i].Position, points[i].Yaw = point.Translation, point.Yaw()
 		}
 		pose = frames.Identity
 	}
 	b.controller.PlacePath(r3.Rotation(pose.Rotation), pose.Translation)
-	err := b.controller.Follow(points, b.now)
-	if r.state = routeFollowed; err != nil {
+	r.refusal = b.controller.Follow(points, b.now)
+	if r.state = routeFollowed; r.refusal != nil {
 		r.state = routeNone
 	}
-	return err
+	return r.refusal
 }
 
 // locateRoute takes the newest transform for a path on the ground, as that is the best
@@ -119,7 +135,11 @@ func (b *Bridge) locateRoute() (frames.Chain, frames.Miss) {
 
 // expireRoute stops the robot when a new plan cannot be placed: the old one is out of date.
 func (b *Bridge) expireRoute(now timing.Time) {
-	if r := &b.route; r.state == routeWaiting && r.deadline <= now {
+	r := &b.route
+	if r.state == routeWaiting && r.leftOver && r.miss.Cause == frames.Found {
+		b.placeRoute() // It waits only for odometry.
+	}
+	if r.state == routeWaiting && r.deadline <= now {
 		r.state = routeOverdue
 		b.warnMiss(r.miss)
 		_ = b.controller.Follow(nil, b.now) // An empty path is never refused.

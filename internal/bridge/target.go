@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"time"
@@ -22,13 +23,35 @@ const (
 	otherClock = time.Hour
 )
 
-// sighting is a target as its message gives it, in the message's frame.
+// targets is the state of the target topic.
+type targets struct {
+	// held wait for their transform, in order of arrival. Those beyond its length keep their
+	// lists' memory for the next.
+	held   []sighting
+	choice choice
+	twist  twistJudge
+	repeat repeat
+}
+
+func (t *targets) forget() {
+	t.held, t.twist, t.repeat = t.held[:0], twistJudge{}, repeat{items: t.repeat.items[:0]}
+	t.choice.release()
+}
+
+func (b *Bridge) forgetTarget() {
+	b.controller.DropTarget()
+	b.targets.forget()
+	b.watched, b.faults.target, b.faults.lastRejection = watchedFrame{}, frames.Miss{}, controller.Accepted
+}
+
+// sighting is what one message on the target topic shows, in the message's frame.
 type sighting struct {
-	frame    string
-	stamp    timing.Time
-	pose     msgs.Pose
-	velocity r3.Vec // in the target's own frame
-	hasTwist bool
+	kind  *msgs.Type
+	frame string
+	stamp timing.Time
+	// items has one entry, unless the message is a list.
+	items []msgs.Detection
+	twist msgs.Twist
 
 	arrived timing.Time
 	miss    frames.Miss // while it is held
@@ -36,20 +59,28 @@ type sighting struct {
 
 func (s *sighting) deadline() timing.Time { return s.arrived.Add(holdTime) }
 
+func (s *sighting) isList() bool { return slices.Contains(msgs.ListTypes, s.kind) }
+
 func (b *Bridge) handleTarget(in Input) error {
-	if b.config.TargetFrame != "" {
+	if b.followedFrame != "" {
 		return nil
 	}
-	s, err := b.decodeTarget(in)
-	if err != nil {
+	m := &b.in.detections
+	if err := b.codec.DecodeDetections(m, in.Type, in.Encoding, in.Data); err != nil {
 		return err
 	}
-	if q := s.pose.Orientation; quat.IsNaN(q) || quat.IsInf(q) {
+	s := sighting{kind: in.Type, items: m.Items, twist: m.Twist, arrived: b.now}
+	if s.isList() {
+		if s.items = b.shortlist(&s); len(s.items) == 0 {
+			return nil
+		}
+	} else if q := s.items[0].Pose.Orientation; quat.IsNaN(q) || quat.IsInf(q) {
 		b.reject(controller.NotFinite)
 		return nil
 	}
+	s.frame, s.stamp = frames.Name(s.items[0].Header.Frame), s.items[0].Header.Stamp
 	b.proposeFrame(s.frame)
-	chain, miss, byStamp := b.locateTarget(&s)
+	chain, miss, byStamp := b.locate(s.frame, s.stamp)
 	switch {
 	case miss.Cause == frames.Found && byStamp:
 		b.observeByStamp(&s, chain)
@@ -66,44 +97,20 @@ func (b *Bridge) handleTarget(in Input) error {
 	return nil
 }
 
-func (b *Bridge) decodeTarget(in Input) (s sighting, err error) {
-	var header *msgs.Header
-	switch m := &b.in; in.Type {
-	case msgs.PointStampedType:
-		err = b.decode(&m.point, in)
-		header, s.pose.Position = &m.point.Header, m.point.Point
-	case msgs.PoseStampedType:
-		err = b.decode(&m.pose, in)
-		header, s.pose = &m.pose.Header, m.pose.Pose
-	case msgs.PoseWithCovarianceStampedType:
-		err = b.decode(&m.covariance, in)
-		header, s.pose = &m.covariance.Header, m.covariance.Pose
-	case msgs.TransformStampedType:
-		err = b.decode(&m.transform, in)
-		header, s.pose = &m.transform.Header, m.transform.Transform
-	default:
-		err = b.decode(&m.odometry, in)
-		header, s.pose = &m.odometry.Header, m.odometry.Pose
-		s.velocity, s.hasTwist = m.odometry.Twist.Linear, true
-	}
-	s.frame, s.stamp, s.arrived = frames.Name(header.Frame), header.Stamp, b.now
-	return s, err
-}
-
-// locateTarget looks the target's frame up at its stamp or, where the stamp does not
-// say when it was seen, takes the newest transform.
-func (b *Bridge) locateTarget(s *sighting) (chain frames.Chain, miss frames.Miss, byStamp bool) {
-	if b.inFixedFrame(s.frame) || s.stamp != 0 && b.trustsStamps() {
-		chain, miss = b.lookupAt(s.frame, s.stamp)
+// locate looks a frame up at a stamp or, where the stamp does not say when something was
+// seen, takes the newest transform.
+func (b *Bridge) locate(frame string, stamp timing.Time) (chain frames.Chain, miss frames.Miss, byStamp bool) {
+	if b.inFixedFrame(frame) || stamp != 0 && b.trustsStamps() {
+		chain, miss = b.lookupAt(frame, stamp)
 		if miss.Cause == frames.Found || b.config.Stamps == "header" {
 			return chain, miss, true
 		}
-		newest, newestMiss := b.tf.Newest(s.frame, b.fixed.name, math.MinInt64)
-		if newestMiss.Cause != frames.Found || newest.Stamp.Sub(s.stamp).Abs() <= otherClock {
+		newest, newestMiss := b.tf.Newest(frame, b.fixed.name, math.MinInt64)
+		if newestMiss.Cause != frames.Found || newest.Stamp.Sub(stamp).Abs() <= otherClock {
 			return chain, miss, true
 		}
 	}
-	chain, miss = b.lookupNewest(s.frame, holdTime)
+	chain, miss = b.lookupNewest(frame, holdTime)
 	return chain, miss, false
 }
 
@@ -127,63 +134,120 @@ func (b *Bridge) isOnOtherClock(s *sighting) bool {
 	return s.arrived.Sub(s.stamp).Abs() > otherClock && b.config.Stamps == "auto"
 }
 
-// observe hands the controller a sighting whose frame has the pose that chain gives.
+// observe hands the controller the target of a sighting whose frame has the pose that chain gives.
 func (b *Bridge) observe(s *sighting, chain frames.Chain) {
-	rotation, oriented := frames.Unit(s.pose.Orientation)
-	pose := chain.Compose(frames.Transform{Translation: s.pose.Position, Rotation: rotation})
-	sample := controller.Sample{Stamp: s.stamp, Received: b.now, Position: pose.Translation}
+	b.faults.target, b.faults.lastPlaced = frames.Miss{}, b.now
+	if b.observeRepeat(s, chain) {
+		return
+	}
+	item := &s.items[0]
+	if s.isList() {
+		if item = b.choose(s, chain); item == nil {
+			return
+		}
+		chain, _ = b.locateItem(item, s, chain)
+	}
+	rotation, oriented := frames.Unit(item.Pose.Orientation)
+	own := frames.Transform{Translation: item.Pose.Position, Rotation: rotation}
+	pose := chain.Compose(own)
+	sample := controller.Sample{Stamp: s.stamp, Received: b.now, Position: pose.Translation, Noise: b.noise(item, chain)}
 	if oriented {
 		sample.Yaw, sample.HasYaw = pose.Yaw(), true
 	}
 	// A twist is relative to the header's frame, so it is the target's velocity only
 	// while that frame stands still.
-	if s.hasTwist && oriented && !chain.Moving {
-		sample.Velocity, sample.HasVelocity = pose.Rotate(s.velocity), true
+	if s.kind == msgs.OdometryType && oriented && !chain.Moving {
+		twist := b.targets.twist.read(cmp.Or(s.stamp, s.arrived), own, s.twist)
+		sample.Velocity, sample.HasVelocity = chain.Rotate(twist.Linear), true
+		b.warnTwist(Target, b.targets.twist.reading)
 	}
-	b.faults.target, b.faults.lastPlaced = frames.Miss{}, b.now
+	b.targets.repeat.sample, b.targets.repeat.sampled = sample, true
 	b.handSample(sample)
+}
+
+// noise is the standard deviation that a detection states, on the axes that are followed.
+func (b *Bridge) noise(item *msgs.Detection, chain frames.Chain) float64 {
+	v := item.Variance
+	if !(v.X >= 0 && v.Y >= 0 && v.Z >= 0) || v == (r3.Vec{}) {
+		return 0 // −1 says that it is unknown.
+	}
+	variance := (v.X + v.Y + v.Z) / 3
+	if b.config.Dims == 2 {
+		// The upright axis is left out whole: senders give one that they do not measure a huge variance.
+		x, y, z := math.Abs(chain.Rotate(r3.Vec{X: 1}).Z), math.Abs(chain.Rotate(r3.Vec{Y: 1}).Z), math.Abs(chain.Rotate(r3.Vec{Z: 1}).Z)
+		switch max(x, y, z) {
+		case z:
+			variance = (v.X + v.Y) / 2
+		case y:
+			variance = (v.X + v.Z) / 2
+		default:
+			variance = (v.Y + v.Z) / 2
+		}
+	}
+	if math.IsInf(variance, 1) {
+		return 0
+	}
+	return math.Sqrt(variance)
 }
 
 // hold queues a sighting. In a flood it replaces the last one, since the first ones
 // are about to get their transforms.
 func (b *Bridge) hold(s sighting) {
-	if len(b.held) == maxHeld {
-		b.held = b.held[:maxHeld-1]
+	held := b.targets.held
+	if len(held) == maxHeld {
 		b.reject(controller.NoTransform)
+	} else {
+		held = slices.Grow(held, 1)[:len(held)+1]
 	}
-	b.held = append(b.held, s)
+	last := &held[len(held)-1]
+	s.items = append(last.items[:0], s.items...)
+	*last, b.targets.held = s, held
 }
 
 func (b *Bridge) releaseTargets() {
-	waiting := b.held[:0]
-	for i := range b.held {
-		s := &b.held[i]
+	count := len(b.targets.held)
+	b.targets.held = keep(b.targets.held, func(i int, s *sighting) bool {
 		var chain frames.Chain
 		switch chain, s.miss = b.lookupAt(s.frame, s.stamp); {
 		case s.miss.Cause != frames.Found:
-			waiting = append(waiting, *s)
-		case chain.Static && b.isOnOtherClock(s) && i < len(b.held)-1:
+			return true
+		case chain.Static && b.isOnOtherClock(s) && i < count-1:
 			// The controller will date these by their release, which suits only the newest.
 			b.reject(controller.NoTransform)
 		default:
 			b.observeByStamp(s, chain)
 		}
-	}
-	b.held = waiting
+		return false
+	})
 }
 
 func (b *Bridge) expireTargets(now timing.Time) {
-	expired := 0
-	for ; expired < len(b.held) && b.held[expired].deadline() <= now; expired++ {
+	b.targets.held = keep(b.targets.held, func(_ int, s *sighting) bool {
+		if s.deadline() > now {
+			return true
+		}
 		b.reject(controller.NoTransform)
 		// The first targets often predate tf. That is no fault if later ones got through.
-		if s := &b.held[expired]; b.faults.lastPlaced < s.arrived {
+		if b.faults.lastPlaced < s.arrived {
 			b.missTarget(s.miss)
 		}
+		return false
+	})
+}
+
+// keep filters a queue in order. What it drops stays beyond the end, so that its memory is used again.
+func keep[T any](queue []T, stays func(int, *T) bool) []T {
+	kept := 0
+	for i := range queue {
+		if !stays(i, &queue[i]) {
+			continue
+		}
+		if i != kept {
+			queue[kept], queue[i] = queue[i], queue[kept]
+		}
+		kept++
 	}
-	if expired > 0 {
-		b.held = slices.Delete(b.held, 0, expired)
-	}
+	return queue[:kept]
 }
 
 func (b *Bridge) missTarget(miss frames.Miss) {

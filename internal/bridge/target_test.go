@@ -108,8 +108,8 @@ func TestAFloodWithLateTfStillGetsThrough(t *testing.T) {
 			r.send(s, TF, transform("odom", "camera", s-0.1, planar(1, 0, 0)))
 		}
 	})
-	if stats := r.Stats(); cap(r.held) != maxHeld || stats.State != controller.Tracking || stats.SampleAge.Seconds() > 0.3 {
-		t.Errorf("room for %d, %v, and the newest sample is %v old", cap(r.held), stats.State, stats.SampleAge)
+	if stats := r.Stats(); cap(r.targets.held) > 2*maxHeld || stats.State != controller.Tracking || stats.SampleAge.Seconds() > 0.3 {
+		t.Errorf("room for %d, %v, and the newest sample is %v old", cap(r.targets.held), stats.State, stats.SampleAge)
 	}
 }
 

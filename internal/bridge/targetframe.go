@@ -4,24 +4,30 @@ import (
 	"math"
 	"time"
 
+	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // staticPeriod is how often a target frame that never moves is sampled.
 const staticPeriod = 100 * time.Millisecond
 
+// AMCL stamps its transform ahead by transform_tolerance, to say how long it holds. A lead
+// between these is taken for that. A smaller one does no harm.
+const leastPostDating, mostPostDating = 200 * time.Millisecond, 5 * time.Second
+
 // watchedFrame is the state of following a tf frame.
 type watchedFrame struct {
 	stamp timing.Time // of the last sample
 	// static says that no message will ever renew the target, so ticks do.
 	static bool
+	// postDated says that the stamps are not when the frame was there.
+	postDated bool
 }
 
 // sampleWatchedFrame takes a sample of target_frame if its chain has reached a new stamp.
 func (b *Bridge) sampleWatchedFrame() {
-	frame := frames.Name(b.config.TargetFrame)
+	frame := frames.Name(b.followedFrame)
 	if frame == "" {
 		return
 	}
@@ -42,6 +48,11 @@ func (b *Bridge) sampleWatchedFrame() {
 	}
 	if b.faults.target = miss; miss.Cause == frames.Found {
 		b.watched.stamp = stamp
-		b.observe(&sighting{stamp: stamp, pose: msgs.Pose{Orientation: frames.Identity.Rotation}}, chain)
+		lead := stamp.Sub(b.now)
+		if b.watched.postDated = b.watched.postDated || lead > leastPostDating && lead <= mostPostDating; b.watched.postDated {
+			stamp = b.now
+		}
+		b.faults.lastPlaced = b.now
+		b.handSample(controller.Sample{Stamp: stamp, Received: b.now, Position: chain.Translation, Yaw: chain.Yaw(), HasYaw: true})
 	}
 }

@@ -44,6 +44,7 @@ func (b *Bridge) report(sample controller.Sample, rejection controller.Rejection
 
 func (b *Bridge) handOdometry(odometry controller.Odometry) {
 	b.controller.ObserveOdometry(odometry)
+	b.noteOdometry(odometry)
 	if b.onOdometry != nil {
 		b.onOdometry(odometry)
 	}

@@ -106,8 +106,8 @@ func TestNewestTakesEachLinksOwn(t *testing.T) {
 		update("odom", "base", 1, planar(1, 0, 0)), update("odom", "base", 2, planar(2, 0, 0)),
 	)
 	for frame, want := range map[string]Chain{
-		"base": {Transform: planar(12, 0, 0), Moving: true, Stamp: at(1)},
-		"odom": {Transform: planar(10, 0, 0), Stamp: at(1)},
+		"base": {Transform: planar(12, 0, 0), Moving: true, Stamp: at(1), Top: "map"},
+		"odom": {Transform: planar(10, 0, 0), Stamp: at(1), Top: "map"},
 	} {
 		if got, miss := b.Newest(frame, "map", at(1)); got != want {
 			t.Errorf("%s: got %+v, %v", frame, got, miss)

@@ -75,5 +75,5 @@ func (h *history) sample(stamp timing.Time) (transform Transform, moving bool) {
 		return after.transform, moving
 	}
 	fraction := float64(stamp-before.stamp) / float64(after.stamp-before.stamp)
-	return interpolate(before.transform, after.transform, fraction), true
+	return Interpolate(before.transform, after.transform, fraction), true
 }

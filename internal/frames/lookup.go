@@ -16,6 +16,8 @@ type Chain struct {
 	Moving bool
 	// Stamp is the newest time that every link has reached.
 	Stamp timing.Time
+	// Top is the frames' nearest common ancestor.
+	Top string
 }
 
 // Cause is why a lookup failed.
@@ -112,6 +114,6 @@ func (b *Buffer) lookup(from, to string, when func(*link) (timing.Time, Cause)) 
 		}
 		*lower = climber{l.parent, lower.depth - 1, step.Compose(lower.pose)}
 	}
-	chain.Transform = destination.pose.inverse().Compose(source.pose)
+	chain.Transform, chain.Top = destination.pose.inverse().Compose(source.pose), source.frame
 	return chain, Miss{}
 }

@@ -57,8 +57,8 @@ func (t Transform) inverse() Transform {
 	return back
 }
 
-// interpolate goes a fraction of the way from a to b, at a steady speed and turn rate.
-func interpolate(a, b Transform, fraction float64) Transform {
+// Interpolate goes a fraction of the way from a to b, at a steady speed and turn rate.
+func Interpolate(a, b Transform, fraction float64) Transform {
 	cos := dot(a.Rotation, b.Rotation)
 	if cos < 0 { // q and −q are one rotation: take the short way round.
 		cos, b.Rotation = -cos, quat.Scale(-1, b.Rotation)

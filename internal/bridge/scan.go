@@ -1,0 +1,197 @@
+package bridge
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/sweep"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// maxHeldScans is how many scans may wait for their transforms.
+const maxHeldScans = 16
+
+// scans is the state of the scan topic.
+type scans struct {
+	// held wait for their transform, in order of arrival.
+	held    []heldScan
+	sensors []sensor
+	// failed is the frame of a sensor that was relied on and has fallen silent, if any.
+	failed string
+	// bad counts the scans that were dropped before the controller, and fault is why the
+	// newest was.
+	bad   int
+	fault scanFault
+
+	thinned sweep.Sweep
+	cloud   msgs.PointCloud2
+	encoded []byte
+}
+
+type heldScan struct {
+	sweep.Sweep
+	arrived timing.Time
+	miss    frames.Miss
+}
+
+func (s *scans) forget() {
+	s.bad += len(s.held)
+	s.held, s.sensors = s.held[:0], s.sensors[:0]
+}
+
+// Thin returns a large cloud with only the points that [Bridge.Handle] looks at, so that it
+// can be recorded: handling either comes to the same. Any other input is returned as it
+// is. The bytes are good until the next call.
+func (b *Bridge) Thin(in Input) Input {
+	s, m := &b.scans, &b.in.cloud
+	if in.Role != Scan || in.Type != msgs.PointCloud2Type || b.decode(m, in) != nil {
+		return in
+	}
+	if uint64(m.Width)*uint64(m.Height) > sweep.MaxPoints && s.thinned.ReadCloud(m) == nil {
+		s.thinned.WriteCloud(&s.cloud)
+		s.encoded = b.codec.AppendAs(s.encoded[:0], in.Encoding, &s.cloud)
+		in.Data = s.encoded
+	}
+	m.Data = nil
+	return in
+}
+
+func (b *Bridge) handleScan(in Input) error {
+	if !b.config.Obstacles {
+		return nil
+	}
+	s := &b.scans
+	s.held = slices.Grow(s.held, 1)
+	next := &s.held[:len(s.held)+1][len(s.held)]
+	var flaw error
+	if in.Type == msgs.LaserScanType {
+		if err := b.decode(&b.in.laser, in); err != nil {
+			return err
+		}
+		flaw = next.ReadLaser(&b.in.laser)
+	} else {
+		if err := b.decode(&b.in.cloud, in); err != nil {
+			return err
+		}
+		flaw = next.ReadCloud(&b.in.cloud)
+		b.in.cloud.Data = nil
+	}
+	next.Header.Frame, next.arrived = frames.Name(next.Header.Frame), b.now
+	if flaw == nil && next.Header.Frame == "" && !b.fixed.ignored {
+		flaw = errNoFrame
+	}
+	switch {
+	case flaw != nil:
+		b.dropScan(scanFault{frame: next.Header.Frame, flaw: flaw}, true)
+	case b.placeScan(next):
+	case len(s.held) == maxHeldScans:
+		// The first ones are about to get their transforms.
+		b.missScan(next)
+	default:
+		s.held = s.held[:len(s.held)+1]
+	}
+	return nil
+}
+
+var (
+	errNoFrame    = errors.New("it has no frame_id")
+	errScanOld    = errors.New("it is older than scan.timeout: synchronise the clocks, raise that, or set stamps to receive")
+	errScanFuture = errors.New("it is stamped in the future: synchronise the clocks, or set stamps to receive")
+)
+
+func (b *Bridge) releaseScans() {
+	b.scans.held = keep(b.scans.held, func(_ int, s *heldScan) bool { return !b.placeScan(s) })
+}
+
+func (b *Bridge) expireScans(now timing.Time) {
+	b.scans.held = keep(b.scans.held, func(_ int, s *heldScan) bool {
+		waits := now.Sub(s.arrived) < b.scanTimeout()
+		if !waits {
+			b.missScan(s)
+		}
+		return waits
+	})
+}
+
+func (b *Bridge) scanTimeout() time.Duration { return timing.Seconds(b.config.Scan.Timeout) }
+
+// placeScan hands a scan to the controller, or drops it. It returns false if it has to wait.
+func (b *Bridge) placeScan(s *heldScan) bool {
+	frame, first := s.Header.Frame, s.firstBeam()
+	start, miss, byStamp := b.locate(frame, first)
+	end := start
+	if byStamp && miss.Cause == frames.Found && s.Duration != 0 {
+		end, miss = b.lookupAt(frame, first.Add(s.Duration))
+	}
+	if s.miss = miss; miss.Cause != frames.Found {
+		if !byStamp {
+			b.missScan(s) // Only its arrival dates it, so it would be wrong if it were used later.
+		}
+		return !byStamp
+	}
+	taken := first.Add(s.Duration / 2)
+	placement := b.placement(frame, start.Transform, end.Transform, taken)
+	if b.config.Stamps == "receive" || b.config.Stamps == "auto" && (first == 0 || s.arrived.Sub(first).Abs() > otherClock) {
+		taken = s.arrived
+	}
+	switch age := b.now.Sub(taken); {
+	case age > b.scanTimeout():
+		b.dropScan(scanFault{frame: frame, flaw: errScanOld}, true)
+	case age < -b.scanTimeout():
+		b.dropScan(scanFault{frame: frame, flaw: errScanFuture}, true)
+	default:
+		from := b.hearSensor(frame, taken)
+		if from == nil {
+			break
+		}
+		b.scans.fault = scanFault{}
+		b.handScan(controller.Scan{
+			Stamp: min(taken, b.now), Received: b.now, Origin: placement.Origin, Beams: from.leveller.Level(&s.Sweep, placement),
+		})
+		b.checkSensors()
+	}
+	return true
+}
+
+// firstBeam returns when the sweep began. That is its stamp, unless it would then have ended
+// after it arrived: some drivers stamp the end.
+func (s *heldScan) firstBeam() timing.Time {
+	stamp := s.Header.Stamp
+	if stamp == 0 || s.Duration <= 0 || s.arrived.Sub(stamp).Abs() > otherClock {
+		return stamp
+	}
+	return max(stamp.Add(-s.Duration), min(stamp, s.arrived.Add(-s.Duration)))
+}
+
+// placement says where a sweep was taken, given the poses of its frame.
+func (b *Bridge) placement(frame string, first, last frames.Transform, taken timing.Time) sweep.Placement {
+	base := b.robot.pose
+	if chain, miss := b.lookupAt(b.base, taken); miss.Cause == frames.Found && !b.fixed.ignored {
+		base = chain.Transform
+	} else if !b.robot.known {
+		base = frames.Identity
+	}
+	p := sweep.Placement{
+		First: first, Last: last, Origin: r3.Scale(0.5, r3.Add(first.Translation, last.Translation)),
+		Floor: base.Translation, Up: r3.Vec{Z: 1}, Low: b.config.Scan.MinHeight, High: b.config.Scan.MaxHeight,
+	}
+	if frame == b.fixed.name || isWorldFrame(frame) {
+		p.Origin = base.Translation // Such a cloud does not say where it was seen from.
+	}
+	if b.config.Dims == 3 {
+		return p // A drone leans into its way.
+	}
+	// On a ramp the floor leans with the robot. base_link is often at the height of the axle.
+	p.Up = base.Rotate(r3.Vec{Z: 1})
+	if chain, miss := b.tf.Newest(cmp.Or(b.robot.bases[1], "base_footprint"), b.base, b.now); miss.Cause == frames.Found && chain.Static {
+		p.Floor = base.Apply(chain.Translation)
+	}
+	return p
+}

@@ -1,0 +1,144 @@
+package lock
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// How things are expected to move: as people on foot do.
+const (
+	// agility is the power of the acceleration, in m²/s³: about 1 m/s of change in a second.
+	agility = 1.0
+	// newSpeed is the spread of a newcomer's velocity on one axis, in m/s.
+	newSpeed = 1.0
+	// gate is how many standard deviations from its prediction a candidate may be.
+	gate = 4.5
+	// reach is how far from its prediction, in metres, a thing is ever believed to reappear.
+	reach = 1.5
+)
+
+// A track is a Kalman filter of steady motion. The axes share one covariance.
+type track struct {
+	position, velocity r3.Vec
+	spread             covariance
+
+	name       string
+	born, seen timing.Time
+	// hits counts the lists that it was in, and misses those begun since the last of them.
+	hits, misses int
+	// candidate is its index among those considered of the present list, or -1.
+	candidate int
+
+	// settled says that it is known whether it carries on an earlier track.
+	isTarget, settled, dropped bool
+}
+
+// covariance is that of position and velocity on one axis.
+type covariance struct{ position, mixed, velocity float64 }
+
+func (c covariance) after(dt float64) covariance {
+	span := math.Abs(dt)
+	return covariance{
+		position: c.position + 2*dt*c.mixed + dt*dt*c.velocity + agility*span*dt*dt/3,
+		mixed:    c.mixed + dt*c.velocity + agility*span*dt/2,
+		velocity: c.velocity + agility*span,
+	}
+}
+
+func newTrack(c *Candidate, index int, now timing.Time, variance float64) track {
+	return track{
+		position: c.Position, spread: covariance{position: variance, velocity: newSpeed * newSpeed},
+		name: c.Name, born: now, seen: now, hits: 1, candidate: index,
+	}
+}
+
+// confirmed says that it is more than a detector's slip.
+func (t *track) confirmed() bool { return t.hits >= 3 }
+
+// hidden says that it has been missing for longer than a detector's flicker. Its prediction
+// is then too vague to claim a single candidate.
+func (t *track) hidden(now timing.Time) bool {
+	const flicker = 350 * time.Millisecond
+	return t.misses > 2 && now.Sub(t.seen) > flicker
+}
+
+func (t *track) predict(at timing.Time) (r3.Vec, covariance) {
+	dt := at.Sub(t.seen).Seconds()
+	return r3.Add(t.position, r3.Scale(dt, t.velocity)), t.spread.after(dt)
+}
+
+// surprise is the negative logarithm of how likely the track is to be seen at a position,
+// but for a constant. It is +Inf outside the gate.
+func (t *track) surprise(position r3.Vec, variance float64, at timing.Time) float64 {
+	expected, spread := t.predict(at)
+	squared, total := r3.Norm2(r3.Sub(position, expected)), spread.position+variance
+	if squared > gate*gate*total || t.outOfReach(position, expected, variance) {
+		return math.Inf(1)
+	}
+	return squared/(2*total) + math.Log(total)
+}
+
+// outOfReach allows that it may also have stopped where it was last seen, as round a corner.
+func (t *track) outOfReach(position, expected r3.Vec, variance float64) bool {
+	return min(distance(position, expected), distance(position, t.position)) > math.Sqrt(reach*reach+gate*gate*variance)
+}
+
+// unlikeness is the surprise at a later track being this one again, by its position and
+// its velocity. Two that were seen at the same time are two.
+func (t *track) unlikeness(later *track) float64 {
+	if later.born <= t.seen {
+		return math.Inf(1)
+	}
+	expected, spread := t.predict(later.seen)
+	p, m, v := spread.position+later.spread.position, spread.mixed+later.spread.mixed, spread.velocity+later.spread.velocity
+	offset, change, determinant := r3.Sub(later.position, expected), r3.Sub(later.velocity, t.velocity), p*v-m*m
+	squared := (v*r3.Norm2(offset) - 2*m*r3.Dot(offset, change) + p*r3.Norm2(change)) / determinant
+	if squared > gate*gate || t.outOfReach(later.position, expected, 0) {
+		return math.Inf(1)
+	}
+	return squared/2 + math.Log(determinant)
+}
+
+func (t *track) correct(c *Candidate, now timing.Time, noise *noiseLevel) {
+	expected, spread := t.predict(now)
+	innovation, variance := r3.Sub(c.Position, expected), noise.variance(c)
+	total := spread.position + variance
+	switch {
+	case r3.Norm2(innovation) > gate*gate*total: // Only its name says that this is the same.
+		t.position, t.velocity, t.spread = c.Position, r3.Vec{}, covariance{position: variance, velocity: newSpeed * newSpeed}
+	default:
+		if t.confirmed() && now != t.seen {
+			noise.learn(r3.Norm2(innovation) / (2 * total))
+		}
+		t.position = r3.Add(expected, r3.Scale(spread.position/total, innovation))
+		t.velocity = r3.Add(t.velocity, r3.Scale(spread.mixed/total, innovation))
+		t.spread = covariance{
+			spread.position * variance / total, spread.mixed * variance / total, spread.velocity - spread.mixed*spread.mixed/total,
+		}
+	}
+	t.name, t.seen, t.hits, t.misses = c.Name, now, t.hits+1, 0
+}
+
+// noiseLevel learns the detector's noise from how well the tracks predict.
+type noiseLevel struct {
+	// logScale is the logarithm of the variance over that at the start.
+	logScale float64
+}
+
+// The standard deviation is taken to be this at first, and to stay in these bounds, in metres.
+// The least allows for the sway of a walker whom the detector measures perfectly.
+const usualNoise, leastNoise, mostNoise = 0.1, 0.04, 0.5
+
+func (n *noiseLevel) variance(c *Candidate) float64 {
+	return max(usualNoise*usualNoise*math.Exp(n.logScale), c.Noise*c.Noise)
+}
+
+// learn takes a squared innovation over its expected value.
+func (n *noiseLevel) learn(ratio float64) {
+	const rate = 0.05
+	n.logScale = min(max(n.logScale+rate*(ratio-1), 2*math.Log(leastNoise/usualNoise)), 2*math.Log(mostNoise/usualNoise))
+}

@@ -1,0 +1,90 @@
+package sweep
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/frames"
+)
+
+// A Placement says where a sweep was taken, in the fixed frame.
+type Placement struct {
+	// First and Last are the poses of the sweep's frame at its first beam and at its last.
+	First, Last frames.Transform
+	// Origin is the sensor's position.
+	Origin r3.Vec
+	// Floor is a point of the floor, and Up its unit normal.
+	Floor, Up r3.Vec
+	// Low and High are the heights above it between which things are in the robot's way.
+	Low, High float64
+}
+
+func (p *Placement) height(point r3.Vec) float64 { return r3.Dot(p.Up, r3.Sub(point, p.Floor)) }
+
+// A Leveller makes beams of one sensor's sweeps. The zero value is ready to use.
+type Leveller struct {
+	beams   []controller.Beam
+	sectors *fan // only for a sensor that is not level
+}
+
+// steepest is the tilt, in radians, up to which a laser counts as level.
+const steepest = 5 * math.Pi / 180
+
+// Level returns a sweep's beams, counter-clockwise. They are good until the next call.
+func (l *Leveller) Level(s *Sweep, p Placement) []controller.Beam {
+	l.beams = l.beams[:0]
+	if s.planar {
+		// A laser sees what is at its own height, wherever that is. This is in metres.
+		const slack = 0.03
+		own := p.height(p.Origin)
+		p.Low, p.High = min(p.Low, own-slack), max(p.High, own+slack)
+		if upright := r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1})); math.Abs(upright) >= math.Cos(steepest) {
+			l.levelLaser(s, &p, upright < 0)
+			return l.beams
+		}
+	}
+	if l.sectors == nil {
+		l.sectors = new(fan)
+	}
+	l.beams = l.sectors.reduce(l.beams, s, &p)
+	return l.beams
+}
+
+// Forget drops what the sensor can no longer see, as when the fixed frame has changed.
+func (l *Leveller) Forget() {
+	if l.sectors != nil {
+		l.sectors.known = l.sectors.known[:0]
+	}
+}
+
+func (l *Leveller) levelLaser(s *Sweep, p *Placement, upsideDown bool) {
+	own := p.height(p.Origin)
+	for i, r := range s.rays {
+		pose := s.poseAt(i, p)
+		beam := controller.Beam{End: pose.Apply(r.end()), Hit: r.hit}
+		if height := p.height(beam.End); height < p.Low || height > p.High {
+			share := (min(max(height, p.Low), p.High) - own) / (height - own)
+			beam = controller.Beam{End: pose.Apply(r3.Scale(share, r.end()))}
+		}
+		if r3.Norm2(r.end()) < 2*nothing*nothing {
+			beam.End = r3.Add(p.Origin, pose.Rotate(r.end()))
+		}
+		l.beams = append(l.beams, beam)
+	}
+	if len(s.rays) > 1 {
+		if clockwise := r3.Cross(s.rays[0].end(), s.rays[1].end()).Z < 0; clockwise != upsideDown {
+			slices.Reverse(l.beams)
+		}
+	}
+}
+
+// poseAt returns where the sensor was when it took a ray.
+func (s *Sweep) poseAt(index int, p *Placement) frames.Transform {
+	if s.Duration == 0 || len(s.rays) < 2 {
+		return p.First
+	}
+	return frames.Interpolate(p.First, p.Last, float64(index)/float64(len(s.rays)-1))
+}
