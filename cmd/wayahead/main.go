@@ -28,7 +28,7 @@ var version string
 
 type commandLine struct {
 	Demo   demoCmd   `cmd:"" help:"Drive a simulated robot, beside one without prediction. Needs no ROS and no files."`
-	Run    runCmd    `cmd:"" help:"Run the live ROS 1 node."`
+	Run    runCmd    `cmd:"" help:"Run the live ROS ${ros} node."`
 	Replay replayCmd `cmd:"" help:"Run a recording through the controller as fast as it can."`
 	Config configCmd `cmd:"" help:"Print the settings in force as commented YAML, or say what is wrong with them."`
 	Paper  paperCmd  `cmd:"" help:"Reproduce the paper's experiments as tables and plots."`
@@ -41,7 +41,7 @@ const description = `Follows a moving target or a path with a ROS robot, predict
 Examples:
 
 	wayahead demo
-	wayahead run target:=/person/pose --set drive=diff --set standoff=1
+	` + runExample + `
 	wayahead replay run.bag --topic /person/pose --out ticks.csv
 	wayahead config > robot.yaml
 
@@ -64,7 +64,7 @@ func execute(args []string, con console) error {
 	parser, err := kong.New(&commandLine{},
 		kong.Name("wayahead"),
 		kong.Description(description),
-		kong.Vars{"version": "wayahead " + buildVersion()},
+		kong.Vars{"version": "wayahead " + buildVersion(), "ros": rosVersion},
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.Writers(con.out, con.err),
 	)
@@ -73,6 +73,9 @@ func execute(args []string, con console) error {
 	}
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if args, err = markROSArgs(args); err != nil {
+		return err
 	}
 	command, err := parser.Parse(args)
 	if err != nil {

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -66,7 +66,7 @@ func hear(t *testing.T, conn net.Conn) string {
 func TestBadClientsAreRefused(t *testing.T) {
 	m := rostest.StartMaster(t)
 	r, _, waypoints := following(t, m)
-	rpc, tcpros := ports(t, r.ros.URI())
+	rpc, tcpros := ports(t, r.dialect.URI())
 	settled := leakCheck(t)
 	post := func(length int, body string) string {
 		return fmt.Sprintf("POST / HTTP/1.1\r\nHost: node\r\nContent-Length: %d\r\n\r\n%s", length, body)
@@ -104,7 +104,7 @@ func TestBadClientsAreRefused(t *testing.T) {
 func TestTooManyConnectionsAreRefused(t *testing.T) {
 	m := rostest.StartMaster(t)
 	r, _, waypoints := following(t, m)
-	rpc, tcpros := ports(t, r.ros.URI())
+	rpc, tcpros := ports(t, r.dialect.URI())
 	settled := leakCheck(t)
 	var conns []net.Conn
 	for address, limit := range map[string]int{rpc: 32, tcpros: 128} {
@@ -160,7 +160,7 @@ func TestBadPublishersAreRefused(t *testing.T) {
 	header := prefixed(prefixed("md5sum=" + msgs.PoseStampedType.MD5))
 	for says, logged := range map[string]string{
 		hugeLength:          "connection header: 2147483647 bytes announced",
-		header + hugeLength: "a message: 2147483647 bytes announced, over the limit of 65536",
+		header + hugeLength: "a message: 2147483647 bytes announced, over the limit of 1048576",
 		header + prefixed("garbage") + prefixed("never finished")[:8]: "left unfinished",
 	} {
 		remove := badPublisher(t, m, says)
@@ -176,7 +176,7 @@ func TestBadPublishersAreRefused(t *testing.T) {
 
 func TestALoopbackNodeListensOnLoopbackAlone(t *testing.T) {
 	m := rostest.StartMaster(t)
-	rpc, tcpros := ports(t, startRig(t, m).ros.URI())
+	rpc, tcpros := ports(t, startRig(t, m).dialect.URI())
 	sockets, err := os.ReadFile("/proc/net/tcp")
 	must(t, err)
 	for _, address := range []string{rpc, tcpros} {

@@ -9,18 +9,18 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 const diagnosticsPeriod = time.Second
 
 func (n *node) publishDiagnostics() {
-	publisher := n.ros.Advertise("/diagnostics", ros1.Type(*msgs.DiagnosticArrayType), ros1.PublishOptions{Queue: 1})
+	publisher := n.ros.Advertise("/diagnostics", msgs.DiagnosticArrayType, transport.PublishOptions{Queue: 1})
 	var before snapshot
 	n.every(diagnosticsPeriod, func(s snapshot) {
 		level, message := diagnose(before, s)
 		before = s
-		publisher.Publish(msgs.Encode(&msgs.DiagnosticArray{
+		publisher.Publish(n.ros.Encoding().Encode(&msgs.DiagnosticArray{
 			Header: msgs.Header{Stamp: s.Now},
 			// Aggregators match a name that begins with the node's, without its slash.
 			Status: []msgs.DiagnosticStatus{{
@@ -35,7 +35,7 @@ func (n *node) publishDiagnostics() {
 func diagnose(before, now snapshot) (level uint8, message string) {
 	state := now.Stats.State
 	switch {
-	case !now.Stats.Disabled && (state == controller.Lost || now.Stats.OdometryStale):
+	case !now.Stats.Disabled && (state == controller.Lost || now.Stats.OdometryStale || now.Stats.ScanStale):
 		return msgs.DiagnosticError, cmp.Or(now.Reason, state.String())
 	case now.Reason != "":
 		return msgs.DiagnosticWarn, now.Reason
@@ -93,6 +93,10 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 	count("clock jumps", stats.ClockJumps)
 	count("odometry dropped", stats.BadOdometry)
 	count("transforms dropped", stats.BadTransforms)
+	if s.Config.Obstacles {
+		count("scans used", stats.Scans)
+		count("scans dropped", stats.BadScans)
+	}
 	count("messages undecodable", stats.Undecodable)
 	count("samples accepted", stats.Accepted)
 	count("samples rejected", rejectedSamples(s))

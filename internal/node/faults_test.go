@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -70,7 +70,7 @@ func TestANamesakeTakesOver(t *testing.T) {
 	requireSmooth(t, waypoints.All(), 3)
 
 	awaitFollowing(rostest.Listen[msgs.PoseStamped](m, "/second"))
-	if info := m.Run("rosnode", "info", "/wayahead"); !strings.Contains(info, second.ros.URI()) || !strings.Contains(info, "/wayahead/enable") {
+	if info := m.Run("rosnode", "info", "/wayahead"); !strings.Contains(info, second.dialect.URI()) || !strings.Contains(info, "/wayahead/enable") {
 		t.Errorf("the first node's leaving has harmed the second:\n%s", info)
 	}
 }

@@ -7,37 +7,40 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // inputs are served in this order when several are waiting, so that a target finds its
 // transform. A burst of targets is worth having, for the estimate; a backlog is not.
 var inputs = []struct {
-	role            bridge.Role
-	topic           string
-	newest, maxSize int
+	topic   string // of a bridge.Role
+	options transport.SubscribeOptions
 }{
-	{bridge.TFStatic, "/tf_static", 0, 1 << 20},
-	{bridge.TF, "/tf", 256, 1 << 20},
-	{bridge.Odom, "odom", 4, 64 << 10},
-	{bridge.Path, "path", 1, msgs.MaxMessageSize},
-	{bridge.Target, "target", 16, 64 << 10},
+	{"/tf_static", transport.SubscribeOptions{MaxSize: 1 << 20, Latched: true}},
+	{"/tf", transport.SubscribeOptions{Newest: 256, MaxSize: 1 << 20}},
+	{"odom", transport.SubscribeOptions{Newest: 4, MaxSize: 64 << 10}},
+	{"scan", transport.SubscribeOptions{Newest: 2, MaxSize: msgs.MaxMessageSize}},
+	{"path", transport.SubscribeOptions{Newest: 1, MaxSize: msgs.MaxMessageSize, Latched: true}},
+	{"target", targetOptions},
 }
+
+var targetOptions = transport.SubscribeOptions{Types: bridge.Target.Types(), Newest: 16, MaxSize: 1 << 20}
 
 func (n *node) subscribe() {
 	if n.clock.simulated.Load() {
-		options := ros1.SubscribeOptions{Types: []ros1.Type{ros1.Type(*msgs.ClockType)}, Newest: 1, MaxSize: 64}
-		n.ros.Subscribe("/clock", options, func(_ int, data []byte) { n.loop.setClock(data) })
+		options := transport.SubscribeOptions{Types: []*msgs.Type{msgs.ClockType}, Newest: 1, MaxSize: 64}
+		n.ros.Subscribe("/clock", options, func(_ *msgs.Type, data []byte) { n.loop.setClock(data) })
 	}
-	n.subscriptions = map[bridge.Role]*ros1.Subscription{}
+	n.subscriptions = map[bridge.Role]transport.Subscription{}
 	for _, input := range inputs {
-		types := input.role.Types()
-		options := ros1.SubscribeOptions{Newest: input.newest, MaxSize: input.maxSize}
-		for _, kind := range types {
-			options.Types = append(options.Types, ros1.Type(*kind))
+		i := slices.IndexFunc(bridge.Roles, func(role bridge.Role) bool { return role.String() == input.topic })
+		if i < 0 || input.topic == "scan" && !n.config.Obstacles {
+			continue
 		}
-		n.subscriptions[input.role] = n.ros.Subscribe(input.topic, options, func(kind int, data []byte) {
-			n.loop.receive(bridge.Input{Role: input.role, Type: types[kind], Encoding: msgs.ROS1, Data: data})
+		role := bridge.Roles[i]
+		input.options.Types = role.Types()
+		n.subscriptions[role] = n.ros.Subscribe(input.topic, input.options, func(kind *msgs.Type, data []byte) {
+			n.loop.receive(bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
 		})
 	}
 }
@@ -46,7 +49,6 @@ func (l *loop) receive(input bridge.Input) {
 	input.Received = l.clock.now()
 	switch {
 	case input.Received != 0 || input.Role == bridge.TFStatic:
-		l.recorder.Input(input) // first, so that an input that causes a panic is on record
 		l.bridge.Handle(input)
 	case input.Role == bridge.Path:
 		// The others will be sent again once there is a clock, but a path comes only once.
@@ -64,18 +66,16 @@ func (l *loop) loadPathFile() error {
 		return err
 	}
 	l.onceClockRuns = func() error {
-		now := l.clock.now()
-		if err := l.bridge.Follow(points, now); err != nil {
+		if err := l.bridge.Follow(points, l.clock.now()); err != nil {
 			return fmt.Errorf("path.file %s: %w", l.config.Path.File, err)
 		}
-		l.recorder.PathFile(now, points)
 		return nil
 	}
 	return nil
 }
 
 func (l *loop) setClock(data []byte) {
-	if l.codec.Decode(&l.clockMessage, msgs.ROS1, data) == nil {
+	if l.codec.Decode(&l.clockMessage, l.encoding, data) == nil {
 		l.clock.latest.Store(int64(l.clockMessage.Time))
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"go.uber.org/zap/zapcore"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 const (
@@ -26,9 +26,10 @@ const (
 // A logSink writes to the console and to /rosout, and never makes its caller wait:
 // when nobody reads the console, lines are dropped.
 type logSink struct {
-	clock  *clock
-	name   string
-	rosout *ros1.Publisher
+	clock    *clock
+	name     string
+	rosout   transport.Publisher
+	encoding msgs.Encoding
 
 	lines            chan string
 	dropped          atomic.Int64
@@ -40,9 +41,9 @@ func newLogSink(clock *clock) *logSink {
 }
 
 // start is called before the node has anything to log.
-func (s *logSink) start(ros *ros1.Node, console io.Writer) {
-	s.name = ros.Name()
-	s.rosout = ros.Advertise("/rosout", ros1.Type(*msgs.LogType), ros1.PublishOptions{Latch: true, Queue: 100})
+func (s *logSink) start(ros transport.Node, name string, console io.Writer) {
+	s.name, s.encoding = name, ros.Encoding()
+	s.rosout = ros.Advertise("/rosout", msgs.LogType, transport.PublishOptions{Latch: true, Queue: 100})
 	go ros.Guard(func() { s.print(console) }) // not ros.Go: it outlives the node
 }
 
@@ -81,7 +82,7 @@ func (s *logSink) write(entry zapcore.Entry, text string) {
 	default:
 		s.dropped.Add(1)
 	}
-	s.rosout.Publish(msgs.Encode(&msgs.Log{
+	s.rosout.Publish(s.encoding.Encode(&msgs.Log{
 		Header: msgs.Header{Stamp: s.clock.now()}, Level: rosLevels[entry.Level], Node: s.name, Message: text,
 	}))
 }
@@ -111,7 +112,7 @@ func (c logCore) Write(entry zapcore.Entry, fields []zap.Field) error {
 		switch value := fmt.Sprint(values.Fields[field.Key]); {
 		case field.Type == zapcore.ErrorType:
 			text += ": " + value
-		case field.Key == ros1.StackKey: // the one thing that may run over several lines
+		case field.Key == transport.StackKey: // the one thing that may run over several lines
 			stack = "\n" + value
 		case field.Type != zapcore.SkipType:
 			details = append(details, field.Key+"="+value)

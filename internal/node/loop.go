@@ -8,26 +8,23 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // A loop is the state of the control loop. Only stopRobot may be called from another goroutine.
 type loop struct {
-	ros    *ros1.Node
-	log    *zap.Logger
-	clock  *clock
-	config controller.Config // as at the start
-	calls  chan func()
+	ros      transport.Node
+	encoding msgs.Encoding
+	log      *zap.Logger
+	clock    *clock
+	config   controller.Config // as at the start
+	calls    chan func()
 
-	bridge   *bridge.Bridge
-	recorder *flight.Recorder // is told of every call that changes the bridge
-	budget   timing.Metered
-	pace     *pace
-
-	waypoint, velocity *ros1.Publisher
-	command            *ros1.Publisher // nil without a drive
+	bridge  recordedBridge
+	outputs *outputs
+	budget  timing.Metered
+	pace    pace
 
 	codec         msgs.Codec
 	clockMessage  msgs.Clock
@@ -39,36 +36,27 @@ type loop struct {
 }
 
 func newLoop(n *node, record string) (*loop, error) {
-	l := &loop{ros: n.ros, log: n.log, clock: n.clock, config: n.config, calls: make(chan func(), 8)}
+	l := &loop{ros: n.ros, encoding: n.ros.Encoding(), log: n.log, clock: n.clock, config: n.config, calls: make(chan func(), 8)}
+	l.bridge.clock = n.clock
+	l.pace.setRate(n.config.Rate)
 	var err error
-	if l.bridge, err = bridge.New(n.config); err != nil {
+	if l.bridge.Bridge, err = bridge.New(n.config); err != nil {
 		return nil, err
 	}
 	if err = l.loadPathFile(); err != nil {
 		return nil, err
 	}
-	if l.pace, err = newPace(n.config.Rate); err != nil {
-		return nil, err
-	}
 	if record != "" {
-		if l.recorder, err = flight.NewRecorder(record, n.clock.now(), n.config); err != nil {
-			l.pace.close()
+		if l.bridge.recorder, err = n.newRecorder(record); err != nil {
 			return nil, err
 		}
 	}
-	// A short queue: to a subscriber that has fallen behind, an old command is of no use.
-	options := ros1.PublishOptions{Queue: 4}
-	l.waypoint = n.ros.Advertise("waypoint", ros1.Type(*msgs.PoseStampedType), options)
-	l.velocity = n.ros.Advertise("waypoint_velocity", ros1.Type(*msgs.TwistStampedType), options)
-	if n.config.Drive != "none" {
-		l.command = n.ros.Advertise("cmd_vel", ros1.Type(*bridge.CommandType(n.config)), options)
-	}
+	l.outputs = n.advertiseOutputs()
 	return l, nil
 }
 
 func (l *loop) close() {
-	l.pace.close()
-	if known, err := l.recorder.Err(), l.recorder.Close(); err != nil && known == nil {
+	if known, err := l.bridge.recorder.Err(), l.bridge.recorder.Close(); err != nil && known == nil {
 		l.log.Error(err.Error())
 	}
 }
@@ -87,7 +75,7 @@ func (l *loop) run() (err error) {
 
 // turn waits for something to happen and deals with it.
 func (l *loop) turn() error {
-	if err := l.ros.Spin(l.pace.alarm.Descriptor()); err != nil {
+	if err := l.ros.Spin(l.pace.wake); err != nil {
 		return err
 	}
 	l.tickIfDue()
@@ -102,10 +90,20 @@ func (l *loop) turn() error {
 	}
 	if l.clock.simulated.Load() {
 		l.tickIfDue() // no alarm will bring a tick that those calls made due
-		return nil
+	} else {
+		l.pace.wakeAt(l.bridge.NextTick())
 	}
-	due, scheduled := l.bridge.NextTick()
-	return l.pace.wakeAt(due, scheduled)
+	l.outputs.publishState(l.state().String())
+	return nil
+}
+
+// state is the controller's, which learns that it is stopped only in a tick, and has none without odometry.
+func (l *loop) state() controller.State {
+	stats := l.bridge.Stats()
+	if stats.Disabled || stats.OdometryStale {
+		return controller.Stopped
+	}
+	return stats.State
 }
 
 func (l *loop) tickIfDue() {
@@ -121,24 +119,19 @@ func (l *loop) tickIfDue() {
 	l.budget.Start(l.bridge.Allowance())
 	output, ok := l.bridge.Tick(now, &l.budget)
 	if !ok {
-		l.recorder.Tick(now, 0, bridge.Encoded{})
+		l.bridge.recorder.Tick(now, 0, bridge.Encoded{})
 		return
 	}
-	encoded := l.bridge.Encode(output)
+	encoded := l.bridge.EncodeAs(l.encoding, output)
 	l.output, l.compute = output, time.Since(began)
-	if l.command != nil {
-		l.command.Publish(encoded.Command)
-	}
-	l.waypoint.Publish(encoded.Waypoint)
-	l.velocity.Publish(encoded.Velocity)
-	l.recorder.Tick(now, output.Steps, encoded)
+	l.outputs.publishTick(l.bridge.Bridge, encoded)
+	l.bridge.recorder.Tick(now, output.Steps, encoded)
 	l.pace.ticked(began)
 	l.bridge.Prepare()
 }
 
 func (l *loop) enable(on bool) {
 	l.bridge.Enable(on)
-	l.recorder.Enable(l.clock.now(), on)
 	if !on {
 		l.stopRobot() // the next tick would, but simulated time may be standing still
 	}
@@ -148,14 +141,8 @@ func (l *loop) reconfigure(config controller.Config) error {
 	if err := l.bridge.Reconfigure(config); err != nil {
 		return err
 	}
-	l.recorder.Settings(l.clock.now(), config)
 	l.pace.setRate(config.Rate)
 	return nil
 }
 
-// stopRobot uses nothing that a panic may have left broken.
-func (l *loop) stopRobot() {
-	if l.command != nil {
-		l.command.Publish(bridge.StopCommand(l.config, l.clock.now()))
-	}
-}
+func (l *loop) stopRobot() { l.outputs.stop(l.clock.now()) }

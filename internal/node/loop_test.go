@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -25,7 +25,7 @@ func TestALiveTickAllocatesNothing(t *testing.T) {
 	defer n.ros.Close()
 	rostest.Eventually(t, "both peers", func() bool {
 		must(t, n.loop.turn())
-		return n.loop.pace.ticks > 0 && n.loop.waypoint.Subscribers() > 0
+		return n.loop.pace.ticks > 0 && n.loop.outputs.waypoint.Subscribers() > 0
 	})
 
 	allocations := testing.AllocsPerRun(20_000, func() {
@@ -39,11 +39,10 @@ func TestALiveTickAllocatesNothing(t *testing.T) {
 }
 
 func TestOnlyWholePeriodsOfLatenessAreMissedTicks(t *testing.T) {
-	p, err := newPace(50)
-	must(t, err)
-	defer p.close()
+	var p pace
+	p.setRate(50)
 	for _, late := range []time.Duration{-time.Millisecond, time.Millisecond, 19 * time.Millisecond, 1010 * time.Millisecond} {
-		must(t, p.wakeAt(timing.Now().Add(time.Hour), true))
+		p.wakeAt(timing.Now().Add(time.Hour), true)
 		p.ticked(p.deadline.Add(late))
 	}
 	if p.ticks != 4 || p.missed != 50 || p.lateness.Count() != 3 {

@@ -7,13 +7,15 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 const (
 	markersPeriod = 100 * time.Millisecond
 	// markerLifetime clears what is no longer drawn: a lost target, a deleted zone, a dead node.
 	markerLifetime = time.Second
+	// thickness is that of lines, points and discs, in metres.
+	thickness = 0.04
 )
 
 var (
@@ -21,21 +23,25 @@ var (
 	predictionColor = msgs.Color{R: 0.2, G: 0.85, B: 0.4, A: 0.8}
 	optimumColor    = msgs.Color{R: 0.3, G: 0.65, B: 1, A: 0.4}
 	keepOutColor    = msgs.Color{R: 0.9, G: 0.2, B: 0.2, A: 0.5}
+	planColor       = msgs.Color{R: 0.3, G: 0.65, B: 1, A: 1}
+	obstacleColor   = msgs.Color{R: 0.9, G: 0.9, B: 0.9, A: 1}
+	moverColor      = msgs.Color{R: 0.8, G: 0.4, B: 0.9, A: 0.8}
 	fenceColor      = msgs.Color{R: 0.9, G: 0.2, B: 0.2, A: 1}
 )
 
 func (n *node) publishMarkers() {
-	publisher := n.ros.Advertise("~markers", ros1.Type(*msgs.MarkerArrayType), ros1.PublishOptions{Queue: 1})
+	publisher := n.ros.Advertise("~markers", msgs.MarkerArrayType, transport.PublishOptions{Queue: 1})
+	var view controller.View
 	n.every(markersPeriod, func(s snapshot) {
 		// RViz can place nothing that has no frame.
-		if publisher.Subscribers() > 0 && s.Frame != "" {
-			publisher.Publish(msgs.Encode(&msgs.MarkerArray{Markers: drawMarkers(s)}))
+		if publisher.Subscribers() > 0 && s.Frame != "" && n.onLoop(func() { n.loop.bridge.View(&view) }) == nil {
+			publisher.Publish(n.ros.Encoding().Encode(&msgs.MarkerArray{Markers: drawMarkers(s, &view)}))
 		}
 	})
 }
 
-func drawMarkers(s snapshot) []msgs.Marker {
-	markers := zoneMarkers(s.Config.Zones)
+func drawMarkers(s snapshot, view *controller.View) []msgs.Marker {
+	markers := append(zoneMarkers(s.Config.Zones), viewMarkers(view)...)
 	if s.Output.HasTarget {
 		// They often coincide, so each is larger and fainter than the one before.
 		markers = append(markers,
@@ -59,15 +65,46 @@ func sphere(namespace string, center r3.Vec, diameter float64, color msgs.Color)
 	}
 }
 
+func disc(namespace string, id int, center r3.Vec, radius float64, color msgs.Color) msgs.Marker {
+	return msgs.Marker{
+		Namespace: namespace, ID: int32(id), Shape: msgs.MarkerCylinder, Color: color,
+		Pose: msgs.Pose{Position: center}, Scale: r3.Vec{X: 2 * radius, Y: 2 * radius, Z: thickness},
+	}
+}
+
+// The shapes of a Marker that are made of its points.
+const (
+	markerLineList int32 = 5
+	markerPoints   int32 = 8
+)
+
+// viewMarkers draws the plan and the obstacles. A mover's line ends where it will be in a second.
+func viewMarkers(view *controller.View) (markers []msgs.Marker) {
+	draw := func(namespace string, shape int32, points []r3.Vec, color msgs.Color) {
+		marker := msgs.Marker{Namespace: namespace, Shape: shape, Points: points, Color: color, Scale: r3.Vec{X: thickness}}
+		if shape == markerPoints {
+			marker.Scale.Y = thickness
+		}
+		// RViz complains of a list that makes no line or point.
+		if len(points) > 1 || len(points) == 1 && shape == markerPoints {
+			markers = append(markers, marker)
+		}
+	}
+	draw("plan", msgs.MarkerLineStrip, view.Plan, planColor)
+	draw("obstacles", markerPoints, view.Obstacles, obstacleColor)
+	var courses []r3.Vec
+	for i, mover := range view.Movers {
+		markers = append(markers, disc("movers", i+1, mover.Position, mover.Radius, moverColor))
+		courses = append(courses, mover.Position, r3.Add(mover.Position, mover.Velocity))
+	}
+	draw("movers", markerLineList, courses, moverColor)
+	return markers
+}
+
 // zoneMarkers draws zones as they are set: the robot's outline keeps to them, not its center.
 func zoneMarkers(zones controller.ZonesConfig) (markers []msgs.Marker) {
-	const thickness = 0.04 // m
 	for i, circle := range zones.KeepOut {
-		diameter := 2 * circle[2]
-		markers = append(markers, msgs.Marker{
-			Namespace: "keep_out", ID: int32(i), Shape: msgs.MarkerCylinder, Color: keepOutColor,
-			Pose: msgs.Pose{Position: r3.Vec{X: circle[0], Y: circle[1]}}, Scale: r3.Vec{X: diameter, Y: diameter, Z: thickness},
-		})
+		markers = append(markers, disc("keep_out", i, r3.Vec{X: circle[0], Y: circle[1]}, circle[2], keepOutColor))
 	}
 	if len(zones.Fence) == 0 {
 		return markers

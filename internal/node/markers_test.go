@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -35,7 +35,7 @@ func TestMarkersShowTargetPredictionOptimumAndZones(t *testing.T) {
 	}
 	for _, count := range []int{6, 3} {
 		var got []drawn
-		for _, m := range drawMarkers(s) {
+		for _, m := range drawMarkers(s, new(controller.View)) {
 			got = append(got, drawn{m.Namespace, m.ID, m.Pose.Position, m.Scale.X, m.Points})
 			if m.Header.Frame != "map" || m.Color.A == 0 || m.Pose.Orientation.Real != 1 || m.Lifetime == 0 {
 				t.Errorf("RViz would not show, or never clear, %+v", m)

@@ -1,4 +1,5 @@
-// Package node is wayahead as a live ROS 1 node: package ros1, a bridge and a clock.
+// Package node is wayahead as a live node: a transport, a bridge and a clock. It speaks ROS 1, or with the
+// build tag ros2, ROS 2. The files named after those hold all that differs.
 //
 // One goroutine, the control loop, reads every input, ticks and publishes. It owns the bridge
 // and waits for nothing but its next input or tick. Everything else (services, logs,
@@ -16,29 +17,35 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // Options is what the command line says.
 type Options struct {
-	Args ros1.Args
-	// Settings are completed with the node's private parameters.
+	// Args are the ROS arguments, and Getenv reads ROS 1's environment variables.
+	Args   []string
+	Getenv func(string) string
+	// Settings are completed with the node's parameters.
 	Settings settings.Sources
 	// Record names the flight record, if there is to be one.
 	Record  string
 	Console io.Writer
 }
 
+// defaultName is the node's, unless the arguments give another.
+const defaultName = "wayahead"
+
 type node struct {
-	ros    *ros1.Node
-	logs   *logSink
-	log    *zap.Logger
-	clock  *clock
-	config controller.Config // as at the start; a snapshot has the current one
+	ros     transport.Node
+	dialect dialect
+	logs    *logSink
+	log     *zap.Logger
+	clock   *clock
+	config  controller.Config // as at the start; a snapshot has the current one
 
 	loop          *loop
-	subscriptions map[bridge.Role]*ros1.Subscription
+	subscriptions map[bridge.Role]transport.Subscription
 }
 
 // Run runs the node until ctx ends, ROS shuts it down or something fails. In each case a
@@ -64,15 +71,15 @@ func open(ctx context.Context, options Options) (n *node, err error) {
 	n = &node{clock: &clock{}}
 	n.logs = newLogSink(n.clock)
 	n.log = n.logs.logger()
-	if n.ros, err = ros1.NewNode(ctx, options.Args, n.log); err != nil {
+	if err = n.connect(ctx, options); err != nil {
 		return nil, err
 	}
-	n.logs.start(n.ros, options.Console)
+	n.logs.start(n.ros, n.dialect.logger(), options.Console)
 	return n, nil
 }
 
 func (n *node) start(options Options) (err error) {
-	if n.config, err = n.configure(options); err != nil {
+	if n.config, err = n.configure(options.Settings); err != nil {
 		return err
 	}
 	if n.loop, err = newLoop(n, options.Record); err != nil {
@@ -84,18 +91,19 @@ func (n *node) start(options Options) (err error) {
 		return err
 	}
 	n.log.Info("started "+n.ros.Name(), zap.String("target", n.subscriptions[bridge.Target].Topic()),
-		zap.String("drive", n.config.Drive), zap.Float64("v_max", n.config.VMax), zap.String("uri", n.ros.URI()))
+		zap.String("drive", n.config.Drive), zap.Float64("v_max", n.config.VMax), n.dialect.address())
 	return nil
 }
 
 // declare sets up what the node offers beside the control loop's own outputs.
 func (n *node) declare() {
 	n.subscribe()
-	n.ros.Serve("~enable", ros1.Type{Name: msgs.SetBoolService.Name, MD5: msgs.SetBoolService.MD5}, n.serveEnable)
+	n.ros.Serve("~enable", msgs.SetBoolService, n.serveEnable)
+	n.ros.Serve("~reset", msgs.TriggerService, n.serveReset)
+	n.declareDialect()
 	n.every(watchPeriod, (&watcher{node: n}).look)
 	n.publishDiagnostics()
 	n.publishMarkers()
-	n.serveReconfigure()
 }
 
 // How long a shutdown waits for the control loop before it stops the robot anyway, and
@@ -142,7 +150,7 @@ func closesWithin(patience time.Duration, c <-chan struct{}) bool {
 // reportEnd logs why the node stops, and returns that if it is a failure.
 func (n *node) reportEnd(err error) error {
 	cause := context.Cause(n.ros.Context())
-	if crash, ok := errors.AsType[*ros1.PanicError](cause); ok {
+	if crash, ok := errors.AsType[*panicError](cause); ok {
 		return crash
 	}
 	if err != nil {
@@ -155,7 +163,7 @@ func (n *node) reportEnd(err error) error {
 
 func (n *node) serveEnable(data []byte) ([]byte, error) {
 	var request msgs.SetBoolRequest
-	if err := msgs.Decode(&request, data); err != nil {
+	if err := n.ros.Encoding().Decode(&request, data); err != nil {
 		return nil, err
 	}
 	if err := n.onLoop(func() { n.loop.enable(request.Data) }); err != nil {
@@ -166,5 +174,14 @@ func (n *node) serveEnable(data []byte) ([]byte, error) {
 		response.Message = "enabled"
 	}
 	n.log.Info(response.Message)
-	return msgs.Encode(&response), nil
+	return n.ros.Encoding().Encode(&response), nil
+}
+
+func (n *node) serveReset([]byte) ([]byte, error) {
+	if err := n.onLoop(n.loop.bridge.Reset); err != nil {
+		return nil, err
+	}
+	response := msgs.SetBoolResponse{Success: true, Message: "the target will be chosen anew"}
+	n.log.Info(response.Message)
+	return n.ros.Encoding().Encode(&response), nil
 }

@@ -8,27 +8,16 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// A pace wakes the loop for ticks on the wall clock, and keeps account of how well.
+// A pace says when to wake the loop for ticks on the wall clock, and keeps account of how well.
 type pace struct {
-	alarm    *timing.Alarm
-	deadline time.Time // of the alarm, on the monotonic clock; zero when no tick is awaited
+	// Both are on the monotonic clock, and zero when no tick is awaited.
+	wake     time.Time
+	deadline time.Time // as wake, if that was still to come when it was set
 	period   time.Duration
 
 	ticks, missed int
 	lateness      timing.Latency
 }
-
-func newPace(rate float64) (*pace, error) {
-	alarm, err := timing.NewAlarm()
-	if err != nil {
-		return nil, err
-	}
-	p := &pace{alarm: alarm}
-	p.setRate(rate)
-	return p, nil
-}
-
-func (p *pace) close() { _ = p.alarm.Close() }
 
 func (p *pace) setRate(rate float64) {
 	p.period = 0
@@ -37,17 +26,15 @@ func (p *pace) setRate(rate float64) {
 	}
 }
 
-func (p *pace) wakeAt(due timing.Time, scheduled bool) error {
-	now := time.Now()
+func (p *pace) wakeAt(due timing.Time, scheduled bool) {
 	if !scheduled {
-		p.deadline = time.Time{}
-		return p.alarm.Set(now.Add(time.Hour))
+		p.wake, p.deadline = time.Time{}, time.Time{}
+		return
 	}
-	deadline := now.Add(due.Sub(timing.Time(now.UnixNano())))
-	if deadline.After(now) {
-		p.deadline = deadline
+	now := time.Now()
+	if p.wake = now.Add(due.Sub(timing.Time(now.UnixNano()))); p.wake.After(now) {
+		p.deadline = p.wake
 	}
-	return p.alarm.Set(deadline)
 }
 
 // ticked accounts for a tick. The ticks that there was no time for are only counted:

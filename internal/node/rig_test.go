@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -17,7 +17,6 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/rostest"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -42,9 +41,7 @@ type rig struct {
 
 func optionsFor(t *testing.T, m *rostest.Master, arguments ...string) Options {
 	t.Helper()
-	args, err := ros1.ParseArgs("wayahead", arguments, m.Getenv)
-	must(t, err)
-	return Options{Args: args, Console: &rostest.Buffer{}}
+	return Options{Args: arguments, Getenv: m.Getenv, Console: &rostest.Buffer{}}
 }
 
 func startRig(t *testing.T, m *rostest.Master, arguments ...string) *rig {

@@ -1,4 +1,4 @@
-//go:build linux
+//go:build linux && !ros2
 
 package node
 
@@ -34,7 +34,7 @@ func startSimulation(t *testing.T, record string, arguments ...string) (*rostest
 		waypoints: rostest.Listen[msgs.PoseStamped](m, "/waypoint"),
 	}
 	rostest.Eventually(t, "connections", func() bool {
-		return s.clock.Subscribers() > 0 && r.subscriptions[bridge.Target].Trouble() == nil && r.loop.waypoint.Subscribers() == 1
+		return s.clock.Subscribers() > 0 && r.subscriptions[bridge.Target].Trouble() == nil && r.loop.outputs.waypoint.Subscribers() == 1
 	})
 	return m, s, r
 }

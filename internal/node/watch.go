@@ -21,11 +21,13 @@ func (n *node) explain(s snapshot) string {
 	var awaited bridge.Role
 	switch state := s.Stats.State; {
 	case s.Now == 0:
-		return "no /clock, but /use_sim_time is true: start the simulator or `rosbag play --clock`, or unset the parameter"
+		return noClock
 	case s.Stats.Disabled:
 		return s.Reason
 	case s.Stats.OdometryStale:
 		awaited = bridge.Odom
+	case s.Reason == "":
+		return n.loop.outputs.unheard()
 	case state != controller.Waiting && state != controller.Lost || s.Config.Path.File != "":
 		return s.Reason
 	case s.Config.TargetFrame != "":
@@ -65,7 +67,7 @@ func (w *watcher) look(s snapshot) {
 		}
 	}
 
-	if err := n.loop.recorder.Err(); err != nil && !w.recordingFailed {
+	if err := n.loop.bridge.recorder.Err(); err != nil && !w.recordingFailed {
 		w.recordingFailed = true
 		n.log.Error(err.Error())
 	}

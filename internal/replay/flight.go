@@ -9,6 +9,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -31,7 +32,8 @@ type Flight struct {
 // recorded time and number of steps.
 type pilot struct {
 	player
-	result *Flight
+	result   *Flight
+	encoding msgs.Encoding
 	// ownSchedule says that the user has changed the rate, so that the recorded ticks do not apply.
 	ownSchedule bool
 	// ownPath is a path file that the user has named, until it is followed.
@@ -53,7 +55,7 @@ func (r *run) fly() error {
 			return r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom and --path"))
 		}
 	}
-	p := &pilot{player: player{run: r}, result: new(Flight)}
+	p := &pilot{player: player{run: r}, result: new(Flight), encoding: flight.Encoding(r.source)}
 	if err := cmp.Or(flight.Fly(r.source, p), p.err); err != nil {
 		return err
 	}
@@ -111,7 +113,9 @@ func (p *pilot) Input(input bridge.Input) {
 	p.bridge.Handle(input)
 }
 
-func (p *pilot) Enable(on bool) { p.bridge.Enable(on) }
+func (p *pilot) Enable(on bool)        { p.bridge.Enable(on) }
+func (p *pilot) Reset()                { p.bridge.Reset() }
+func (p *pilot) Retarget(frame string) { p.bridge.Retarget(frame) }
 
 func (p *pilot) Tick(now timing.Time, steps int) error {
 	if p.reach(now); p.err != nil || p.ownSchedule {
@@ -128,7 +132,7 @@ func (p *pilot) Tick(now timing.Time, steps int) error {
 	}
 	published, err := p.tick(now, budget)
 	if published {
-		p.replayed = p.bridge.Encode(p.out)
+		p.replayed = p.bridge.EncodeAs(p.encoding, p.out)
 	}
 	return err
 }

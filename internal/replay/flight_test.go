@@ -13,15 +13,19 @@ import (
 )
 
 // flightOf does what a node on a busy computer does: its ticks are late and some get few
-// steps, it is disabled and reconfigured, and its clock jumps back.
-func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, published *bridge.Encoded)) string {
+// steps, it is disabled, reset, given goals and reconfigured, and its clock jumps back.
+func flightOf(t *testing.T, encoding msgs.Encoding, path []controller.PathPoint, tamper func(step int, published *bridge.Encoded)) string {
 	t.Helper()
-	config := must(set("method=agt", "gamma=0.3", "drive=diff", "v_max=2").Load())
+	config := must(set("method=agt", "gamma=0.3", "drive=diff", "v_max=2", "path.final_heading=true").Load())
 	name := filepath.Join(t.TempDir(), "flight.bag")
 	if path != nil {
 		config.Path.File = "gone.csv"
 	}
 	b, recorder := must(bridge.New(config)), must(flight.NewRecorder(name, at(0), config))
+	if encoding == msgs.CDR {
+		must(0, recorder.Close())
+		recorder = must(flight.NewMCAPRecorder(name, at(0), config, func(kind *msgs.Type) (string, error) { return kind.Definition, nil }))
+	}
 	if path != nil {
 		recorder.PathFile(at(0), path)
 		must(0, b.Follow(path, at(0)))
@@ -30,7 +34,7 @@ func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, p
 	for step := range 400 {
 		s := float64(step%300) / 50
 		send := func(role bridge.Role, m msgs.Message) {
-			input := bridge.Input{Role: role, Type: m.Type(), Data: msgs.Encode(m), Received: at(s)}
+			input := bridge.Input{Role: role, Type: m.Type(), Encoding: encoding, Data: encoding.Encode(m), Received: at(s)}
 			recorder.Input(input)
 			b.Handle(input)
 		}
@@ -41,6 +45,13 @@ func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, p
 		case step == 101 || step == 121:
 			recorder.Enable(at(s), step == 121)
 			b.Enable(step == 121)
+		case step == 161:
+			recorder.Reset(at(s))
+			b.Reset()
+		case step == 241 || step == 261:
+			frame := map[int]string{241: "cart"}[step]
+			recorder.Retarget(at(s), frame)
+			b.Retarget(frame)
 		case step == 201:
 			config.VMax = 0.7
 			must(0, b.Reconfigure(config))
@@ -52,7 +63,7 @@ func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, p
 		var published bridge.Encoded
 		var ok bool
 		if out, ok = b.Tick(now, &budget); ok {
-			published = b.Encode(out)
+			published = b.EncodeAs(encoding, out)
 		}
 		if b.Prepare(); tamper != nil {
 			tamper(step, &published)
@@ -64,10 +75,12 @@ func flightOf(t *testing.T, path []controller.PathPoint, tamper func(step int, p
 }
 
 func TestAFlightIsRepeatedBitForBit(t *testing.T) {
-	for _, path := range [][]controller.PathPoint{nil, {{}, {Position: planar(5, 1).Position}}} {
-		summary := must(Run(Job{Files: []string{flightOf(t, path, nil)}, Settings: set("drive=diff")}))
-		if *summary.Flight != (Flight{Identical: true, Ticks: 397}) || summary.Overruns == 0 || summary.States["stopped"] < 20 || summary.TopSpeed < 0.1 {
-			t.Errorf("%+v\n%v", *summary.Flight, summary)
+	for _, path := range [][]controller.PathPoint{nil, {{}, {Position: planar(1, 0.2).Position, Yaw: 0.7, HasYaw: true}}} {
+		for _, encoding := range []msgs.Encoding{msgs.ROS1, msgs.CDR} {
+			summary := must(Run(Job{Files: []string{flightOf(t, encoding, path, nil)}, Settings: set("drive=diff")}))
+			if *summary.Flight != (Flight{Identical: true, Ticks: 397}) || summary.Overruns == 0 || summary.States["stopped"] < 20 || summary.TopSpeed < 0.1 {
+				t.Errorf("%+v\n%v", *summary.Flight, summary)
+			}
 		}
 	}
 }
@@ -77,7 +90,7 @@ func TestOneBitOfAFlightIsNoticed(t *testing.T) {
 		"a bit":       func(published *bridge.Encoded) { published.Command[0] ^= 1 },
 		"no messages": func(published *bridge.Encoded) { *published = bridge.Encoded{} },
 	} {
-		flight := must(Run(Job{Files: []string{flightOf(t, nil, func(step int, published *bridge.Encoded) {
+		flight := must(Run(Job{Files: []string{flightOf(t, msgs.ROS1, nil, func(step int, published *bridge.Encoded) {
 			if step == 70 {
 				tamper(published)
 			}
@@ -89,7 +102,7 @@ func TestOneBitOfAFlightIsNoticed(t *testing.T) {
 }
 
 func TestSettingsOnTopOfAFlight(t *testing.T) {
-	files := []string{flightOf(t, nil, nil)}
+	files := []string{flightOf(t, msgs.ROS1, nil, nil)}
 	_, live := ticksOf(t, Job{Files: files})
 
 	summary, slow := ticksOf(t, Job{Files: files, Settings: set("v_max=0.3")})

@@ -2,11 +2,13 @@
 package flight
 
 import (
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"iter"
 	"slices"
+	"strconv"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
@@ -18,8 +20,9 @@ import (
 )
 
 // flightFormat is the version of the flight record. Users keep their records, so a later
-// release must still read this one.
-const flightFormat = 1
+// release must still read this one and all before it. Format 1 is always a ROS 1 bag, and has
+// no resets, goals, scans or yaws in its path file.
+const flightFormat = 2
 
 // The topics of a flight record, beside one for each bridge.Role.
 const (
@@ -27,6 +30,8 @@ const (
 	topicSettings = "/wayahead/settings"
 	topicPathFile = "/wayahead/path_file"
 	topicEnable   = "/wayahead/enable"
+	topicReset    = "/wayahead/reset"
+	topicRetarget = "/wayahead/retarget"
 	topicTick     = "/wayahead/tick"
 	topicWaypoint = "/waypoint"
 	topicVelocity = "/waypoint_velocity"
@@ -56,6 +61,8 @@ type Pilot interface {
 	PathFile(received timing.Time, points []controller.PathPoint) error
 	Input(bridge.Input)
 	Enable(on bool)
+	Reset()
+	Retarget(frame string)
 	// Tick gives the time of a tick and the correction steps that its budget allowed.
 	Tick(now timing.Time, steps int) error
 	// Published gives what the last tick sent, with one of the fields set at a time.
@@ -67,6 +74,9 @@ func IsRecord(r *recording.Recording) bool {
 	return slices.ContainsFunc(r.Topics(), func(topic *recording.Topic) bool { return topic.Name == topicFormat && topic.Type == uint32Type.Name })
 }
 
+// Encoding returns that of a flight record's messages.
+func Encoding(r *recording.Recording) msgs.Encoding { return r.Topics()[0].Encoding }
+
 // Fly tells a pilot the events of a flight record.
 func Fly(r *recording.Recording, pilot Pilot) error {
 	names := r.Names()
@@ -77,7 +87,7 @@ func Fly(r *recording.Recording, pilot Pilot) error {
 	for _, topic := range r.Topics() {
 		for role, name := range roleTopics {
 			if known := msgs.Lookup(topic.Type); name == topic.Name && known != nil {
-				f.inputs[topic] = bridge.Input{Role: role, Type: known}
+				f.inputs[topic] = bridge.Input{Role: role, Type: known, Encoding: topic.Encoding}
 			}
 		}
 	}
@@ -89,16 +99,20 @@ type refusal struct{ error }
 
 func refuse(format string, args ...any) error { return refusal{fmt.Errorf(format, args...)} }
 
+// numberPrefix is what comes before a lone number in each encoding.
+var numberPrefix = [...][]byte{msgs.ROS1: nil, msgs.CDR: {0, 1, 0, 0}}
+
 // number reads the data of a Bool or a UInt32.
-func number(data []byte) uint32 {
+func number(m *recording.Message) uint32 {
 	var word [4]byte
-	copy(word[:], data)
+	copy(word[:], bytes.TrimPrefix(m.Data, numberPrefix[m.Topic.Encoding]))
 	return binary.LittleEndian.Uint32(word[:])
 }
 
 type flight struct {
 	pilot      Pilot
 	inputs     map[*recording.Topic]bridge.Input
+	format     uint32
 	configured bool
 }
 
@@ -125,8 +139,8 @@ var errNoSettings = refusal{errors.New("the flight record does not start with it
 func (f *flight) tell(m *recording.Message) error {
 	switch name := m.Topic.Name; {
 	case name == topicFormat:
-		if format := number(m.Data); format != flightFormat {
-			return refuse("it is a flight record of format %d, and this release reads %d; upgrade wayahead", format, flightFormat)
+		if f.format = number(m); f.format < 1 || f.format > flightFormat {
+			return refuse("it is a flight record of format %d, and this release reads up to %d; upgrade wayahead", f.format, flightFormat)
 		}
 	case name == topicSettings:
 		return f.tellSettings(m)
@@ -135,9 +149,17 @@ func (f *flight) tell(m *recording.Message) error {
 	case name == topicPathFile:
 		return f.tellPathFile(m)
 	case name == topicEnable:
-		f.pilot.Enable(number(m.Data) != 0)
+		f.pilot.Enable(number(m) != 0)
+	case name == topicReset:
+		f.pilot.Reset()
+	case name == topicRetarget:
+		var frame msgs.String
+		if err := m.Topic.Encoding.Decode(&frame, m.Data); err != nil {
+			return refuse("a goal in it is damaged (%w); use another copy", err)
+		}
+		f.pilot.Retarget(frame.Data)
 	case name == topicTick:
-		return f.pilot.Tick(m.Received, int(number(m.Data)))
+		return f.pilot.Tick(m.Received, int(number(m)))
 	case name == topicWaypoint:
 		f.pilot.Published(bridge.Encoded{Waypoint: m.Data})
 	case name == topicVelocity:
@@ -155,25 +177,30 @@ func (f *flight) tell(m *recording.Message) error {
 
 func (f *flight) tellSettings(m *recording.Message) error {
 	var text msgs.String
-	if err := msgs.Decode(&text, m.Data); err != nil {
+	if err := m.Topic.Encoding.Decode(&text, m.Data); err != nil {
 		return refuse("its settings are damaged (%w); use another copy", err)
 	}
 	config, err := settings.Unmarshal([]byte(text.Data))
 	if err != nil {
 		return refusal{fmt.Errorf("its settings are not this release's: %w", err)}
 	}
-	f.configured = true
+	if f.configured = true; f.format == 1 {
+		config.CmdVelIdle = "zero" // its release knew nothing else
+	}
 	return f.pilot.Settings(config)
 }
 
 func (f *flight) tellPathFile(m *recording.Message) error {
 	var path msgs.Path
-	if err := msgs.Decode(&path, m.Data); err != nil {
+	if err := m.Topic.Encoding.Decode(&path, m.Data); err != nil {
 		return refuse("its path is damaged (%w); use another copy", err)
 	}
 	points := make([]controller.PathPoint, len(path.Poses))
 	for i, pose := range path.Poses {
 		points[i] = controller.PathPoint{Stamp: pose.Header.Stamp, Position: pose.Pose.Position}
+		if yaw, err := strconv.ParseFloat(pose.Header.Frame, 64); err == nil {
+			points[i].Yaw, points[i].HasYaw = yaw, true
+		}
 	}
 	return f.pilot.PathFile(m.Received, points)
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -36,6 +37,7 @@ const (
 type Recorder struct {
 	// queue is nil while the control loop is adding to it.
 	queue       atomic.Pointer[queue]
+	encoding    msgs.Encoding
 	commandType *msgs.Type
 	failure     atomic.Pointer[error]
 	name        string
@@ -63,10 +65,35 @@ type recordFile interface {
 	io.Closer
 }
 
-// NewRecorder starts a flight record with the settings that the bridge was made with.
+// A bagWriter is a container.BagWriter or a container.MCAPWriter.
+type bagWriter interface {
+	Write(topic string, messageType *msgs.Type, received timing.Time, data []byte) error
+	Flush() error
+	IndexSize() int
+}
+
+// A layout is one ROS's kind of bag.
+type layout struct {
+	encoding  msgs.Encoding
+	newWriter func(io.WriterAt) bagWriter
+}
+
+var ros1Bag = layout{msgs.ROS1, func(file io.WriterAt) bagWriter { return container.NewBagWriter(file) }}
+
+// NewRecorder starts a flight record, as a ROS 1 bag, with the settings that the bridge was made with.
 // An earlier run.bag is kept as run.1.bag, or the next free number, so that a restart
 // does not destroy the record of the crash.
 func NewRecorder(name string, now timing.Time, config controller.Config) (*Recorder, error) {
+	return ros1Bag.create(name, now, config)
+}
+
+// NewMCAPRecorder is NewRecorder for ROS 2. define returns a type's definition there, and is
+// called from another goroutine.
+func NewMCAPRecorder(name string, now timing.Time, config controller.Config, define func(*msgs.Type) (string, error)) (*Recorder, error) {
+	return layout{msgs.CDR, func(file io.WriterAt) bagWriter { return container.NewMCAPWriter(file, define) }}.create(name, now, config)
+}
+
+func (l layout) create(name string, now timing.Time, config controller.Config) (*Recorder, error) {
 	if err := moveAside(name); err != nil {
 		return nil, cannotRecord(name, err)
 	}
@@ -75,7 +102,7 @@ func NewRecorder(name string, now timing.Time, config controller.Config) (*Recor
 	if err != nil {
 		return nil, cannotRecord(name, err)
 	}
-	return startRecorder(name, file, now, config), nil
+	return l.start(name, file, now, config), nil
 }
 
 func cannotRecord(name string, err error) error {
@@ -96,19 +123,19 @@ func moveAside(name string) error {
 	}
 }
 
-func startRecorder(name string, file recordFile, now timing.Time, config controller.Config) *Recorder {
-	r := &Recorder{name: name, commandType: bridge.CommandType(config), stop: make(chan struct{}), done: make(chan struct{})}
+func (l layout) start(name string, file recordFile, now timing.Time, config controller.Config) *Recorder {
+	r := &Recorder{name: name, encoding: l.encoding, commandType: bridge.CommandType(config), stop: make(chan struct{}), done: make(chan struct{})}
 	r.queue.Store(newQueue())
-	r.addNumber(topicFormat, now, flightFormat)
+	r.addNumber(topicFormat, uint32Type, now, flightFormat)
 	r.Settings(now, config)
-	go r.write(file)
+	go r.write(file, l.newWriter(file))
 	return r
 }
 
 // Settings records a Reconfigure that succeeded.
 func (r *Recorder) Settings(now timing.Time, config controller.Config) {
 	if r != nil {
-		r.add(topicSettings, msgs.StringType, now, msgs.Encode(&msgs.String{Data: string(settings.Marshal(config))}))
+		r.addMessage(topicSettings, now, &msgs.String{Data: string(settings.Marshal(config))})
 	}
 }
 
@@ -119,9 +146,13 @@ func (r *Recorder) PathFile(received timing.Time, points []controller.PathPoint)
 	}
 	path := msgs.Path{Poses: make([]msgs.PoseStamped, len(points))}
 	for i, point := range points {
-		path.Poses[i] = msgs.PoseStamped{Header: msgs.Header{Stamp: point.Stamp}, Pose: msgs.Pose{Position: point.Position, Orientation: msgs.Yaw(0)}}
+		path.Poses[i] = msgs.PoseStamped{Header: msgs.Header{Stamp: point.Stamp}, Pose: msgs.Pose{Position: point.Position, Orientation: msgs.Yaw(point.Yaw)}}
+		if point.HasYaw {
+			// A quaternion would not give the yaw back to the last bit, and the frame is free.
+			path.Poses[i].Header.Frame = strconv.FormatFloat(point.Yaw, 'g', -1, 64)
+		}
 	}
-	r.add(topicPathFile, msgs.PathType, received, msgs.Encode(&path))
+	r.addMessage(topicPathFile, received, &path)
 }
 
 // Input records a Handle.
@@ -131,11 +162,19 @@ func (r *Recorder) Input(input bridge.Input) {
 
 // Enable records an Enable.
 func (r *Recorder) Enable(now timing.Time, on bool) {
-	var data [1]byte
+	var number uint32
 	if on {
-		data[0] = 1
+		number = 1
 	}
-	r.add(topicEnable, boolType, now, data[:])
+	r.addNumber(topicEnable, boolType, now, number)
+}
+
+// Reset records a Reset.
+func (r *Recorder) Reset(now timing.Time) { r.addNumber(topicReset, boolType, now, 1) }
+
+// Retarget records a Retarget.
+func (r *Recorder) Retarget(now timing.Time, frame string) {
+	r.addMessage(topicRetarget, now, &msgs.String{Data: frame})
 }
 
 // Tick records a Tick, also one that had nothing to publish.
@@ -143,7 +182,7 @@ func (r *Recorder) Tick(now timing.Time, steps int, published bridge.Encoded) {
 	if r == nil {
 		return
 	}
-	r.addNumber(topicTick, now, uint32(steps))
+	r.addNumber(topicTick, uint32Type, now, uint32(steps))
 	if published.Waypoint != nil {
 		r.add(topicWaypoint, msgs.PoseStampedType, now, published.Waypoint)
 		r.add(topicVelocity, msgs.TwistStampedType, now, published.Velocity)
@@ -153,10 +192,24 @@ func (r *Recorder) Tick(now timing.Time, steps int, published bridge.Encoded) {
 	}
 }
 
-func (r *Recorder) addNumber(topic string, now timing.Time, number uint32) {
-	var data [4]byte
-	binary.LittleEndian.PutUint32(data[:], number)
-	r.add(topic, uint32Type, now, data[:])
+func (r *Recorder) addMessage(topic string, now timing.Time, m msgs.Message) {
+	if r != nil {
+		r.add(topic, m.Type(), now, r.encoding.Encode(m))
+	}
+}
+
+func (r *Recorder) addNumber(topic string, messageType *msgs.Type, now timing.Time, number uint32) {
+	if r == nil {
+		return
+	}
+	var space [8]byte
+	data := append(space[:0], numberPrefix[r.encoding]...)
+	if messageType == boolType {
+		data = append(data, byte(number))
+	} else {
+		data = binary.LittleEndian.AppendUint32(data, number)
+	}
+	r.add(topic, messageType, now, data)
 }
 
 func (r *Recorder) add(topic string, messageType *msgs.Type, now timing.Time, data []byte) {
@@ -200,7 +253,7 @@ func (r *Recorder) Close() error {
 	return r.Err()
 }
 
-func (r *Recorder) write(file recordFile) {
+func (r *Recorder) write(file recordFile, bag bagWriter) {
 	defer close(r.done)
 	defer func() {
 		// A panic here would end the process before the robot is told to stop.
@@ -211,7 +264,7 @@ func (r *Recorder) write(file recordFile) {
 			r.fail(err)
 		}
 	}()
-	bag, spare := container.NewBagWriter(file), newQueue()
+	spare := newQueue()
 	for last := false; ; {
 		if full := r.queue.Load(); full != nil && r.queue.CompareAndSwap(full, spare) {
 			if err := full.drain(bag); err != nil {
@@ -231,7 +284,7 @@ func (r *Recorder) write(file recordFile) {
 	}
 }
 
-func (q *queue) drain(bag *container.BagWriter) error {
+func (q *queue) drain(bag bagWriter) error {
 	from := 0
 	for _, e := range q.events {
 		if err := bag.Write(e.topic, e.messageType, e.time, q.data[from:e.end]); err != nil {

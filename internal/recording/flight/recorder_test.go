@@ -35,7 +35,7 @@ func TestADiskThatFailsCostsOnlyTheRecording(t *testing.T) {
 		synctest.Test(t, func(t *testing.T) {
 			release := make(chan struct{})
 			defer close(release)
-			r := startRecorder("run.bag", write(release), 1, controller.DefaultConfig())
+			r := ros1Bag.start("run.bag", write(release), 1, controller.DefaultConfig())
 			synctest.Wait()
 			input, start := someInput, time.Now()
 			input.Data = make([]byte, 1<<20)
@@ -53,7 +53,7 @@ func TestADiskThatFailsCostsOnlyTheRecording(t *testing.T) {
 
 func TestRecordingATickAllocatesNothing(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
-		r := startRecorder("run.bag", new(rt.MemoryFile), 1, controller.DefaultConfig())
+		r := ros1Bag.start("run.bag", new(rt.MemoryFile), 1, controller.DefaultConfig())
 		defer r.Close()
 		synctest.Wait()
 		if allocations := testing.AllocsPerRun(100, func() {
@@ -109,7 +109,7 @@ func TestARestartKeepsEarlierRecords(t *testing.T) {
 }
 
 func TestRecordsThatCannotBeFlown(t *testing.T) {
-	for words, format := range map[string]byte{"of format 2": 2, "does not start with its settings": flightFormat} {
+	for words, format := range map[string]byte{"of format 3": 3, "does not start with its settings": flightFormat} {
 		var file rt.MemoryFile
 		w := container.NewBagWriter(&file)
 		rt.Must(0, w.Write(topicFormat, uint32Type, 1, []byte{format, 0, 0, 0}))

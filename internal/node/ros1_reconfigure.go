@@ -1,3 +1,5 @@
+//go:build !ros2
+
 package node
 
 import (
@@ -9,27 +11,27 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // A reconfigureServer speaks dynamic_reconfigure. All its work is done on the client's
 // goroutine; the control loop only swaps the settings.
 type reconfigureServer struct {
 	node    *node
-	updates *ros1.Publisher
+	updates transport.Publisher
 
 	mutex  sync.Mutex // one request at a time, since each builds on the last
 	config controller.Config
 }
 
 func (n *node) serveReconfigure() {
-	latched := ros1.PublishOptions{Latch: true, Queue: 1}
-	n.ros.Advertise("~parameter_descriptions", ros1.Type(*msgs.ConfigDescriptionType), latched).Publish(msgs.Encode(describeSettings()))
+	latched := transport.PublishOptions{Latch: true, Queue: 1}
+	n.ros.Advertise("~parameter_descriptions", msgs.ConfigDescriptionType, latched).Publish(msgs.Encode(describeSettings()))
 	server := &reconfigureServer{node: n, config: n.config}
-	server.updates = n.ros.Advertise("~parameter_updates", ros1.Type(*msgs.ConfigType), latched)
+	server.updates = n.ros.Advertise("~parameter_updates", msgs.ConfigType, latched)
 	server.publish()
-	n.ros.Serve("~set_parameters", ros1.Type{Name: msgs.ReconfigureService.Name, MD5: msgs.ReconfigureService.MD5}, server.set)
+	n.ros.Serve("~set_parameters", msgs.ReconfigureService, server.set)
 }
 
 func (r *reconfigureServer) publish() []byte {
@@ -77,7 +79,7 @@ func (r *reconfigureServer) storeChanges(before controller.Config) {
 		}
 		r.node.log.Info(fmt.Sprintf("%s is now %v", setting.Key, value))
 		if unreachable == nil {
-			unreachable = r.node.ros.SetParam("~"+strings.ReplaceAll(setting.Key, ".", "/"), value)
+			unreachable = r.node.dialect.SetParam("~"+strings.ReplaceAll(setting.Key, ".", "/"), value)
 		}
 	}
 	if unreachable != nil {

@@ -1,3 +1,5 @@
+//go:build !ros2
+
 package node
 
 import (
@@ -12,6 +14,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/settings"
 )
 
 const (
@@ -21,9 +24,8 @@ const (
 
 // configure waits for the master, which holds some of the settings and says which clock
 // to run on.
-func (n *node) configure(options Options) (controller.Config, error) {
-	given := parseParams(options.Args.Params)
-	sources := options.Settings
+func (n *node) configure(sources settings.Sources) (controller.Config, error) {
+	given := parseParams(n.dialect.args.Params)
 	stored, err := n.storedParams()
 	if err != nil {
 		// Waiting must not hide a mistake that can be seen already.
@@ -31,7 +33,7 @@ func (n *node) configure(options Options) (controller.Config, error) {
 		if _, err := sources.Load(); err != nil {
 			return controller.Config{}, err
 		}
-		if stored, err = n.awaitMaster(options.Args.Master, err); err != nil {
+		if stored, err = n.awaitMaster(n.dialect.args.Master, err); err != nil {
 			return controller.Config{}, err
 		}
 	}
@@ -42,7 +44,7 @@ func (n *node) configure(options Options) (controller.Config, error) {
 	}
 	// Only now: a misspelt parameter on the server would fail every later start too.
 	for key, value := range given {
-		if err := n.ros.SetParam("~"+key, value); err != nil {
+		if err := n.dialect.SetParam("~"+key, value); err != nil {
 			n.log.Warn("cannot store a parameter", zap.String("name", key), zap.Error(err))
 		}
 	}
@@ -69,11 +71,11 @@ func (n *node) storedParams() (map[string]any, error) {
 	// A master that does not answer must not starve the watchdog.
 	ctx, cancel := context.WithTimeout(n.ros.Context(), masterPatience)
 	defer cancel()
-	simulated, err := n.ros.Param(ctx, "/use_sim_time")
+	simulated, err := n.dialect.Param(ctx, "/use_sim_time")
 	if err != nil {
 		return nil, err
 	}
-	private, err := n.ros.Param(ctx, "~")
+	private, err := n.dialect.Param(ctx, "~")
 	if err != nil {
 		return nil, err
 	}
