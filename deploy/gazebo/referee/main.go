@@ -1,26 +1,27 @@
 // Command referee is the part of deploy/gazebo/run that starts ROS, Gazebo and
 // wayahead, plays the target's sensor, and scores the robot against Gazebo's
-// true poses. Its arguments are the harness plugin, then those for wayahead.
+// true poses. Its arguments are the scenes to play, then those for wayahead.
 package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"os"
-	"os/exec"
 	"os/signal"
+	"slices"
+	"strings"
 	"syscall"
 	"text/tabwriter"
 )
 
 func main() {
-	if len(os.Args) < 2 {
+	harness := os.Getenv("HARNESS")
+	if harness == "" {
 		fmt.Fprintln(os.Stderr, "referee: deploy/gazebo/run starts this program")
 		os.Exit(2)
 	}
-	figures, err := run(os.Args[1], os.Args[2:])
+	figures, err := run(harness, os.Args[1:])
 	held := report(os.Stdout, figures)
 	if err != nil {
 		fmt.Fprintln(os.Stderr, "gazebo:", err)
@@ -31,48 +32,80 @@ func main() {
 	}
 }
 
-// run plays every scene. The programs that it starts end with the namespace that it runs in.
-func run(harness string, arguments []string) ([]figure, error) {
-	interrupted, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
-	defer stop()
-	ctx, abort := context.WithCancelCause(interrupted)
-	defer abort(nil)
+// A scene plays one or more trials, and scores them.
+type scene func(context.Context, stage) ([]figure, error)
 
-	start(abort, "rosmaster", "--core")
-	w, err := joinWorld(ctx)
+func run(harness string, arguments []string) (figures []figure, err error) {
+	scenes, arguments, err := parseScenes(arguments)
 	if err != nil {
 		return nil, err
 	}
-	defer w.node.Close()
-	start(abort, "gzserver", "--verbose", "--pause", "--seed", "1", "--server-plugin", harness, "gazebo.world")
-	start(abort, "./wayahead", append([]string{"run", "--config", "gazebo.yaml"}, arguments...)...)
-	return play(w)
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	for _, play := range scenes {
+		more, err := play(ctx, stage{harness, arguments})
+		if figures = append(figures, more...); err != nil {
+			return figures, err
+		}
+	}
+	return figures, nil
 }
 
-// start runs a program in the background. Should it end, so does the run, with the program's output.
-func start(abort context.CancelCauseFunc, program string, arguments ...string) {
-	go func() {
-		output, err := exec.Command(program, arguments...).CombinedOutput()
-		abort(errors.Join(fmt.Errorf("%s ended early: %s", program, output), err))
-	}()
+// parseScenes takes the names of scenes from the front of the arguments.
+func parseScenes(arguments []string) (scenes []scene, rest []string, err error) {
+	count := slices.IndexFunc(arguments, func(a string) bool { return strings.HasPrefix(a, "-") || strings.Contains(a, ":=") })
+	if count < 0 {
+		count = len(arguments)
+	}
+	names := arguments[:count]
+	if count == 0 {
+		names = []string{"launch", "standoff", "door"}
+	}
+	for _, name := range names {
+		play := map[string]scene{"launch": asLaunched, "standoff": inTheOpen, "door": throughDoor}[name]
+		if kind, numbers, _ := strings.Cut(name, ":"); kind == "barn" {
+			if play, err = barn(barnFile, numbers); err != nil {
+				return nil, nil, err
+			}
+		}
+		if play == nil {
+			return nil, nil, fmt.Errorf("there is no scene %q: choose from launch, standoff, door and barn", name)
+		}
+		scenes = append(scenes, play)
+	}
+	return scenes, arguments[count:], nil
 }
 
-// figure is a measurement that must not exceed its limit.
+// figure is a measurement and the limit that it must keep.
 type figure struct {
-	name, unit      string
-	measured, limit float64
+	name, unit string
+	measured   float64
+	limit
 }
+
+// A limit is an upper bound, unless lower is set.
+type limit struct {
+	bound float64
+	lower bool
+}
+
+func atMost(bound float64) limit  { return limit{bound, false} }
+func atLeast(bound float64) limit { return limit{bound, true} }
 
 func report(out io.Writer, figures []figure) (held bool) {
 	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
 	defer table.Flush()
 	held = true
 	for _, f := range figures {
+		side, holds := "most", f.measured <= f.bound
+		if f.lower {
+			side, holds = "least", f.measured >= f.bound
+		}
 		verdict := "ok"
-		if !(f.measured <= f.limit) {
+		if !holds {
 			verdict, held = "MISSED", false
 		}
-		fmt.Fprintf(table, "%s\t%.2f %s\tat most %g\t%s\n", f.name, f.measured, f.unit, f.limit, verdict)
+		fmt.Fprintf(table, "%s\t%.3f %s\tat %s %.3g\t%s\n", f.name, f.measured, f.unit, side, f.bound, verdict)
 	}
 	return held
 }

@@ -2,9 +2,10 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
-	"math/rand/v2"
+	"math"
 	"os"
 	"time"
 
@@ -18,11 +19,8 @@ import (
 
 // These are in simulated time.
 const (
-	stepLength   = 10 * time.Millisecond
-	tickPeriod   = 20 * time.Millisecond // of wayahead, at its default rate
-	sensorPeriod = 100 * time.Millisecond
-	sensorDelay  = 100 * time.Millisecond
-	sensorNoise  = 0.02 // m, on each axis
+	stepLength = 10 * time.Millisecond
+	tickPeriod = 20 * time.Millisecond // of wayahead, at its default rate
 )
 
 // These are in real time, and generous because the computer may be busy.
@@ -33,24 +31,39 @@ const (
 	longestSilence = 30
 )
 
+// moment is the truth after one step, seen from above. The harness sends the exported fields.
+type moment struct {
+	Time          timing.Time
+	Robot, Target r3.Vec
+	Yaw           float64 // of the robot
+	Touched       string  // the last thing that the robot has run into
+
+	command msgs.Twist // wayahead's newest
+}
+
+func (m moment) heading() r3.Vec { return r3.Vec{X: math.Cos(m.Yaw), Y: math.Sin(m.Yaw)} }
+
+// inBase returns a point of the world as the robot's base sees it.
+func (m moment) inBase(point r3.Vec) r3.Vec {
+	return r3.Rotate(r3.Sub(point, m.Robot), -m.Yaw, r3.Vec{Z: 1})
+}
+
 // world advances Gazebo step by step, and lets wayahead answer each step.
 type world struct {
-	node                      *ros1.Node
-	runUntil, sightings, path *ros1.Publisher
+	node         *ros1.Node
+	orders, path *ros1.Publisher
+	sensor       *sensor // nil where wayahead hears of the target from Gazebo itself
 
-	now           timing.Time
-	robot, target msgs.PoseStamped // the true poses
-	ticked        timing.Time      // the stamp of wayahead's newest waypoint
-	command       msgs.Twist       // and its newest cmd_vel
-	silence       int
-
-	blind    bool // the sensor does not see the target
-	noise    *rand.Rand
-	underway []msgs.PoseStamped // what the sensor has seen and not yet delivered
+	now     moment
+	track   []moment
+	ticked  timing.Time // the stamp of wayahead's newest waypoint
+	silence int
+	// waypoints and commands are the subscriptions to wayahead.
+	waypoints, commands *ros1.Subscription
 }
 
 // joinWorld joins the ROS graph, once there is a master, and sets it to simulated time.
-func joinWorld(ctx context.Context) (*world, error) {
+func joinWorld(ctx context.Context, withSensor bool) (*world, error) {
 	args, err := ros1.ParseArgs("referee", nil, os.Getenv)
 	if err != nil {
 		return nil, err
@@ -60,26 +73,23 @@ func joinWorld(ctx context.Context) (*world, error) {
 		return nil, err
 	}
 	w := &world{
-		node:      node,
-		runUntil:  node.Advertise("/harness/run_until", ros1.Type(*msgs.ClockType), ros1.PublishOptions{Queue: 1}),
-		sightings: node.Advertise("/target", ros1.Type(*msgs.PoseStampedType), ros1.PublishOptions{Queue: 10}),
-		path:      node.Advertise("/path", ros1.Type(*msgs.PathType), ros1.PublishOptions{Latch: true, Queue: 1}),
-		noise:     rand.New(rand.NewPCG(1, 1)),
+		node:   node,
+		orders: node.Advertise("/harness/orders", ros1.Type(*msgs.StringType), ros1.PublishOptions{Queue: 100}),
+		path:   node.Advertise("/path", ros1.Type(*msgs.PathType), ros1.PublishOptions{Latch: true, Queue: 1}),
 	}
-	listen(node, "/harness/robot", func(pose msgs.PoseStamped) { w.robot = pose })
-	listen(node, "/harness/target", func(pose msgs.PoseStamped) { w.target = pose })
-	listen(node, "/waypoint", func(pose msgs.PoseStamped) {
-		if pose.Header.Stamp <= w.now { // else it is from before a reset
+	if withSensor {
+		w.sensor = newSensor(node)
+	}
+	listen(node, "/harness/truth", func(truth msgs.String) { _ = json.Unmarshal([]byte(truth.Data), &w.now) })
+	w.waypoints = listen(node, "/waypoint", func(pose msgs.PoseStamped) {
+		if pose.Header.Stamp <= w.now.Time.Add(stepLength) { // else it is from before a reset
 			w.ticked = pose.Header.Stamp
 		}
 	})
-	listen(node, "/cmd_vel", func(command msgs.Twist) { w.command = command })
-	if err := node.Join(); err != nil {
-		node.Close()
-		return nil, err
-	}
+	w.commands = listen(node, "/cmd_vel", func(command msgs.Twist) { w.now.command = command })
 	node.Go(w.stir)
-	if err := w.await("the ROS master", patience, func() bool { return node.SetParam("/use_sim_time", true) == nil }); err != nil {
+	err = w.await("the ROS master", patience, func() bool { return node.SetParam("/use_sim_time", true) == nil })
+	if err = errors.Join(err, node.Join()); err != nil {
 		node.Close()
 		return nil, err
 	}
@@ -89,9 +99,9 @@ func joinWorld(ctx context.Context) (*world, error) {
 func listen[M any, P interface {
 	*M
 	msgs.Message
-}](node *ros1.Node, topic string, take func(M)) {
+}](node *ros1.Node, topic string, take func(M)) *ros1.Subscription {
 	options := ros1.SubscribeOptions{Types: []ros1.Type{ros1.Type(*P(new(M)).Type())}, MaxSize: msgs.MaxMessageSize}
-	node.Subscribe(topic, options, func(_ int, data []byte) {
+	return node.Subscribe(topic, options, func(_ int, data []byte) {
 		var message M
 		if msgs.Decode(P(&message), data) == nil {
 			take(message)
@@ -122,24 +132,58 @@ func (w *world) await(what string, limit time.Duration, holds func() bool) error
 	return nil
 }
 
+// connect waits for every link. The harness takes orders only once its own topics are connected.
 func (w *world) connect() error {
-	return w.await("Gazebo and wayahead to subscribe", patience, func() bool {
-		return w.runUntil.Subscribers() > 0 && w.sightings.Subscribers() > 0 && w.path.Subscribers() > 0
+	return w.await("Gazebo and wayahead to connect", patience, func() bool {
+		return w.orders.Subscribers() > 0 && w.path.Subscribers() > 0 && w.waypoints.Trouble() == nil && w.commands.Trouble() == nil &&
+			(w.sensor == nil || w.sensor.sightings.Subscribers() > 0)
 	})
 }
 
-// reset makes the next step reset the simulation, whose clock starts again from zero.
-func (w *world) reset() { w.now, w.ticked, w.underway = 0, 0, nil }
+// order sends the harness one of the orders that harness.cc lists.
+func (w *world) order(words ...any) {
+	w.orders.Publish(msgs.Encode(&msgs.String{Data: fmt.Sprintln(words...)}))
+}
+
+// reset resets the simulation, whose clock starts again from zero.
+func (w *world) reset() {
+	w.order("reset")
+	w.now, w.ticked = moment{}, 0
+	if w.sensor != nil {
+		w.sensor.underway = nil
+	}
+}
+
+// sendPath gives wayahead a path through these points.
+func (w *world) sendPath(frame string, points []r3.Vec) {
+	path := msgs.Path{Header: msgs.Header{Stamp: w.now.Time, Frame: frame}}
+	for _, point := range points {
+		path.Poses = append(path.Poses, msgs.PoseStamped{Pose: msgs.Pose{Position: point, Orientation: msgs.Yaw(0)}})
+	}
+	w.path.Publish(msgs.Encode(&path))
+}
 
 func (w *world) step() error {
-	w.now = w.now.Add(stepLength)
-	w.runUntil.Publish(msgs.Encode(&msgs.Clock{Time: w.now}))
-	err := w.await("Gazebo", patience, func() bool { return w.robot.Header.Stamp == w.now && w.target.Header.Stamp == w.now })
-	if err != nil {
+	until := w.now.Time.Add(stepLength)
+	w.order("run", int64(until), w.now.command.Linear.X, w.now.command.Angular.Z)
+	if err := w.await("Gazebo", patience, func() bool { return w.now.Time == until }); err != nil {
 		return err
 	}
-	w.sense()
-	err = w.await("wayahead's waypoint", tickPatience, func() bool { return w.now.Sub(w.ticked) < tickPeriod })
+	if w.sensor != nil {
+		w.sensor.deliver(until)
+	}
+	err := w.awaitTick()
+	w.track = append(w.track, w.now)
+	return err
+}
+
+// awaitTick waits for a tick that is due. None comes before wayahead has odometry.
+func (w *world) awaitTick() error {
+	limit := tickPatience
+	if w.ticked == 0 {
+		limit = tickPatience / 10
+	}
+	err := w.await("wayahead's waypoint", limit, func() bool { return w.now.Time.Sub(w.ticked) < tickPeriod })
 	if errors.Is(err, errWaited) && w.silence < longestSilence {
 		w.silence++
 		return nil
@@ -148,40 +192,13 @@ func (w *world) step() error {
 	return err
 }
 
-// sense plays the target's sensor, which is slow, late and noisy.
-func (w *world) sense() {
-	if !w.blind && w.now.Sub(0)%sensorPeriod == 0 {
-		sighting := w.target
-		noise := r3.Vec{X: w.noise.NormFloat64(), Y: w.noise.NormFloat64()}
-		sighting.Pose.Position = r3.Add(sighting.Pose.Position, r3.Scale(sensorNoise, noise))
-		w.underway = append(w.underway, sighting)
-	}
-	if len(w.underway) > 0 && w.now.Sub(w.underway[0].Header.Stamp) >= sensorDelay {
-		w.sightings.Publish(msgs.Encode(&w.underway[0]))
-		w.underway = w.underway[1:]
-	}
-}
-
-// moment is the truth after one step, seen from above.
-type moment struct {
-	robot, target r3.Vec
-	heading       r3.Vec // of the robot
-}
-
-func (w *world) moment() moment {
-	flat := func(v r3.Vec) r3.Vec { return r3.Vec{X: v.X, Y: v.Y} }
-	heading := r3.Rotation(w.robot.Pose.Orientation).Rotate(r3.Vec{X: 1})
-	return moment{flat(w.robot.Pose.Position), flat(w.target.Pose.Position), r3.Unit(flat(heading))}
-}
-
 // watch lets simulated time pass, and returns what happened.
 func (w *world) watch(duration time.Duration) ([]moment, error) {
-	moments := make([]moment, duration/stepLength)
-	for i := range moments {
+	first := len(w.track)
+	for range duration / stepLength {
 		if err := w.step(); err != nil {
 			return nil, err
 		}
-		moments[i] = w.moment()
 	}
-	return moments, nil
+	return w.track[first:], nil
 }
