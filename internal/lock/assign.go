@@ -35,7 +35,7 @@ func (l *Lock) cost(list List, trackIndex, candidate int) float64 {
 		return math.Inf(1)
 	}
 	cost := t.surprise(c.Position, l.noise.variance(c), l.now)
-	if !t.confirmed() && !t.isTarget {
+	if !t.credible() {
 		cost += 2 * doubt // It may be a slip, or one stray reading of the track beside it.
 	}
 	return cost
@@ -87,16 +87,19 @@ func (l *Lock) dispute(list List) {
 	if held < 0 {
 		return
 	}
-	target := l.owner[held]
-	for _, p := range l.pairs {
-		if p.candidate != held || p.track == target || !l.tracks[p.track].confirmed() {
+	target, c := l.owner[held], &list.Candidates[l.considered[held]]
+	for i := range l.tracks {
+		rival := &l.tracks[i]
+		if i == target || !rival.credible() || c.Name != "" {
 			continue
 		}
-		switch theirs := slices.Index(l.owner, p.track); {
-		case theirs < 0 && p.cost-l.cost(list, target, held) < doubt:
+		// One that is hidden cannot claim the candidate, but it may still be theirs.
+		claim := pair{i, held, rival.surprise(c.Position, l.noise.variance(c), l.now)}
+		switch theirs := slices.Index(l.owner, i); {
+		case theirs < 0 && claim.cost-l.cost(list, target, held) < doubt:
 			l.owner[held] = disputed
 			return
-		case theirs >= 0 && l.regret(list, p, theirs) < doubt:
+		case theirs >= 0 && l.regret(list, claim, theirs) < doubt:
 			l.owner[held], l.owner[theirs] = disputed, disputed
 			return
 		}
@@ -126,7 +129,7 @@ func (l *Lock) recogniseByPlace(newcomer *track) {
 	least, next := math.Inf(1), math.Inf(1)
 	for i := range l.tracks {
 		missing := &l.tracks[i]
-		if missing.dropped || missing.candidate >= 0 || !missing.confirmed() && !missing.isTarget {
+		if missing.dropped || missing.candidate >= 0 || !missing.credible() {
 			continue
 		}
 		if cost := missing.unlikeness(newcomer); cost < least {

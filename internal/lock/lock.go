@@ -138,7 +138,7 @@ func (l *Lock) age(list List) {
 		}
 	}
 	l.tracks = slices.DeleteFunc(l.tracks, func(t track) bool {
-		return l.now.Sub(t.seen).Abs() > l.Patience || !t.isTarget && !t.confirmed() && t.hidden(l.now)
+		return l.now.Sub(t.seen).Abs() > l.Patience || !t.credible() && t.hidden(l.now)
 	})
 }
 
@@ -210,8 +210,12 @@ func (l *Lock) choose(list List) {
 			best, rank = i, list.Candidates[l.considered[t.candidate]].Rank
 		}
 	}
-	if best >= 0 {
-		l.tracks[best].isTarget, l.chosen = true, true
+	if best < 0 {
+		return
+	}
+	l.tracks[best].isTarget, l.chosen = true, true
+	for i := range l.tracks {
+		l.tracks[i].original = true
 	}
 }
 

@@ -33,8 +33,9 @@ type track struct {
 	// candidate is its index among those considered of the present list, or -1.
 	candidate int
 
-	// settled says that it is known whether it carries on an earlier track.
-	isTarget, settled, dropped bool
+	// original says that it was there when the target was chosen, and settled that it is known
+	// whether it carries on an earlier track.
+	isTarget, original, settled, dropped bool
 }
 
 // covariance is that of position and velocity on one axis.
@@ -58,6 +59,9 @@ func newTrack(c *Candidate, index int, now timing.Time, variance float64) track 
 
 // confirmed says that it is more than a detector's slip.
 func (t *track) confirmed() bool { return t.hits >= 3 }
+
+// credible is confirmed, or as good as the target was when it was chosen.
+func (t *track) credible() bool { return t.confirmed() || t.original || t.isTarget }
 
 // hidden says that it has been missing for longer than a detector's flicker. Its prediction
 // is then too vague to claim a single candidate.
@@ -84,7 +88,11 @@ func (t *track) surprise(position r3.Vec, variance float64, at timing.Time) floa
 
 // outOfReach allows that it may also have stopped where it was last seen, as round a corner.
 func (t *track) outOfReach(position, expected r3.Vec, variance float64) bool {
-	return min(distance(position, expected), distance(position, t.position)) > math.Sqrt(reach*reach+gate*gate*variance)
+	limit := math.Sqrt(reach*reach + gate*gate*variance)
+	if t.hits == 1 { // With no velocity yet, a slow detector's next list is far off.
+		limit *= 2
+	}
+	return min(distance(position, expected), distance(position, t.position)) > limit
 }
 
 // unlikeness is the surprise at a later track being this one again, by its position and
