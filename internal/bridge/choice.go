@@ -87,7 +87,7 @@ func (b *Bridge) shortlist(s *sighting) []msgs.Detection {
 	c.matched = len(items) > 0 || c.matched && s.kind == msgs.MarkerType && c.kind == s.kind
 	c.kind, c.lock.Patience = s.kind, timing.Seconds(b.config.Timeout)
 	if len(items) == 0 && s.kind != msgs.MarkerType {
-		b.targets.repeat.sampled = false
+		b.targets.repeat.found = false
 		c.lock.Observe(lock.List{Stamp: s.arrived.Add(-c.delay)})
 	}
 	return items
@@ -112,9 +112,14 @@ func hasClass(item *msgs.Detection, id string) bool {
 	return item.Class == id && (item.ID == "" || strings.Trim(id, "0123456789") != "")
 }
 
-// choose returns the entry of a list that is the target, or nil.
-func (b *Bridge) choose(s *sighting, chain frames.Chain) *msgs.Detection {
+// choose returns which entry of a list is the target.
+func (b *Bridge) choose(s *sighting, chain frames.Chain, repeats bool) (index int, found bool) {
 	c := &b.targets.choice
+	if repeats {
+		c.found = s.arrived
+		c.lock.Pause(b.takenAt(s))
+		return b.targets.repeat.index, true
+	}
 	list := lock.List{Stamp: b.takenAt(s), Candidates: c.candidates[:0]}
 	c.delay = s.arrived.Sub(list.Stamp)
 	// A marker that is a list of points has no ids, and is a whole list.
@@ -124,13 +129,13 @@ func (b *Bridge) choose(s *sighting, chain frames.Chain) *msgs.Detection {
 	}
 	for i := range s.items {
 		item := &s.items[i]
-		own, found := b.locateItem(item, s, chain)
+		own, placed := b.locateItem(item, s, chain)
 		candidate := lock.Candidate{Position: b.followed(own.Apply(item.Pose.Position)), Noise: b.noise(item, own)}
 		candidate.Rank = b.rank(candidate.Position, chain)
 		// The ids of markers and detections are often no more than places in the list, so
 		// they are believed only where target_id vouches for them.
 		switch id := b.config.TargetID; {
-		case !found:
+		case !placed:
 			candidate.Position.X = math.NaN()
 		case id != "" && hasID(item, id):
 			candidate.Name, candidate.Rank = id, min(candidate.Rank, math.MaxFloat64)
@@ -142,12 +147,10 @@ func (b *Bridge) choose(s *sighting, chain frames.Chain) *msgs.Detection {
 		list.Candidates = append(list.Candidates, candidate)
 	}
 	c.candidates = list.Candidates
-	index, found := c.lock.Observe(list)
-	if !found {
-		return nil
+	if index, found = c.lock.Observe(list); found {
+		c.found = s.arrived
 	}
-	c.found = s.arrived
-	return &s.items[index]
+	return index, found
 }
 
 // locateItem returns the pose of an entry's frame, given that of the list's first.

@@ -89,6 +89,7 @@ func (b *Bridge) fixFrame(frame string) (changed bool) {
 func (b *Bridge) restart() {
 	b.controller.Restart()
 	b.targets.choice.release()
+	b.targets.repeat.found = false
 	b.watched.stamp = 0
 	b.route.again(b.now)
 	for i := range b.scans.sensors {

@@ -137,19 +137,25 @@ func (b *Bridge) isOnOtherClock(s *sighting) bool {
 // observe hands the controller the target of a sighting whose frame has the pose that chain gives.
 func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 	b.faults.target, b.faults.lastPlaced = frames.Miss{}, b.now
-	if b.observeRepeat(s, chain) {
-		return
-	}
-	item := &s.items[0]
+	last := &b.targets.repeat
+	repeats, index := last.note(s), 0
 	if s.isList() {
-		if item = b.choose(s, chain); item == nil {
+		var found bool
+		if index, found = b.choose(s, chain, repeats); !found {
 			return
 		}
-		chain, _ = b.locateItem(item, s, chain)
+		chain, _ = b.locateItem(&s.items[index], s, chain)
 	}
+	item := &s.items[index]
 	rotation, oriented := frames.Unit(item.Pose.Orientation)
 	own := frames.Transform{Translation: item.Pose.Position, Rotation: rotation}
 	pose := chain.Compose(own)
+	// The controller knows a fix that is sent again by its very position. Through a newer
+	// transform of a camera's frame, it would seem to have moved with the robot.
+	if repeats && (last.changes || s.isList()) && !isWorldFrame(s.frame) {
+		pose.Translation = last.position
+	}
+	last.index, last.position, last.found = index, pose.Translation, true
 	sample := controller.Sample{Stamp: s.stamp, Received: b.now, Position: pose.Translation, Noise: b.noise(item, chain)}
 	if oriented {
 		sample.Yaw, sample.HasYaw = pose.Yaw(), true
@@ -161,7 +167,6 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 		sample.Velocity, sample.HasVelocity = chain.Rotate(twist.Linear), true
 		b.warnTwist(Target, b.targets.twist.reading)
 	}
-	b.targets.repeat.sample, b.targets.repeat.sampled = sample, true
 	b.handSample(sample)
 }
 

@@ -23,8 +23,10 @@ const (
 // up to, in which the poses' noise does not accumulate.
 type twistJudge struct {
 	reading twistReading
-	// against counts the messages in a row that speak for another reading.
-	against int
+	// against counts the messages in a row that speak for another reading, and firstDrift is
+	// the size of the present reading's drift at the first of them.
+	against    int
+	firstDrift float64
 
 	seen  bool
 	stamp timing.Time
@@ -75,7 +77,7 @@ func (j *twistJudge) weigh(dt float64, pose frames.Transform, velocities [2]r3.V
 	const (
 		memory    = 2.0  // s of the way that counts
 		smoothing = 0.1  // s over which velocities from poses are averaged
-		clear     = 0.05 // m of drift that no rounding or delay explains
+		plain     = 0.05 // m of drift that no rounding or delay explains
 		better    = 3    // times less drift that another reading must have
 		run       = 4    // messages
 	)
@@ -99,11 +101,15 @@ func (j *twistJudge) weigh(dt float64, pose frames.Transform, velocities [2]r3.V
 	other, drift := inHeaderFrame-j.reading, r3.Norm(j.drifts[j.reading])
 	speaks := drift > better*r3.Norm(j.drifts[other])
 	if !j.moved {
-		other, speaks = unfilled, drift > before // A jump of the pose does not go on growing.
+		other, speaks = unfilled, drift > before
 	}
-	if j.against++; !speaks || drift < clear+3*math.Sqrt(j.jitter) {
+	// The drift must grow meanwhile. That of a jump in the poses is there at once.
+	switch j.against++; {
+	case !speaks:
 		j.against = 0
-	} else if j.against >= run {
+	case j.against == 1:
+		j.firstDrift = drift
+	case j.against >= run && drift-j.firstDrift > plain+3*math.Sqrt(j.jitter):
 		j.reading, j.against = other, 0
 	}
 }

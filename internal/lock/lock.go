@@ -122,8 +122,12 @@ func (l *Lock) Observe(list List) (index int, found bool) {
 func (l *Lock) Pause(now timing.Time) {
 	const slowestFix = 1500 * time.Millisecond
 	for i := range l.tracks {
-		if t, since := &l.tracks[i], now.Add(-min(slowestFix, l.Patience/2)); t.misses == 0 && t.seen < since {
-			t.velocity, t.seen = r3.Vec{}, since
+		t := &l.tracks[i]
+		if t.misses > 0 {
+			continue
+		}
+		if t.listed = now; now.Sub(t.seen) > slowestFix {
+			t.velocity, t.seen = r3.Vec{}, now.Add(-slowestFix)
 		}
 	}
 }
@@ -138,7 +142,7 @@ func (l *Lock) age(list List) {
 		}
 	}
 	l.tracks = slices.DeleteFunc(l.tracks, func(t track) bool {
-		return l.now.Sub(t.seen).Abs() > l.Patience || !t.credible() && t.hidden(l.now)
+		return l.now.Sub(t.listed).Abs() > l.Patience || !t.credible() && t.hidden(l.now)
 	})
 }
 

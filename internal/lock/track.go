@@ -26,8 +26,9 @@ type track struct {
 	position, velocity r3.Vec
 	spread             covariance
 
-	name       string
-	born, seen timing.Time
+	name string
+	// seen is the time of the estimate, and listed when a list last had it, if only as a repeat.
+	born, seen, listed timing.Time
 	// hits counts the lists that it was in, and misses those begun since the last of them.
 	hits, misses int
 	// candidate is its index among those considered of the present list, or -1.
@@ -53,7 +54,7 @@ func (c covariance) after(dt float64) covariance {
 func newTrack(c *Candidate, index int, now timing.Time, variance float64) track {
 	return track{
 		position: c.Position, spread: covariance{position: variance, velocity: newSpeed * newSpeed},
-		name: c.Name, born: now, seen: now, hits: 1, candidate: index,
+		name: c.Name, born: now, seen: now, listed: now, hits: 1, candidate: index,
 	}
 }
 
@@ -67,7 +68,7 @@ func (t *track) credible() bool { return t.confirmed() || t.original || t.isTarg
 // is then too vague to claim a single candidate.
 func (t *track) hidden(now timing.Time) bool {
 	const flicker = 350 * time.Millisecond
-	return t.misses > 2 && now.Sub(t.seen) > flicker
+	return t.misses > 2 && now.Sub(t.listed) > flicker
 }
 
 func (t *track) predict(at timing.Time) (r3.Vec, covariance) {
@@ -98,7 +99,7 @@ func (t *track) outOfReach(position, expected r3.Vec, variance float64) bool {
 // unlikeness is the surprise at a later track being this one again, by its position and
 // its velocity. Two that were seen at the same time are two.
 func (t *track) unlikeness(later *track) float64 {
-	if later.born <= t.seen {
+	if later.born <= t.listed {
 		return math.Inf(1)
 	}
 	expected, spread := t.predict(later.seen)
@@ -128,7 +129,7 @@ func (t *track) correct(c *Candidate, now timing.Time, noise *noiseLevel) {
 			spread.position * variance / total, spread.mixed * variance / total, spread.velocity - spread.mixed*spread.mixed/total,
 		}
 	}
-	t.name, t.seen, t.hits, t.misses = c.Name, now, t.hits+1, 0
+	t.name, t.seen, t.listed, t.hits, t.misses = c.Name, now, now, t.hits+1, 0
 }
 
 // noiseLevel learns the detector's noise from how well the tracks predict.
