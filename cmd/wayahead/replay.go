@@ -16,9 +16,13 @@ import (
 type replayCmd struct {
 	Files []string `arg:"" optional:"" name:"file" sep:"none" help:"A ROS 1 bag, MCAP, db3 or text file, or a ROS 2 bag folder. Several are one run. Any other folder is a set of runs."`
 
-	Topic string `placeholder:"NAME" help:"What to follow: a topic of poses, odometry or paths. A lone one is found by itself."`
-	Odom  string `placeholder:"NAME" help:"The robot's own odometry, or none. Else /odom, unless that is what is followed."`
-	Path  string `placeholder:"NAME" help:"A topic of paths to follow, or none."`
+	Topic string   `placeholder:"NAME" help:"What to follow: a topic of poses, odometry, lists or paths, or none. A lone one is found by itself."`
+	Odom  string   `placeholder:"NAME" help:"The robot's own odometry, or none. Else /odom, unless that is what is followed."`
+	Path  string   `placeholder:"NAME" help:"A topic of paths to follow, or none."`
+	Scan  []string `placeholder:"NAME" help:"With obstacles, the topics of scans or clouds. Else /scan, or the only one."`
+
+	Columns []string `placeholder:"QUANTITY=COLUMN" help:"For text: the column of t, received, x, y, z, yaw, qx to qw, vx to vz or id, by name or number. A minus turns an axis round."`
+	Units   []string `placeholder:"UNIT" help:"For text: its units, such as ms,mm,deg. A rate such as 30Hz counts rows, or the frames in t."`
 	settingsFlags
 
 	Out    string `placeholder:"FILE" help:"Write every tick to this CSV file; - is standard output."`
@@ -38,6 +42,7 @@ Examples:
 
 	wayahead replay run.bag --topic /person/pose --set v_max=2 --out ticks.csv --report run.html
 	wayahead replay run.mcap --set target_frame=person
+	wayahead replay log.csv --columns t=stamp,x=east,y=north --units ms,mm
 	wayahead replay --set path.file=lap.csv --report lap.html
 	wayahead replay run.bag --check baseline.csv --update
 	wayahead replay cases --check cases --junit result.xml`
@@ -54,14 +59,17 @@ func (c *replayCmd) Run(con console) error {
 		con.out = con.err
 	}
 	job := replay.Job{
-		Files: c.Files, Topics: replay.Topics{Follow: c.Topic, Odom: c.Odom, Path: c.Path}, Settings: c.sources(),
-		Out: c.Out, Report: c.Report, Baseline: c.Check, Update: c.Update, Tolerance: c.Tolerance,
+		Files: c.Files, Settings: c.sources(),
+		Topics: replay.Topics{Follow: c.Topic, Odom: c.Odom, Path: c.Path, Scan: joined(c.Scan), Columns: joined(c.Columns), Units: joined(c.Units)},
+		Out:    c.Out, Report: c.Report, Baseline: c.Check, Update: c.Update, Tolerance: c.Tolerance,
 	}
 	if len(c.Files) == 1 && replay.IsFolder(c.Files[0]) {
 		return c.runFolder(job, con)
 	}
 	return c.runOne(job, con)
 }
+
+func joined(items []string) replay.List { return replay.List(strings.Join(items, ",")) }
 
 func isStandardOutput(name string) bool {
 	file, _ := os.Stat(name)

@@ -58,7 +58,7 @@ func (r *Recording) newMerge(topics []*Topic, order container.Order) *merge {
 	}
 	for _, f := range r.files {
 		if f.progress = 0; f.text != nil && slices.Contains(topics, f.text) {
-			add(f, math.MinInt64, f.streamText)
+			add(f, math.MinInt64, func() (stream, error) { return r.streamText(f) })
 		}
 		for _, block := range f.Blocks(topics, order) {
 			add(f, block.Start, func() (stream, error) {

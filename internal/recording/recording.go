@@ -6,6 +6,8 @@
 package recording
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -32,6 +34,11 @@ type Message struct {
 type Recording struct {
 	reader container.Reader
 	files  []*file
+	// notes are about files that are not read.
+	notes []string
+	// unstarted is the error of the first file that ends before any message.
+	unstarted error
+	layout    track.Layout
 }
 
 type file struct {
@@ -45,35 +52,54 @@ type file struct {
 }
 
 // Open opens files and ROS 2 bag folders as one run.
-func Open(paths ...string) (*Recording, error) {
-	r := new(Recording)
+func Open(paths ...string) (*Recording, error) { return OpenWith(track.Layout{}, paths...) }
+
+// OpenWith is Open with the user's word on the columns of text.
+func OpenWith(layout track.Layout, paths ...string) (*Recording, error) {
+	r := &Recording{layout: layout}
 	for _, path := range paths {
 		if err := r.add(path); err != nil {
 			r.Close()
 			return nil, err
 		}
 	}
+	if len(r.files) == 0 && r.unstarted != nil {
+		r.Close()
+		return nil, fmt.Errorf("%w; use another copy", r.unstarted)
+	}
 	return r, nil
 }
 
 func (r *Recording) add(path string) error {
-	names, err := container.Files(path)
+	parts, err := container.FindParts(path)
 	if err != nil {
 		return err
 	}
-	for _, name := range names {
-		f := &file{name: name}
-		if f.File, err = r.reader.Open(name); err != nil {
+	r.notes = append(r.notes, parts.Notes...)
+	for _, name := range parts.Files {
+		err := r.addFile(name)
+		// A recorder that dies just after a split leaves such a file, and the others are whole.
+		if errors.Is(err, container.ErrNoMessages) {
+			r.notes, r.unstarted = append(r.notes, err.Error()+"; left out"), cmp.Or(r.unstarted, err)
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Recording) addFile(name string) (err error) {
+	f := &file{name: name}
+	if f.File, err = r.reader.Open(name); err != nil {
+		return textfile.Explain(name, err)
+	}
+	r.files = append(r.files, f)
+	if slices.ContainsFunc(r.files[:len(r.files)-1], func(other *file) bool { return f.Same(other.File) }) {
+		return fmt.Errorf("%s is given twice; name each file once", name)
+	}
+	if !f.IsContainer() {
+		if err := r.openText(f); err != nil {
 			return textfile.Explain(name, err)
-		}
-		r.files = append(r.files, f)
-		if slices.ContainsFunc(r.files[:len(r.files)-1], func(other *file) bool { return f.Same(other.File) }) {
-			return fmt.Errorf("%s is given twice; name each file once", name)
-		}
-		if !f.IsContainer() {
-			if err := r.openText(f); err != nil {
-				return textfile.Explain(name, err)
-			}
 		}
 	}
 	return nil
@@ -99,7 +125,8 @@ func (r *Recording) Names() (names []string) {
 func (r *Recording) Topics() []*Topic { return r.reader.Topics() }
 
 // Notes says what was wrong with the files, as far as they have been read.
-func (r *Recording) Notes() (notes []string) {
+func (r *Recording) Notes() []string {
+	notes := slices.Clone(r.notes)
 	for _, f := range r.files {
 		own := f.Notes()
 		if f.rows != nil {

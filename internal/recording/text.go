@@ -11,24 +11,26 @@ import (
 )
 
 // WhyNot says why a file is some other kind than a recording. It is empty for a recording, even a bad one.
-func WhyNot(path string) string {
+func WhyNot(path string, layout track.Layout) string {
 	if info, err := os.Stat(path); err == nil && !info.IsDir() && (info.Size() == 0 || !info.Mode().IsRegular()) {
 		return "empty"
 	}
-	r, err := Open(path)
+	r, err := OpenWith(layout, path)
 	switch {
 	case err == nil:
 		r.Close()
 	case errors.Is(err, track.ErrNoTime):
-		return "a table without times"
-	case errors.Is(err, track.ErrNoPositions) || errors.Is(err, table.ErrLongLine) || errors.Is(err, container.ErrArchive):
+		return "a table without times; if it is a recording, give its columns in a .topics.yaml"
+	case errors.Is(err, track.ErrNoPositions):
+		return "a table without x and y; if it is a recording, give its columns in a .topics.yaml"
+	case errors.Is(err, table.ErrNoHeader) || errors.Is(err, table.ErrLongLine) || errors.Is(err, container.ErrArchive):
 		return "not a recording"
 	}
 	return ""
 }
 
 func (r *Recording) openText(f *file) (err error) {
-	if f.rows, err = track.NewReader(f.Content()); err != nil {
+	if f.rows, err = track.NewReader(f.Content(), r.layout); err != nil {
 		return err
 	}
 	f.text = r.reader.Topic(Topic{Name: f.rows.Topic, Type: f.rows.Type})
@@ -36,9 +38,25 @@ func (r *Recording) openText(f *file) (err error) {
 	return nil
 }
 
-func (f *file) streamText() (_ stream, err error) {
+// A Table is a text file, with the columns that are read from it.
+type Table struct {
+	File string      `json:"file"`
+	Uses []track.Use `json:"uses"`
+}
+
+// Tables lists the files that are text.
+func (r *Recording) Tables() (tables []Table) {
+	for _, f := range r.files {
+		if f.rows != nil {
+			tables = append(tables, Table{f.name, f.rows.Uses()})
+		}
+	}
+	return tables
+}
+
+func (r *Recording) streamText(f *file) (_ stream, err error) {
 	content := f.Content()
-	if f.rows, err = track.NewReader(content); err != nil {
+	if f.rows, err = track.NewReader(content, r.layout); err != nil {
 		return nil, err
 	}
 	return func(m *Message) error {

@@ -20,8 +20,6 @@ type Case struct {
 	Failure string `json:"failure,omitempty"`
 	*Summary
 	Job Job `json:"-"`
-
-	inFolder bool
 }
 
 // RunAll runs the cases on all cores, and writes their outcome to a JUnit file if one is named.
@@ -72,7 +70,7 @@ func (c *Case) run() {
 		return
 	}
 	for _, output := range c.Job.outputs() {
-		if c.inFolder {
+		if c.Job.inFolder {
 			_ = os.MkdirAll(filepath.Dir(output), 0o777) // If this fails, so does the run, with a better message.
 		}
 	}

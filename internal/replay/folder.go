@@ -1,37 +1,35 @@
 package replay
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
-
-	"go.yaml.in/yaml/v3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // In a folder, corner.bag has corner.yaml and corner.topics.yaml beside it, and its
 // outputs are named corner.bag plus one of the other endings.
 const (
-	settingsEnding = ".yaml"
-	topicsEnding   = ".topics.yaml"
+	topicsEnding   = ".topics"
 	baselineEnding = ".baseline.csv"
 	ticksEnding    = ".ticks.csv"
 	reportEnding   = ".html"
 )
 
 var (
-	neverRecordings  = []string{settingsEnding, ".yml", baselineEnding, ticksEnding, reportEnding, ".xml", ".json", ".md"}
+	settingsEndings  = []string{".yaml", ".yml"}
+	neverRecordings  = []string{baselineEnding, ticksEnding, reportEnding, ".xml", ".json", ".md"}
 	alwaysRecordings = []string{".bag", ".active", ".mcap", ".db3"}
+	// wrappers follow a recording's own extension.
+	wrappers = []string{".gz", ".zst", ".zstd", ".active"}
 )
 
 // IsFolder reports whether a path holds many recordings, rather than being one.
@@ -48,26 +46,52 @@ func Plan(folder string, model Job) (cases []*Case, err error) {
 			return nil, fmt.Errorf("%s is a file; for a folder of recordings, give --check, --out and --report folders", name)
 		}
 	}
-	err = fs.WalkDir(os.DirFS(folder), ".", func(name string, entry fs.DirEntry, err error) error {
-		path := filepath.Join(folder, name)
-		hidden := name != "." && strings.HasPrefix(filepath.Base(name), ".")
-		switch {
-		case err != nil || !hidden && entry.IsDir() && IsFolder(path):
-			return err
-		case !hidden && IsFolder(path):
-			cases = append(cases, &Case{Name: name, Skipped: "a link to a folder"})
-		case !hidden && !endsWithAny(name, neverRecordings):
-			cases = append(cases, planCase(name, path, model))
-		}
-		if entry.IsDir() {
-			return fs.SkipDir
-		}
-		return nil
-	})
-	if err == nil && !slices.ContainsFunc(cases, func(c *Case) bool { return c.Skipped == "" }) {
+	p := planner{root: folder, model: model, used: map[string]bool{}}
+	if err = p.walk("."); err == nil && !slices.ContainsFunc(p.cases, func(c *Case) bool { return c.Skipped == "" }) {
 		err = fmt.Errorf("%s holds no recording; name another folder, or a file", folder)
 	}
-	return append(cases, orphans(model.Baseline, cases)...), err
+	return slices.Concat(p.cases, p.unusedSettings(), orphans(model.Baseline, p.cases)), err
+}
+
+// A planner goes through a folder. Its names are relative to that.
+type planner struct {
+	root  string
+	model Job
+	cases []*Case
+	// settings are all files of settings and topics, and used those that a case has.
+	settings []string
+	used     map[string]bool
+}
+
+func (p *planner) path(name string) string { return filepath.Join(p.root, name) }
+
+// walk goes on inside a ROS 2 bag too, whose folder may hold other recordings beside its parts.
+func (p *planner) walk(folder string) error {
+	entries, err := os.ReadDir(p.path(folder))
+	if err != nil {
+		return err
+	}
+	var bag container.Parts
+	if !IsFolder(p.path(folder)) {
+		bag, _ = container.FindParts(p.path(folder)) // Its own case reports what is wrong.
+	}
+	for _, entry := range entries {
+		switch name := path.Join(folder, entry.Name()); {
+		case strings.HasPrefix(entry.Name(), ".") || endsWithAny(name, neverRecordings) && !entry.IsDir() || bag.Files != nil && bag.Holds(p.path(name)):
+		case endsWithAny(name, settingsEndings) && !entry.IsDir():
+			p.settings = append(p.settings, name)
+		case !IsFolder(p.path(name)):
+			p.addCase(name)
+		case !entry.IsDir():
+			p.cases = append(p.cases, &Case{Name: name, Skipped: "a link to a folder"})
+		}
+		if entry.IsDir() && !strings.HasPrefix(entry.Name(), ".") {
+			if err := p.walk(path.Join(folder, entry.Name())); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func endsWithAny(name string, endings []string) bool {
@@ -79,45 +103,81 @@ func exists(name string) bool {
 	return err == nil
 }
 
-func planCase(name, path string, job Job) *Case {
+func (p *planner) addCase(name string) {
 	within := func(folder, ending string) string {
 		if folder == "" {
 			return ""
 		}
 		return filepath.Join(folder, name+ending)
 	}
-	job.Files = []string{path}
+	c := &Case{Name: name, Job: p.model}
+	job := &c.Job
+	job.Files, job.inFolder = []string{p.path(name)}, true
 	job.Out, job.Report, job.Baseline = within(job.Out, ticksEnding), within(job.Report, reportEnding), within(job.Baseline, baselineEnding)
-	stem := strings.TrimSuffix(path, filepath.Ext(path))
-	if exists(stem + settingsEnding) {
-		job.own = stem + settingsEnding
+	own, topics := p.companion(name, ""), p.companion(name, topicsEnding)
+	if own != "" {
+		job.own = p.path(own)
 	}
-	c := &Case{Name: name, Job: job, inFolder: true}
-	if err := readTopics(stem+topicsEnding, &c.Job.Topics); err != nil {
-		c.Failure = err.Error()
+	if topics != "" {
+		if err := job.Topics.read(p.path(topics)); err != nil {
+			c.Failure = err.Error()
+		}
 	}
 	// A file with a baseline was a recording once, so that it must not drop out unnoticed.
-	if !exists(job.Baseline) && !endsWithAny(name, alwaysRecordings) {
-		c.Skipped = recording.WhyNot(path)
+	if !exists(job.Baseline) && !endsWithAny(name, alwaysRecordings) && job.Topics.Columns == p.model.Topics.Columns {
+		c.Skipped = recording.WhyNot(p.path(name), job.layout())
 	}
-	return c
+	if p.cases = append(p.cases, c); c.Skipped == "" {
+		p.used[own], p.used[topics] = true, true
+	}
 }
 
-func readTopics(name string, topics *Topics) error {
-	file, err := os.Open(name)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil
-	} else if err != nil {
-		return err
+// companion returns the YAML file with as much of a recording's name as any has: for
+// b.csv.gz, that of b.csv.gz, of b.csv or of b.
+func (p *planner) companion(name, ending string) string {
+	stems := []string{name}
+	for more := true; more; stems = append(stems, name) {
+		more, name = endsWithAny(name, wrappers), strings.TrimSuffix(name, path.Ext(name))
 	}
-	defer file.Close()
-	const maxSize = 64 << 10
-	decoder := yaml.NewDecoder(textfile.NewReader(io.LimitReader(file, maxSize)))
-	decoder.KnownFields(true)
-	if err := decoder.Decode(topics); err != nil && !errors.Is(err, io.EOF) {
-		return fmt.Errorf("%s: %s; it takes the keys topic, odom and path", name, strings.Join(strings.Fields(err.Error()), " "))
+	for _, stem := range stems {
+		for _, extension := range settingsEndings {
+			if candidate := stem + ending + extension; exists(p.path(candidate)) {
+				return candidate
+			}
+		}
 	}
-	return nil
+	return ""
+}
+
+func (p *planner) unusedSettings() (unused []*Case) {
+	for _, name := range p.settings {
+		if !p.used[name] && !sameFile(p.path(name), p.model.Settings.File) {
+			unused = append(unused, &Case{Name: name, Skipped: "settings that no recording takes; give them the name of one, and give it no other"})
+		}
+	}
+	return unused
+}
+
+// beside names the recordings that lie in the folder of a ROS 2 bag, and are no part of the run.
+func (job Job) beside() (notes []string) {
+	for _, folder := range job.Files {
+		if !container.IsBagFolder(folder) {
+			continue
+		}
+		p := planner{root: folder, used: map[string]bool{}}
+		_ = p.walk(".") // The bag itself has been read.
+		for _, c := range p.cases {
+			if c.Skipped != "" || slices.ContainsFunc(job.Files, func(file string) bool { return sameExisting(file, p.path(c.Name)) }) {
+				continue
+			}
+			fate := "is not read; replay it on its own, or name it too"
+			if job.inFolder {
+				fate = "is a case of its own"
+			}
+			notes = append(notes, fmt.Sprintf("%s in %s is no part of that bag, and %s", c.Name, folder, fate))
+		}
+	}
+	return notes
 }
 
 // orphans are the baselines whose recordings have gone, and with them their tests.

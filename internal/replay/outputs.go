@@ -15,8 +15,8 @@ import (
 func checkOutputs(inputs, outputs []string) error {
 	inputs = slices.DeleteFunc(inputs, func(name string) bool { return name == "" })
 	for _, path := range inputs {
-		parts, _ := container.Files(path)
-		inputs = append(append(inputs, parts...), filepath.Join(path, "metadata.yaml"))
+		parts, _ := container.FindParts(path)
+		inputs = append(append(inputs, parts.Files...), filepath.Join(path, "metadata.yaml"))
 	}
 	for i, output := range outputs {
 		same := func(other string) bool { return sameFile(output, other) }

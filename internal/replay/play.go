@@ -51,14 +51,14 @@ func (r *run) play() error {
 	if err != nil {
 		return r.named(err)
 	}
-	path, err := readPathFile(config)
+	path, err := r.loadPath(config)
 	if err != nil {
 		return err
 	}
 	if err := r.begin(config); err != nil {
 		return err
 	}
-	r.summary.describeInputs(chosen.names, config)
+	r.summary.describeInputs(chosen, config)
 	p := &player{run: r}
 	if err := p.playTopics(chosen, path); err != nil {
 		return err
@@ -69,7 +69,7 @@ func (r *run) play() error {
 		}
 	}
 	// With no robot to wait for, a path goes on to its end after the last message.
-	if chosen.names[bridge.Odom] == "" && r.bridge.Stats().Paths > 0 {
+	if chosen.name(bridge.Odom) == "" && r.bridge.Stats().Paths > 0 {
 		return p.tickBefore(never)
 	}
 	return p.tickBefore(p.now + 1)
@@ -97,7 +97,7 @@ func (p *player) playTopics(chosen *choice, path []controller.PathPoint) error {
 			inputs[topic] = bridge.Input{Role: role, Type: msgs.Lookup(topic.Type), Encoding: topic.Encoding}
 		}
 	}
-	if len(chosen.names) == 1 && p.config.Frame == "" && p.config.TargetFrame == "" {
+	if len(chosen.names) == 1 && chosen.name(bridge.Scan) == "" && p.config.Frame == "" && p.config.TargetFrame == "" {
 		p.bridge.IgnoreFrames()
 	}
 	for m, err := range p.source.Messages(slices.Collect(maps.Keys(inputs))...) {

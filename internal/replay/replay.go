@@ -31,7 +31,8 @@ type Job struct {
 	// Settings are laid over the defaults, or over those of a flight record.
 	Settings settings.Sources
 	// own is the settings file of a case in a folder.
-	own string
+	own      string
+	inFolder bool
 
 	// Out, Report and Baseline name files, or are empty. With Update the baseline is written.
 	Out, Report, Baseline string
@@ -48,17 +49,24 @@ func Run(job Job) (*Summary, error) {
 	if !(job.Tolerance >= 0) || math.IsInf(job.Tolerance, 0) {
 		return nil, fmt.Errorf("--tolerance is %v; give a number from 0 up", job.Tolerance)
 	}
-	source, err := recording.Open(job.Files...)
+	layout := job.layout()
+	if err := layout.Check(); err != nil {
+		return nil, err
+	}
+	source, err := recording.OpenWith(layout, job.Files...)
 	if err != nil {
 		return nil, err
 	}
 	defer source.Close()
 	r := &run{job: job, source: source, summary: Summary{Recording: strings.Join(job.Files, ", ")}}
 	defer r.close()
-	if flight.IsRecord(source) {
-		err = r.fly()
-	} else {
+	switch {
+	case !flight.IsRecord(source):
 		err = r.play()
+	case job.Topics.onlyUsual():
+		err = r.fly()
+	default:
+		err = r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom, --path and --scan"))
 	}
 	if err == nil {
 		err = r.finish()
@@ -82,6 +90,9 @@ type run struct {
 	budget timing.Modelled
 	// out is the last tick's.
 	out controller.Output
+
+	// blockage says what first barred the way.
+	blockage string
 
 	meter   meter
 	ticks   []*tickWriter
@@ -176,6 +187,9 @@ func (r *run) tick(now timing.Time, budget timing.Budget) (published bool, err e
 }
 
 func (r *run) emit(out *controller.Output) error {
+	if out.State == controller.Blocked && r.blockage == "" {
+		r.blockage = fmt.Sprintf("first blocked at t=%v: %s", out.Time, r.bridge.Stats().Blockage)
+	}
 	if r.meter.tick(out, &r.config); r.page != nil {
 		r.drawTick(out)
 	}

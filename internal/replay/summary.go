@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
 )
 
 // A Summary is what a person or a script needs to judge a run.
@@ -19,7 +21,11 @@ type Summary struct {
 	Frame     string `json:"frame"`
 	Method    string `json:"method"`
 
+	// Tables says which columns of each text file were read, and in what units.
+	Tables []recording.Table `json:"tables,omitempty"`
+
 	Samples Samples `json:"samples"`
+	Scans   Scans   `json:"scans,omitzero"`
 	Paths   int     `json:"paths"`
 
 	Ticks   int     `json:"ticks"`
@@ -51,6 +57,14 @@ type Samples struct {
 	Noise    float64        `json:"noise_m"`
 }
 
+// Scans counts the sweeps of the range sensors.
+type Scans struct {
+	Topics []string `json:"topics,omitempty"`
+	Used   int      `json:"used"`
+	// Dropped were stale, malformed or without a transform.
+	Dropped int `json:"dropped"`
+}
+
 // Distances sums up how far the waypoint was from the target's samples.
 type Distances struct {
 	Median float64 `json:"median_m"`
@@ -69,13 +83,13 @@ func (d *distribution) distances() *Distances {
 // Differs reports whether the run failed its check.
 func (s *Summary) Differs() bool { return s.Check != nil && !s.Check.Passed }
 
-func (s *Summary) describeInputs(names map[bridge.Role]string, config controller.Config) {
-	followed := []string{names[bridge.Target], names[bridge.Path], config.Path.File}
+func (s *Summary) describeInputs(chosen *choice, config controller.Config) {
+	followed := []string{chosen.name(bridge.Target), chosen.name(bridge.Path), config.Path.File}
 	if config.TargetFrame != "" {
 		followed = append(followed, "the tf frame "+config.TargetFrame)
 	}
-	s.Followed = strings.Join(slices.DeleteFunc(followed, func(name string) bool { return name == "" }), " and ")
-	s.Odometry = names[bridge.Odom]
+	s.Followed = cmp.Or(strings.Join(slices.DeleteFunc(followed, func(name string) bool { return name == "" }), " and "), "nothing")
+	s.Odometry, s.Scans.Topics, s.Notes = chosen.name(bridge.Odom), chosen.names[bridge.Scan], append(s.Notes, chosen.notes...)
 }
 
 func (r *run) summarise() {
@@ -98,7 +112,9 @@ func (r *run) summarise() {
 		s.Samples.Rejected[reason.String()] = count
 		s.Samples.Read += count
 	}
-	s.Notes = slices.Concat([]string{}, r.source.Notes(), r.bridge.Warnings())
+	s.Scans.Used, s.Scans.Dropped = stats.Scans, stats.BadScans
+	s.Tables = append(r.source.Tables(), s.Tables...)
+	s.Notes = append([]string{}, slices.Concat(r.source.Notes(), r.job.beside(), s.Notes, r.bridge.Warnings())...)
 	r.addNotes(stats)
 }
 
@@ -118,6 +134,7 @@ func (r *run) addNotes(stats bridge.Stats) {
 	note(5*stats.Rejected(controller.Outlier) > s.Samples.Read, "many samples were outliers, as when two targets share a topic")
 	note(s.Error != nil && (r.config.Tether.Mu1 > 0 || len(r.config.Zones.KeepOut)+len(r.config.Zones.Fence) > 0),
 		"the error includes what the tether and the zones ask for, which the follower without prediction ignores")
+	note(r.blockage != "", "%s", r.blockage)
 	note(s.Overruns > 0, "ticks that ran out of budget: %d", s.Overruns)
 	note(stats.Jumps > 0, "times that the target jumped elsewhere: %d", stats.Jumps)
 	note(stats.ClockJumps > 0, "times that the clock jumped back: %d", stats.ClockJumps)

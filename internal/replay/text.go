@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
@@ -17,8 +18,14 @@ func (s *Summary) String() string {
 		fmt.Fprintf(&text, "%-9s%s\n", label, textfile.Printable(fmt.Sprintf(format, args...)))
 	}
 	line("followed", "%s", s.subtitle())
+	for _, table := range s.Tables {
+		line("columns", "%s", describeTable(table, len(s.Tables) > 1))
+	}
 	if s.Samples.Read > 0 {
 		line("samples", "%v", s.Samples)
+	}
+	if s.Scans.Topics != nil || s.Scans.Used+s.Scans.Dropped > 0 {
+		line("scans", "%v", s.Scans)
 	}
 	if s.Paths > 0 {
 		line("paths", "%d", s.Paths)
@@ -83,6 +90,28 @@ func (s Samples) String() string {
 	}
 	if s.Noise > 0 {
 		text += ", noise about " + length(s.Noise)
+	}
+	return text
+}
+
+func describeTable(table recording.Table, withName bool) string {
+	var uses []string
+	for _, use := range table.Uses {
+		uses = append(uses, use.String())
+	}
+	if withName {
+		return table.File + ": " + strings.Join(uses, "; ")
+	}
+	return strings.Join(uses, "; ")
+}
+
+func (s Scans) String() string {
+	text := fmt.Sprintf("%d, all used", s.Used)
+	if s.Dropped > 0 {
+		text = fmt.Sprintf("%d, %d used", s.Used+s.Dropped, s.Used)
+	}
+	if s.Topics != nil {
+		text += "; on " + list(s.Topics)
 	}
 	return text
 }

@@ -1,6 +1,7 @@
 package replay
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -15,26 +16,26 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 )
 
-// Topics names what to take from a recording. An empty name is chosen from what is there,
-// and "none" takes nothing.
-type Topics struct {
-	// Follow is a topic of poses, of paths or of tf.
-	Follow string `yaml:"topic"`
-	Odom   string `yaml:"odom"`
-	Path   string `yaml:"path"`
-}
-
 const (
 	none = "none"
 	// mostListed keeps an error about topics or frames to a line that can be read.
 	mostListed = 30
 )
 
-// A choice gives each role its topic's name.
+// A choice gives each role its topics' names. Only scans come from more than one.
 type choice struct {
-	names  map[bridge.Role]string
+	names  map[bridge.Role][]string
 	source *recording.Recording
 	topics []*recording.Topic
+	notes  []string
+}
+
+// name returns a role's first topic, or nothing.
+func (c *choice) name(role bridge.Role) string {
+	if len(c.names[role]) == 0 {
+		return ""
+	}
+	return c.names[role][0]
 }
 
 func serves(topic *recording.Topic, role bridge.Role) bool {
@@ -48,15 +49,15 @@ func serves(topic *recording.Topic, role bridge.Role) bool {
 // choose picks the topics as a live node would get them. It sets config.TargetFrame if a
 // lone tf frame is all there is to follow.
 func choose(source *recording.Recording, asked Topics, config *controller.Config) (*choice, error) {
-	c := &choice{names: map[bridge.Role]string{}, source: source, topics: source.Topics()}
-	if err := errors.Join(c.take(bridge.Odom, "--odom", asked.Odom), c.take(bridge.Path, "--path", asked.Path)); err != nil {
+	c := &choice{names: map[bridge.Role][]string{}, source: source, topics: source.Topics()}
+	if err := cmp.Or(c.take(bridge.Odom, "--odom", asked.Odom), c.take(bridge.Path, "--path", asked.Path), c.takeScans(asked.Scan, config)); err != nil {
 		return nil, err
 	}
 	c.takeUsual(bridge.TF)
 	c.takeUsual(bridge.TFStatic)
-	drives := config.Drive != none
-	if drives && asked.Odom == "" {
-		if err := c.takeRobot(asked.Follow); err != nil {
+	needsRobot := config.Drive != none || config.Obstacles
+	if needsRobot && asked.Odom == "" {
+		if err := c.takeRobot(asked.Follow, config); err != nil {
 			return nil, err
 		}
 	}
@@ -66,10 +67,10 @@ func choose(source *recording.Recording, asked Topics, config *controller.Config
 		err = c.takeFollowed(recording.TopicName(asked.Follow), config)
 	case config.TargetFrame != "":
 		err = c.takeFrame(config)
-	case config.Path.File == "" && c.names[bridge.Path] == "":
+	case config.Path.File == "" && c.name(bridge.Path) == "" && asked.Follow != none:
 		err = c.guessFollowed(asked, config)
 	}
-	if asked.Odom == "" && !drives {
+	if asked.Odom == "" && !needsRobot {
 		c.takeNamed(bridge.Odom, "/odom")
 	}
 	return c, err
@@ -77,7 +78,7 @@ func choose(source *recording.Recording, asked Topics, config *controller.Config
 
 // candidates lists the topics with messages that could serve a role and have none yet.
 func (c *choice) candidates(role bridge.Role) (names []string) {
-	taken := slices.Collect(maps.Values(c.names))
+	taken := slices.Concat(slices.Collect(maps.Values(c.names))...)
 	for _, topic := range c.topics {
 		if serves(topic, role) && topic.Count != 0 && !slices.Contains(taken, topic.Name) {
 			names = append(names, topic.Name)
@@ -89,18 +90,16 @@ func (c *choice) candidates(role bridge.Role) (names []string) {
 func (c *choice) takeNamed(role bridge.Role, name string) bool {
 	found := slices.Contains(c.candidates(role), name)
 	if found {
-		c.names[role] = name
+		c.names[role] = []string{name}
 	}
 	return found
 }
 
 // takeUsual takes the topic that a live node subscribes to, or its only namesake in a namespace.
-func (c *choice) takeUsual(role bridge.Role) {
+func (c *choice) takeUsual(role bridge.Role) bool {
 	usual := recording.TopicName(role.String())
 	namesakes := slices.DeleteFunc(c.candidates(role), func(name string) bool { return !strings.HasSuffix(name, usual) })
-	if !c.takeNamed(role, usual) && len(namesakes) == 1 {
-		c.names[role] = namesakes[0]
-	}
+	return c.takeNamed(role, usual) || len(namesakes) == 1 && c.takeNamed(role, namesakes[0])
 }
 
 func (c *choice) take(role bridge.Role, flag, name string) error {
@@ -110,30 +109,60 @@ func (c *choice) take(role bridge.Role, flag, name string) error {
 	return c.unusable(flag, recording.TopicName(name), role)
 }
 
-func (c *choice) takeRobot(followed string) error {
+func (c *choice) takeScans(asked List, config *controller.Config) error {
+	all := c.candidates(bridge.Scan)
+	switch {
+	case asked == none || asked == "" && !config.Obstacles:
+		return nil
+	case !config.Obstacles:
+		return errors.New("--scan has no effect while obstacles is off; add --set obstacles=true")
+	case asked != "":
+		for _, name := range asked.items() {
+			if name = recording.TopicName(name); !slices.Contains(all, name) {
+				return c.unusable("--scan", name, bridge.Scan)
+			}
+			c.names[bridge.Scan] = append(c.names[bridge.Scan], name)
+		}
+		return nil
+	case len(all) == 0:
+		return fmt.Errorf("obstacles needs scans, and %s; replay with --set obstacles=false", c.describeAll())
+	case !c.takeUsual(bridge.Scan) && (len(all) > 1 || !c.takeNamed(bridge.Scan, all[0])):
+		return fmt.Errorf("obstacles needs scans; choose one topic or several with --scan: %s", c.describe(all))
+	}
+	if others := c.candidates(bridge.Scan); len(others) > 0 {
+		c.notes = append(c.notes, "scans that are not used unless --scan names them: "+list(others))
+	}
+	return nil
+}
+
+func (c *choice) takeRobot(followed string, config *controller.Config) error {
+	needs, without := "a drive needs the robot's odometry", "drive=none"
+	if config.Drive == none {
+		needs, without = "obstacles needs the robot's odometry", "obstacles=false"
+	}
 	names := slices.DeleteFunc(c.candidates(bridge.Odom), func(name string) bool { return name == recording.TopicName(followed) })
 	switch {
 	case slices.Contains(names, "/odom"):
-		c.names[bridge.Odom] = "/odom"
+		c.takeNamed(bridge.Odom, "/odom")
 	case len(names) == 1:
-		c.names[bridge.Odom] = names[0]
+		c.takeNamed(bridge.Odom, names[0])
 	case len(names) == 0:
-		return errors.New("a drive needs the robot's odometry, and the recording has none beside the target; replay with --set drive=none")
+		return fmt.Errorf("%s, and the recording has none beside the target; replay with --set %s", needs, without)
 	default:
-		return fmt.Errorf("a drive needs the robot's odometry; choose it with --odom: %s", c.describe(names))
+		return fmt.Errorf("%s; choose it with --odom: %s", needs, c.describe(names))
 	}
 	return nil
 }
 
 func (c *choice) takeFollowed(name string, config *controller.Config) error {
 	switch {
-	case name == c.names[bridge.TF] || c.takeNamed(bridge.TF, name):
+	case name == c.name(bridge.TF) || c.takeNamed(bridge.TF, name):
 		return c.takeFrame(config)
-	case name == c.names[bridge.Path] || c.takeNamed(bridge.Path, name):
+	case name == c.name(bridge.Path) || c.takeNamed(bridge.Path, name):
 		return nil
 	case config.TargetFrame != "":
 		return fmt.Errorf("--topic %s and the setting target_frame both say what to follow; drop one", name)
-	case name == c.names[bridge.Odom]:
+	case name == c.name(bridge.Odom):
 		return fmt.Errorf("%s cannot be both the target and the robot; drop --odom", name)
 	case c.takeNamed(bridge.Target, name):
 		return nil
@@ -141,8 +170,25 @@ func (c *choice) takeFollowed(name string, config *controller.Config) error {
 	return c.unusable("--topic", name, bridge.Target, bridge.Path, bridge.TF)
 }
 
+// targets sorts the candidates into topics of one pose and of lists. The node's own markers are neither.
+func (c *choice) targets() (poses, lists []string) {
+	for _, name := range c.candidates(bridge.Target) {
+		isList := slices.ContainsFunc(c.topics, func(topic *recording.Topic) bool {
+			return topic.Name == name && slices.Contains(msgs.ListTypes, msgs.Lookup(topic.Type))
+		})
+		if !isList {
+			poses = append(poses, name)
+		} else if !strings.HasSuffix(name, "/wayahead/markers") {
+			lists = append(lists, name)
+		}
+	}
+	return poses, lists
+}
+
+// guessFollowed takes a list last, since most markers are drawn for people and show no target.
 func (c *choice) guessFollowed(asked Topics, config *controller.Config) error {
-	poses, paths := c.candidates(bridge.Target), c.candidates(bridge.Path)
+	poses, lists := c.targets()
+	paths := c.candidates(bridge.Path)
 	if asked.Path == none {
 		paths = nil
 	}
@@ -151,22 +197,49 @@ func (c *choice) guessFollowed(asked Topics, config *controller.Config) error {
 		if len(paths) > 0 {
 			c.takeNamed(bridge.Path, "/path")
 		}
+		return nil
 	case slices.Equal(poses, []string{"/odom"}) && slices.Contains(paths, "/path"):
-		c.names[bridge.Path] = "/path"
+		c.takeNamed(bridge.Path, "/path")
 	case len(poses) == 1:
-		c.names[bridge.Target] = poses[0]
+		c.takeNamed(bridge.Target, poses[0])
 	case len(poses) == 0 && len(paths) == 1:
-		c.names[bridge.Path] = paths[0]
+		c.takeNamed(bridge.Path, paths[0])
 	case len(poses)+len(paths) > 0:
-		return fmt.Errorf("several topics could be followed; choose one with --topic: %s", c.describe(append(poses, paths...)))
-	case c.names[bridge.TF] != "":
-		return c.takeFrame(config)
-	case c.names[bridge.Odom] != "":
-		return fmt.Errorf("there is nothing to follow, as %s is the robot's; to follow it, drop --odom and set drive to none", c.names[bridge.Odom])
+		return c.several(slices.Concat(poses, paths, lists))
+	default:
+		return c.guessFrameOrList(lists, config)
+	}
+	if len(lists) > 0 {
+		c.notes = append(c.notes, "lists that --topic could follow instead: "+list(lists))
+	}
+	return nil
+}
+
+func (c *choice) guessFrameOrList(lists []string, config *controller.Config) error {
+	// Beside the robot's odometry, a lone frame that moves is most likely the robot.
+	hasRobot := c.name(bridge.Odom) != ""
+	if c.name(bridge.TF) != "" && !config.Obstacles && (!hasRobot || len(lists) == 0) {
+		if err := c.takeFrame(config); err == nil || len(lists) == 0 {
+			return err
+		}
+	}
+	switch {
+	case len(lists) == 1:
+		c.takeNamed(bridge.Target, lists[0])
+	case len(lists) > 1:
+		return c.several(lists)
+	case config.Obstacles:
+		c.notes = append(c.notes, "no topic has a target or a path, so the robot only watches; --set target_frame=NAME follows a tf frame")
+	case hasRobot:
+		return fmt.Errorf("there is nothing to follow, as %s is the robot's; to follow it, drop --odom and set drive to none", c.name(bridge.Odom))
 	default:
 		return fmt.Errorf("no topic has poses, odometry, paths or tf to follow; %s", c.describeAll())
 	}
 	return nil
+}
+
+func (c *choice) several(names []string) error {
+	return fmt.Errorf("several topics could be followed; choose one with --topic: %s", c.describe(names))
 }
 
 // takeFrame checks that target_frame is in the recording, or sets it to the only frame that moves.
@@ -205,7 +278,7 @@ func (c *choice) scanFrames(wanted string) (moving []string, found bool, err err
 			if wanted != "" && (wanted == child || wanted == frames.Name(transform.Header.Frame)) {
 				return nil, true, nil
 			}
-			if m.Topic.Name == c.names[bridge.TF] && len(children) < mostKept {
+			if m.Topic.Name == c.name(bridge.TF) && len(children) < mostKept {
 				children[child] = true
 			}
 		}
@@ -213,10 +286,10 @@ func (c *choice) scanFrames(wanted string) (moving []string, found bool, err err
 	return slices.Sorted(maps.Keys(children)), false, nil
 }
 
-// of returns a role's topics: one, unless its publishers differed in type.
+// of returns a role's topics. A name has several if its publishers differed in type.
 func (c *choice) of(role bridge.Role) []*recording.Topic {
 	return slices.DeleteFunc(slices.Clone(c.topics), func(topic *recording.Topic) bool {
-		return topic.Name != c.names[role] || !serves(topic, role)
+		return !slices.Contains(c.names[role], topic.Name) || !serves(topic, role)
 	})
 }
 
@@ -246,7 +319,8 @@ func (c *choice) describe(names []string) string {
 	var described []string
 	for _, topic := range c.topics {
 		if names == nil || slices.Contains(names, topic.Name) {
-			described = append(described, fmt.Sprintf("%s (%s)", topic.Name, topic.Type))
+			empty := map[bool]string{true: ", with no messages"}[topic.Count == 0]
+			described = append(described, fmt.Sprintf("%s (%s%s)", topic.Name, topic.Type, empty))
 		}
 	}
 	return list(described)

@@ -69,7 +69,7 @@ func openBag(f *File) error {
 		in.fail(errors.New("no bag header"))
 	}
 	if in.err != nil {
-		return fmt.Errorf("%w, before its first message; use another copy", f.at(0, in.err))
+		return fmt.Errorf("%w, %w", f.at(0, in.err), ErrNoMessages)
 	}
 	if encryptor := b.header.get("encryptor"); len(encryptor) > 0 && !bytes.HasSuffix(encryptor, []byte("NoEncryptor")) {
 		return errors.New("the bag is encrypted; run rosbag decrypt first")

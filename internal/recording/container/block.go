@@ -51,7 +51,7 @@ func (f *File) survey(from int64) error {
 			if err := f.meet(err, b); err != nil || len(f.blocks) > 0 || f.damage == nil {
 				return err
 			}
-			return fmt.Errorf("%w, before its first message; use another copy", f.damage)
+			return fmt.Errorf("%w, %w", f.damage, ErrNoMessages)
 		}
 		from = next
 	}

@@ -226,8 +226,8 @@ func FuzzMetadata(f *testing.F) {
 	folder := f.TempDir()
 	f.Fuzz(func(t *testing.T, metadata string) {
 		rt.Must(0, os.WriteFile(filepath.Join(folder, container.MetadataName), []byte(metadata), 0o600))
-		files, _ := container.Files(folder)
-		for _, file := range files {
+		parts, _ := container.FindParts(folder)
+		for _, file := range parts.Files {
 			if !strings.HasPrefix(file, folder) {
 				t.Errorf("%s is outside the bag", file)
 			}

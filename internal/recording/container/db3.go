@@ -55,7 +55,9 @@ func openDB3(f *File) error {
 	}
 	d.db.SetMaxOpenConns(1)
 	f.format = d
-	if err := d.readTopics(); err != nil {
+	if err := d.readTopics(); err != nil && (d.cut != nil || errors.Is(err, errNoTables)) {
+		return fmt.Errorf("%w, %w", cmp.Or(d.cut, err), ErrNoMessages)
+	} else if err != nil {
 		return fmt.Errorf("this database is no ROS 2 bag, or is damaged (%w); name a recording", err)
 	}
 	if err := f.survey(0); err != nil {
@@ -84,11 +86,16 @@ func (d *db3) dropPartialPage() error {
 	return nil
 }
 
+var errNoTables = errors.New("the database ends")
+
 func (d *db3) readTopics() error {
 	// A view could compute for ever.
-	var tables int
-	const plainTables = `SELECT count(*) FROM pragma_table_list WHERE type = 'table' AND name IN ('topics', 'messages')`
-	if err := d.db.QueryRow(plainTables).Scan(&tables); err != nil || tables != 2 {
+	var tables, others int
+	const plainTables = `SELECT count(*) FILTER (WHERE type = 'table' AND name IN ('topics', 'messages')),
+		count(*) FILTER (WHERE name NOT LIKE 'sqlite%') FROM pragma_table_list`
+	if err := d.db.QueryRow(plainTables).Scan(&tables, &others); err == nil && others == 0 {
+		return errNoTables
+	} else if err != nil || tables != 2 {
 		return cmp.Or(err, errors.New("no tables of topics and messages"))
 	}
 	rows, err := d.db.Query(`SELECT id, name, type, serialization_format FROM topics`)
@@ -110,7 +117,7 @@ func (d *db3) readTopics() error {
 }
 
 func (d *db3) scan(from, _ int64, into *batch) (int64, error) {
-	next, count, err := d.readRows(from, into)
+	next, full, err := d.readRows(from, into)
 	switch {
 	case isRefusal(err):
 		return next, err
@@ -118,34 +125,38 @@ func (d *db3) scan(from, _ int64, into *batch) (int64, error) {
 		return next, d.cut
 	case err != nil:
 		return next, fmt.Errorf("damaged at row %d (%s)", next, err.Error())
-	case count < rowsPerBlock || next <= from:
+	case !full || next <= from:
 		return next, io.EOF
 	}
 	return next, nil
 }
 
-func (d *db3) readRows(from int64, into *batch) (next int64, count int, err error) {
+// readRows reads a block, which is full with rowsPerBlock rows or surveyStride bytes. That goes
+// by the rows' lengths, whichever are wanted, so that every pass finds the same blocks.
+func (d *db3) readRows(from int64, into *batch) (next int64, full bool, err error) {
 	var wanted []string
 	for id := range into.wanted {
 		wanted = append(wanted, strconv.FormatUint(uint64(id), 10))
 	}
-	rows, err := d.db.Query(`SELECT rowid, topic_id, timestamp,
+	rows, err := d.db.Query(`SELECT rowid, topic_id, timestamp, coalesce(length(data), 0),
 		CASE WHEN topic_id IN (`+strings.Join(wanted, ",")+`) AND length(data) <= ? THEN data END
-		FROM messages WHERE rowid >= ? ORDER BY rowid LIMIT ?`, msgs.MaxMessageSize, from, rowsPerBlock)
+		FROM messages WHERE rowid >= ? ORDER BY rowid`, msgs.MaxMessageSize, from)
 	if err != nil {
-		return from, 0, err
+		return from, false, err
 	}
 	defer rows.Close()
-	var row, received int64
+	var row, received, length, count, size int64
 	var channel uint32
 	var data sql.RawBytes
-	for next = from; rows.Next(); next, count = row+1, count+1 {
-		if err := rows.Scan(&row, &channel, &received, &data); err != nil {
-			return next, count, err
+	for next = from; !full && rows.Next(); next = row + 1 {
+		if err := rows.Scan(&row, &channel, &received, &length, &data); err != nil {
+			return next, false, err
 		}
 		if err := into.add(channel, timing.Time(received), data); err != nil {
-			return next, count, err
+			return next, false, err
 		}
+		count, size = count+1, size+length
+		full = count == rowsPerBlock || size >= surveyStride
 	}
-	return next, count, rows.Err()
+	return next, full, rows.Err()
 }

@@ -24,6 +24,14 @@ const (
 	maxUnpacked = 64 << 30
 )
 
+// ErrNoMessages is wrapped by the error for a file that ends, or is damaged, before any message.
+var ErrNoMessages = errors.New("before its first message")
+
+type emptyError struct{}
+
+func (emptyError) Error() string { return "the file is empty" }
+func (emptyError) Unwrap() error { return ErrNoMessages }
+
 // ErrArchive is the error for a zip file.
 var ErrArchive = errors.New("this is an archive or a workbook; unpack it, or save it as CSV")
 
@@ -75,7 +83,9 @@ func (f *File) open() (err error) {
 	defer f.removeScratch()
 	switch {
 	case f.size == 0:
-		return errors.New("the file is empty; name a recording")
+		return emptyError{}
+	case f.endsWithin(bagMagicStem) || f.endsWithin(mcapMagic) || f.endsWithin(sqliteMagic):
+		return fmt.Errorf("%w, %w", f.at(0, errCutShort), ErrNoMessages)
 	case f.startsWith(bagMagicStem):
 		return openBag(f)
 	case f.startsWith(mcapMagic[:5]):
@@ -127,6 +137,10 @@ func (f *File) startsWith(magic string) bool {
 	return bytes.Equal(head[:n], []byte(magic))
 }
 
+func (f *File) endsWithin(magic string) bool {
+	return f.size < int64(len(magic)) && f.startsWith(magic[:f.size])
+}
+
 // unpack undoes the compression of a whole file, which ROS 2 offers.
 func (f *File) unpack() error {
 	switch {
@@ -167,6 +181,8 @@ func (f *File) replaceContent(stream io.Reader) error {
 		return fmt.Errorf("it unpacks to more than %d GiB; unpack it yourself", maxUnpacked>>30)
 	case errors.Is(err, io.ErrUnexpectedEOF) && f.size > 0:
 		f.note = "its compressed stream is cut short"
+	case errors.Is(err, io.ErrUnexpectedEOF):
+		return fmt.Errorf("its compressed stream is cut short, %w", ErrNoMessages)
 	case err != nil:
 		return fmt.Errorf("cannot unpack it: %s", err.Error())
 	}

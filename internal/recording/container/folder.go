@@ -2,12 +2,15 @@ package container
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
@@ -19,35 +22,97 @@ const (
 	maxMetadata  = 16 << 20
 )
 
-// storageName matches the files that ros2 bag record writes: run_0.db3, run_1.mcap.zstd.
-var storageName = regexp.MustCompile(`^(.*)_\d+\.(db3|mcap)(\.zstd)?$`)
+var (
+	// storageName matches the files that can hold a bag's messages, and splitName those that
+	// ros2 bag record writes: run_0.db3, run_1.mcap.zstd.
+	storageName = regexp.MustCompile(`\.(db3|mcap)(\.zstd)?$`)
+	splitName   = regexp.MustCompile(`^(.*)_\d+\.(db3|mcap)(\.zstd)?$`)
+	partEnding  = regexp.MustCompile(`(\.zstd|-wal|-shm|-journal)$`)
+)
 
 // IsBagFolder reports whether a folder is one ROS 2 bag, even one whose recorder crashed
 // before it wrote the metadata.
 func IsBagFolder(path string) bool {
-	_, err := os.Stat(filepath.Join(path, metadataName))
-	return err == nil || len(storageFiles(path)) > 0
+	listed, err := listedFiles(path)
+	if len(listed) > 0 || len(namedAfter(path, storageFiles(path))) > 0 {
+		return true
+	}
+	// Other things than bags have a metadata.yaml.
+	return !errors.Is(err, fs.ErrNotExist) && len(storageFiles(path)) > 0
 }
 
-// Files returns the files that a path stands for: itself, or those of a ROS 2 bag.
-func Files(path string) ([]string, error) {
+// Parts are the files that a path stands for.
+type Parts struct {
+	Files []string
+	// Notes say where a bag's folder is not as its metadata has it.
+	Notes []string
+}
+
+// FindParts returns a file itself, or the files of a ROS 2 bag.
+func FindParts(path string) (Parts, error) {
 	if filepath.Base(path) == metadataName {
 		path = filepath.Dir(path)
 	}
 	if info, err := os.Stat(path); err != nil || !info.IsDir() {
-		return []string{path}, nil //nolint:nilerr // Opening it gives the better message.
+		return Parts{Files: []string{path}}, nil //nolint:nilerr // Opening it gives the better message.
 	}
-	files, err := listedFiles(path)
-	if len(files) == 0 {
-		files = storageFiles(path)
+	present := storageFiles(path)
+	listed, err := listedFiles(path)
+	p := Parts{Files: namedAfter(path, present)}
+	if len(listed) > 0 {
+		p = reconcile(listed, present)
+	} else if len(p.Files) == 0 && isOneRun(present) {
+		p.Files = present
 	}
-	if len(files) == 0 {
-		return nil, fmt.Errorf("%s is no ROS 2 bag (%w); name the files in it", path, cmp.Or(err, errNoFilesListed))
+	if len(p.Files) == 0 {
+		return p, fmt.Errorf("%s is no ROS 2 bag (%w); name the files in it", path, cmp.Or(err, errNoFilesListed))
 	}
-	return files, nil
+	return p, nil
 }
 
-var errNoFilesListed = fmt.Errorf("%s lists no files", metadataName)
+var errNoFilesListed = fmt.Errorf("%s lists no files that are there", metadataName)
+
+// reconcile takes the files that the metadata lists. One that is gone may have been packed,
+// unpacked or renamed.
+func reconcile(listed, present []string) (p Parts) {
+	var gone []string
+	for _, name := range listed {
+		forms := []string{name, name + ".zstd", strings.TrimSuffix(name, ".zstd")}
+		if at := slices.IndexFunc(forms, isFile); at < 0 {
+			gone = append(gone, name)
+		} else if !slices.Contains(p.Files, forms[at]) {
+			p.Files = append(p.Files, forms[at])
+		}
+	}
+	spare := slices.DeleteFunc(slices.Clone(present), func(name string) bool { return slices.Contains(p.Files, name) })
+	for i, name := range gone {
+		if len(spare) == len(gone) && isOneRun(spare) {
+			p.Files = append(p.Files, spare[i])
+			p.Notes = append(p.Notes, fmt.Sprintf("%s is read in place of %s, which %s lists", spare[i], filepath.Base(name), metadataName))
+		} else {
+			p.Notes = append(p.Notes, fmt.Sprintf("%s is missing, though %s lists it, so the run has a gap", name, metadataName))
+		}
+	}
+	return p
+}
+
+func isFile(name string) bool {
+	info, err := os.Stat(name)
+	return err == nil && !info.IsDir()
+}
+
+// isOneRun is true of one file, and of the numbered files of one name.
+func isOneRun(files []string) bool {
+	stem := func(name string) string { return splitName.ReplaceAllString(name, "$1") }
+	return !slices.ContainsFunc(files, func(name string) bool { return stem(name) != stem(files[0]) })
+}
+
+// Holds reports whether a file in a bag's folder belongs to the bag: as a part, a packed or
+// unpacked copy of one, a database's log, or the metadata.
+func (p Parts) Holds(name string) bool {
+	bare := func(name string) string { return partEnding.ReplaceAllString(filepath.Clean(name), "") }
+	return filepath.Base(name) == metadataName || slices.ContainsFunc(p.Files, func(part string) bool { return bare(part) == bare(name) })
+}
 
 func listedFiles(folder string) ([]string, error) {
 	file, err := os.Open(filepath.Join(folder, metadataName))
@@ -71,15 +136,24 @@ func listedFiles(folder string) ([]string, error) {
 	return files, nil
 }
 
-// storageFiles finds the files that are named after their folder.
+// storageFiles lists them in the order of their numbers. Of a file that is there both packed
+// and unpacked, as after ros2 bag play, it lists the unpacked one.
 func storageFiles(folder string) (files []string) {
-	absolute, _ := filepath.Abs(folder)
 	entries, _ := os.ReadDir(folder)
 	for _, entry := range entries {
-		if match := storageName.FindStringSubmatch(entry.Name()); match != nil && match[1] == filepath.Base(absolute) {
-			files = append(files, filepath.Join(folder, entry.Name()))
+		name := filepath.Join(folder, entry.Name())
+		if unpacked, packed := strings.CutSuffix(name, ".zstd"); storageName.MatchString(name) && !entry.IsDir() && (!packed || !isFile(unpacked)) {
+			files = append(files, name)
 		}
 	}
 	slices.SortStableFunc(files, func(a, b string) int { return cmp.Compare(len(a), len(b)) })
 	return files
+}
+
+func namedAfter(folder string, files []string) []string {
+	absolute, _ := filepath.Abs(folder)
+	return slices.DeleteFunc(slices.Clone(files), func(name string) bool {
+		match := splitName.FindStringSubmatch(filepath.Base(name))
+		return match == nil || match[1] != filepath.Base(absolute)
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 )
 
 // ErrNotANumber is wrapped by the error for a cell that holds something else.
@@ -43,6 +44,9 @@ func plain(cell string) (number string, mark byte) {
 func undress(cell string) (number string, mark byte) {
 	cell, _, _ = strings.Cut(cell, " #")
 	cell = strings.Trim(typography.Replace(cell), `='" `)
+	if !strings.ContainsAny(cell, " ',.") {
+		return cell, 0
+	}
 	if match := grouped.FindStringSubmatch(cell); match != nil {
 		fraction := match[1] + match[2] + match[3]
 		whole := strings.Map(func(r rune) rune {
@@ -72,9 +76,23 @@ func parseFloat(number string) (float64, bool) {
 }
 
 func isNumber(cell string) bool {
-	number, _ := plain(cell)
-	_, ok := parseFloat(number)
+	_, ok := ParseNumber(cell)
 	return ok
+}
+
+// ParseNumber reads a cell of Preview, with either decimal mark.
+func ParseNumber(cell string) (float64, bool) {
+	// A header or a line of text has thousands of cells to turn down.
+	const longest = 1100 // digits of a float64 written in full
+	if cell == "" || len(cell) > longest || !mayStartNumber(cell[0]) {
+		return math.NaN(), false
+	}
+	number, _ := plain(cell)
+	return parseFloat(number)
+}
+
+func mayStartNumber(c byte) bool {
+	return isDigit(c) || c >= utf8.RuneSelf || strings.IndexByte(`+-.,='"nNiI`, c) >= 0
 }
 
 // Number returns a cell's value, which may be NaN or infinite. For a cell that holds no
@@ -93,7 +111,7 @@ func (t *Table) number(column int) (digits string, value float64, err error) {
 	value, ok := parseFloat(digits)
 	switch {
 	case !ok:
-		return "", value, t.Errorf("%s is %.40q, which is %w", t.name(column), cell, ErrNotANumber)
+		return "", value, t.Errorf("%s is %.40q, which is %w", t.Label(column), cell, ErrNotANumber)
 	case mark != 0 && t.decimalMark == 0:
 		t.decimalMark, t.markLine = mark, t.row.number
 	case mark != 0 && mark != t.decimalMark:

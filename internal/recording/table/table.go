@@ -17,14 +17,15 @@ import (
 const (
 	// maxLine is the longest line, in bytes.
 	maxLine = 1 << 20
-	// maxPreamble is how many lines of titles and comments may precede the rows.
-	maxPreamble = 1000
-	// lookahead is how many rows decide the unit of a time column.
-	lookahead = 64
+	// maxPreamble is how many lines of titles and comments may precede the rows, and
+	// maxPreambleSize how many bytes.
+	maxPreamble, maxPreambleSize = 1000, 1 << 20
+	// A Preview ends with so many rows, or so many bytes.
+	previewRows, previewSize = 2000, 2 << 20
 )
 
-// ErrNoHeader says that the text has neither the header sought nor rows of numbers.
-var ErrNoHeader = errors.New("no header")
+// ErrNoHeader says that the text has neither a header nor rows of numbers.
+var ErrNoHeader = errors.New("it has neither the header that is needed nor rows of numbers")
 
 // ErrLongLine is wrapped by the error for a line over the limit.
 var ErrLongLine = fmt.Errorf("longer than %d MiB, so this is no table; name another file", maxLine>>20)
@@ -33,14 +34,17 @@ var ErrLongLine = fmt.Errorf("longer than %d MiB, so this is no table; name anot
 type Table struct {
 	// Columns is the header. In a file without one, the names are empty.
 	Columns []Column
-	// HasHeader says whether the file names its columns.
+	// HasHeader says whether the file names its columns, acceptably or not.
 	HasHeader bool
 	// Ragged allows rows to go on past the header, as lists do in the output of rostopic.
 	Ragged bool
 
 	in          *bufio.Reader
 	linesRead   int
-	ahead       []line // read but not yet returned
+	unread      []line // taken for the preamble at first
+	ahead       []line // rows that are read but not yet returned
+	remarks     []string
+	unitsLine   string
 	delimiter   byte
 	header      []string
 	row         line
@@ -55,14 +59,15 @@ type line struct {
 	unclosed bool // the file ends inside it
 }
 
-// Open reads up to the first row. The header is the line that isHeader accepts. It may
-// be a comment, and may follow a title.
+// Open reads up to the first row. The header is the line that isHeader accepts, or else one
+// that has a cell for each column. It may be a comment, may follow a title, and may have a
+// row of units below it.
 func Open(r io.Reader, isHeader func([]Column) bool) (*Table, error) {
 	t := &Table{in: bufio.NewReader(textfile.NewReader(r))}
 	if err := t.findHeader(isHeader); err != nil {
 		return nil, err
 	}
-	for len(t.ahead) < lookahead {
+	for size := 0; len(t.ahead) < previewRows && size < previewSize; {
 		next, err := t.readRow()
 		if errors.Is(err, io.EOF) {
 			break
@@ -70,13 +75,31 @@ func Open(r io.Reader, isHeader func([]Column) bool) (*Table, error) {
 		if err != nil {
 			return nil, err
 		}
-		t.ahead = append(t.ahead, next)
+		t.ahead, size = append(t.ahead, next), size+len(next.text)
 	}
+	t.dropColumnNumbers()
 	if len(t.ahead) > 0 {
 		t.row = t.ahead[0]
 		t.confirmDelimiter()
 	}
 	return t, nil
+}
+
+// Preview returns the cells of the first rows. Call it before the first Next.
+func (t *Table) Preview() [][]string {
+	rows := make([][]string, len(t.ahead))
+	for i, row := range t.ahead {
+		rows[i] = split(nil, row.text, t.delimiter)
+	}
+	return rows
+}
+
+// Remarks returns the titles and comments before the rows, each cut into cells as a row is.
+func (t *Table) Remarks() (lines [][]string) {
+	for _, text := range t.remarks {
+		lines = append(lines, split(nil, uncomment(text), t.delimiter))
+	}
+	return lines
 }
 
 // Next moves to the next row, and returns io.EOF after the last.
@@ -109,12 +132,13 @@ func (t *Table) Unclosed() bool { return t.row.unclosed }
 // Spaced reports whether blanks separate the columns.
 func (t *Table) Spaced() bool { return t.delimiter == ' ' || t.delimiter == '\t' }
 
-// Width returns the number of cells in the row.
-func (t *Table) Width() int { return len(t.cells) }
+// Cells returns the row, which is valid until the next.
+func (t *Table) Cells() []string { return t.cells }
 
-func (t *Table) name(column int) string {
-	if column < len(t.Columns) && t.Columns[column].Name != "" {
-		return t.Columns[column].Name
+// Label returns what to call a column in a message.
+func (t *Table) Label(column int) string {
+	if column < len(t.Columns) && t.Columns[column].Label != "" {
+		return t.Columns[column].Label
 	}
 	return fmt.Sprint("column ", column+1)
 }
@@ -122,7 +146,7 @@ func (t *Table) name(column int) string {
 // Text returns a cell of the row.
 func (t *Table) Text(column int) (string, error) {
 	if column >= len(t.cells) {
-		return "", t.Errorf("the row ends before %s; complete or remove it", t.name(column))
+		return "", t.Errorf("the row ends before %s; complete or remove it", t.Label(column))
 	}
 	return t.cells[column], nil
 }
@@ -133,6 +157,11 @@ func (t *Table) Errorf(format string, args ...any) error {
 }
 
 func (t *Table) readLine() (line, error) {
+	if len(t.unread) > 0 {
+		next := t.unread[0]
+		t.unread = t.unread[1:]
+		return next, nil
+	}
 	var text []byte
 	for {
 		part, err := t.in.ReadSlice('\n')
@@ -166,7 +195,7 @@ func (t *Table) readRow() (line, error) {
 // repeatsHeader finds the seam where two files were joined.
 func (t *Table) repeatsHeader(text string) bool {
 	text = strings.TrimPrefix(text, byteOrderMark)
-	return t.HasHeader && !startsWithDigit(text) && slices.Equal(split(nil, text, t.delimiter), t.header)
+	return t.HasHeader && !startsWithDigit(text) && (text == t.unitsLine || slices.Equal(split(nil, text, t.delimiter), t.header))
 }
 
 func startsWithDigit(text string) bool { return text != "" && isDigit(text[0]) }

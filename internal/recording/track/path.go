@@ -9,7 +9,6 @@ import (
 	"os"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -20,49 +19,75 @@ const (
 	latestPathTime = math.MaxUint32 * 1e9
 )
 
-// ReadPath reads the file of the path.file setting: text with the columns x and y, and
-// optionally z and t. Times come out counted from the first. Unlike a recording, it may
-// have no bad row, as the robot would cut the corner.
-func ReadPath(name string) ([]controller.PathPoint, error) {
-	content, err := os.Open(name)
-	if err != nil {
-		return nil, fmt.Errorf("path.file %w", textfile.Explain(name, err))
-	}
-	defer content.Close()
-	points, err := readPath(content)
-	if err != nil {
-		return nil, fmt.Errorf("path.file %w", textfile.Explain(name, err))
-	}
-	return points, nil
+// A Path is the content of the path.file setting.
+type Path struct {
+	// Points have their times counted from the first.
+	Points []controller.PathPoint
+	Uses   []Use
+	// Notes say what may have been misread.
+	Notes []string
 }
 
-func readPath(r io.Reader) (points []controller.PathPoint, err error) {
-	s, err := openSheet(r, "text with a header such as x,y or t,x,y", tumColumns, []table.Column{{Name: "x"}, {Name: "y"}})
-	if err != nil {
-		return nil, err
+// ReadPath returns the points of LoadPath.
+func ReadPath(name string) ([]controller.PathPoint, error) {
+	path, err := LoadPath(name, nil)
+	return path.Points, err
+}
+
+// LoadPath reads text with the columns x and y, and optionally z, t and a heading. Unlike a
+// recording, it may have no bad row, as the robot would cut the corner. The layout is nil
+// where the user has no way to give one.
+func LoadPath(name string, layout *Layout) (path Path, err error) {
+	content, err := os.Open(name)
+	if err == nil {
+		defer content.Close()
+		path, err = readPath(content, layout)
 	}
-	stamp, position := s.findClock(stampNames...), s.findAxes(lengthUnits, positionNames, "xyz")
+	if err != nil {
+		return Path{}, fmt.Errorf("path.file %w", textfile.Explain(name, err))
+	}
+	return path, nil
+}
+
+func readPath(r io.Reader, layout *Layout) (Path, error) {
+	w, err := cmp.Or(layout, new(Layout)).parse()
+	if err != nil {
+		return Path{}, err
+	}
+	w.unheard = layout == nil
+	s, err := openSheet(r, w, "text with a header such as x,y or t,x,y", tumColumns, "x y")
+	if err != nil {
+		return Path{}, err
+	}
+	p := s.findPlace()
+	if s.err != nil {
+		return Path{}, s.err
+	}
+	keeper := timekeeper{sheet: s, points: s.previewPlace(p), forPath: true}
+	stamp, _ := keeper.findClocks(p)
+	keeper.checkSpeed(p, stamp)
+	points, err := s.readPoints(p, stamp, s.findHeading(p))
+	return Path{Points: points, Uses: s.uses, Notes: s.notes}, err
+}
+
+func (s *sheet) readPoints(p place, stamp *clock, heading heading) (points []controller.PathPoint, err error) {
 	var start timing.Time
-	for s.err == nil && s.next() == nil {
-		point := controller.PathPoint{Position: s.vector(position)}
-		if stamp.exists() {
-			if point.Stamp = s.time(stamp); len(points) == 0 {
+	for row := 0; s.err == nil && s.next() == nil; row++ {
+		if s.lacks(p) {
+			continue
+		}
+		point := controller.PathPoint{Position: vector(p.axes, s.number)}
+		if yaw, ok := heading(); ok && !math.IsInf(yaw, 0) {
+			point.Yaw, point.HasYaw = yaw, true
+		}
+		if stamp != nil {
+			if point.Stamp = s.time(stamp, row); len(points) == 0 {
 				start = point.Stamp
 			}
 			point.Stamp -= start
 		}
-		sum := point.Position.X + point.Position.Y + point.Position.Z
-		switch {
-		case s.err != nil || s.garbled != nil:
-			return nil, cmp.Or(s.err, fmt.Errorf("%w; correct or remove the row", s.garbled))
-		case math.IsNaN(sum) || math.IsInf(sum, 0):
-			return nil, s.Errorf("the position is not finite; correct or remove the row")
-		case point.Stamp > latestPathTime:
-			return nil, s.Errorf("the time is over a century after the first; correct or remove the row")
-		case len(points) > 0 && point.Stamp < points[len(points)-1].Stamp:
-			return nil, s.Errorf("the time goes back; sort the rows, or remove the column of times")
-		case len(points) == maxPathPoints:
-			return nil, s.Errorf("more than %d points; thin the path", maxPathPoints)
+		if err := s.checkPoint(point, points); err != nil {
+			return nil, err
 		}
 		points = append(points, point)
 	}
@@ -73,4 +98,22 @@ func readPath(r io.Reader) (points []controller.PathPoint, err error) {
 		return nil, errors.New("there are no rows below the header; add the path's points")
 	}
 	return points, nil
+}
+
+func (s *sheet) checkPoint(point controller.PathPoint, before []controller.PathPoint) error {
+	switch {
+	case s.err != nil:
+		return s.err
+	case s.garbled != nil:
+		return fmt.Errorf("%w; correct or remove the row", s.garbled)
+	case !isFinite(point.Position):
+		return s.Errorf("the position is not finite; correct or remove the row")
+	case point.Stamp > latestPathTime:
+		return s.Errorf("the time is over a century after the first; correct or remove the row")
+	case len(before) > 0 && point.Stamp < before[len(before)-1].Stamp:
+		return s.Errorf("the time goes back; sort the rows, or remove the column of times")
+	case len(before) == maxPathPoints:
+		return s.Errorf("more than %d points; thin the path", maxPathPoints)
+	}
+	return nil
 }

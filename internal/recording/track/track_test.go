@@ -1,6 +1,8 @@
 package track_test
 
 import (
+	"errors"
+	"io"
 	"math"
 	"strings"
 	"testing"
@@ -35,20 +37,22 @@ const (
 		"2000,0,1000,map,a,1,2,3,0,0,0,1,0,1001,map,b,4,5,6,0,0,1,0\n"
 )
 
-func readText(t *testing.T, text string) (samples []controller.Sample, notes string, err error) {
-	t.Helper()
-	r, err := recording.Open(rt.Save(t, []byte(text)))
-	if err != nil {
+func readWith(layout track.Layout, text string) (samples []controller.Sample, notes string, err error) {
+	r, err := track.NewReader(strings.NewReader(text), layout)
+	for err == nil {
+		var row track.Row
+		if row, err = r.Next(); err == nil {
+			samples = append(samples, *row.Sample)
+		}
+	}
+	if !errors.Is(err, io.EOF) {
 		return nil, "", err
 	}
-	defer r.Close()
-	for m, err := range r.Messages(r.Topics()...) {
-		if err != nil {
-			return nil, "", err
-		}
-		samples = append(samples, *m.Sample)
-	}
 	return samples, strings.Join(r.Notes(), "\n"), nil
+}
+
+func readText(text string) ([]controller.Sample, string, error) {
+	return readWith(track.Layout{}, text)
 }
 
 func TestTextAsPeopleSaveIt(t *testing.T) {
@@ -76,7 +80,7 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 		"dates":                "time,x,y\n1970-01-01 00:00:01.5,1.25,-2\n1970-01-01T01:00:01.6+01:00,1200.5,3\n",
 		"TUM with no angles":   "1.5 1.25 -2 0 0 0 0 0\n1.6 1200.5 3 0 0 0 0 0\n",
 	} {
-		got, notes, err := readText(t, text)
+		got, notes, err := readText(text)
 		if diff := cmp.Diff(want, got); diff != "" || notes != "" {
 			t.Errorf("%s: error %v, notes %q (-want +got):\n%s", name, err, notes, diff)
 		}
@@ -85,33 +89,30 @@ func TestTextAsPeopleSaveIt(t *testing.T) {
 
 func TestTextThatCouldBeMisread(t *testing.T) {
 	for text, words := range map[string]string{
-		"t,x,y\n1,5,1,25,2\n":                                 "line 2: 5 fields where 3",
-		"t;x;y\n1.5;1;2\n1.6;1,200;3\n":                       `line 3: "1,200" has "," where line 2 has "."`,
-		"t x y note\n1 2 3 a\n2 3 b\n":                        "line 3: 3 fields where 4",
-		"t,x,y\n1,2\n2,3,4\n":                                 "line 2: the row ends before y",
-		"t,x,y\n1,2,3\nTotal,2,3\n":                           `line 3: t is "Total"`,
-		"t,x,y\ns,mm,mm\n1,2,3\n":                             `line 2: t is "s"`,
-		"t,x,y,X\n1,2,3,4\n":                                  "columns 2 and 4 could both be x",
-		"t,x [ft],y [ft]\n1,2,3\n":                            `x is in "ft"`,
-		"time,x,y\n0,1,1\n100,1,1\n200,1,1\n":                 "the unit of time is unclear",
-		"t,x,y\n1732085150762,1,1\n1732085150862,1,1":         "the unit of t is unclear",
-		"t,x,y\n1732085150000000,1,1\n1732085151000000,1,1\n": "the unit of t is unclear",
-		"t,x,y\n" + strings.Repeat("1.73E+18,1,1\n", 3):       "all 3 rows have the time",
-		"1,2,3\n2,3,4\n":                                      "line 1: 3 columns of numbers",
-		"1,2,3,4,1,0,0,0\n":                                   "line 1: 8 columns of numbers",
-		"x,y\n1,2\n":                                          "path.file",
-		"t,x\n1,2\n":                                          "x and y",
-		"t,x,y\n":                                             "no rows",
-		"t,x,y,n\n1,2,3,\"a\n2,3,4,b\n":                       "line 2: a quote is never closed",
-		"t,x,y\n" + strings.Repeat("1", 2<<20):                "line 2 is longer",
+		"t,x,y\n1,5,1,25,2\n":                           "line 2: 5 fields where 3",
+		"t;x;y\n1.5;1;2\n1.6;1,200;3\n":                 `line 3: "1,200" has "," where line 2 has "."`,
+		"t x y note\n1 2 3 a\n2 3 b\n":                  "line 3: 3 fields where 4",
+		"t,x,y\n1,2\n2,3,4\n":                           "line 2: the row ends before y",
+		"t,x,y\n1,2,3\nTotal,2,3\n":                     `line 3: t is "Total"`,
+		"t,x,y,X\n1,2,3,4\n":                            "columns 2 and 4 could both be x",
+		"t,x [yd],y [yd]\n1,2,3\n":                      `x [yd] is in "yd"`,
+		"time,x,y\n0,1,1\n100,1,1\n200,1,1\n":           "the unit of time is unclear",
+		"t,x,y\n" + strings.Repeat("1.73E+18,1,1\n", 3): "all 3 rows have the time",
+		"1,2,3\n2,3,4\n":                                "3 columns of numbers",
+		"1,2,3,4,1,0,0,0\n":                             "8 columns of numbers",
+		"x,y\n1,2\n":                                    "path.file",
+		"t,x\n1,2\n":                                    "x and y",
+		"t,x,y\n":                                       "no rows",
+		"t,x,y,n\n1,2,3,\"a\n2,3,4,b\n":                 "line 2: a quote is never closed",
+		"t,x,y\n" + strings.Repeat("1", 2<<20):          "line 2 is longer",
 	} {
-		_, _, err := readText(t, text)
+		_, _, err := readText(text)
 		rt.WantError(t, err, words)
 	}
 }
 
 func TestBadRowsAreSamplesToReject(t *testing.T) {
-	samples, notes, err := readText(t, "t,x,y,received\n1,nan,0,1\n2,-Inf,0,2\n3,n/a,0,3\n4,,0,4\nnan,0,0,5\n1,0,0,1\n7,0")
+	samples, notes, err := readText("t,x,y,received\n1,nan,0,1\n2,-Inf,0,2\n3,n/a,0,3\n4,,0,4\nnan,0,0,5\n1,0,0,1\n7,0")
 	if err != nil || len(samples) != 6 || samples[5].Received != 1e9 {
 		t.Fatal(samples, err)
 	}
@@ -138,7 +139,7 @@ func TestTrajectoryFormats(t *testing.T) {
 		"#timestamp [ns], p_RS_R_x [m], p_RS_R_y [m], p_RS_R_z [m], q_RS_w [], q_RS_x [], q_RS_y [], q_RS_z [], " +
 			"v_RS_R_x [m s^-1], v_RS_R_y [m s^-1], v_RS_R_z [m s^-1], b_w_RS_S_x [rad s^-1]\n1403636580838555648,1,2,3,0.8,0,0,0.6,4,5,6,7\n": moving,
 	} {
-		got, _, err := readText(t, text)
+		got, _, err := readText(text)
 		if diff := cmp.Diff([]controller.Sample{want}, got, cmpopts.EquateApprox(0, 1e-12)); diff != "" {
 			t.Errorf("%q: error %v (-want +got):\n%s", text, err, diff)
 		}
@@ -204,7 +205,8 @@ func FuzzPath(f *testing.F) {
 	f.Add(cleanText)
 	f.Add("1;2\n3;4,5\n")
 	f.Fuzz(func(t *testing.T, text string) {
-		points, err := track.ReadPathFrom(strings.NewReader(text))
+		path, err := track.ReadPathFrom(strings.NewReader(text), nil)
+		points := path.Points
 		if (err == nil) == (len(points) == 0) {
 			t.Errorf("%d points and the error %v", len(points), err)
 		}
@@ -216,7 +218,7 @@ func FuzzText(f *testing.F) {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, text string) {
-		r, err := track.NewReader(strings.NewReader(text))
+		r, err := track.NewReader(strings.NewReader(text), track.Layout{})
 		for rows := 0; err == nil; rows++ {
 			if _, err = r.Next(); rows > len(text) {
 				t.Fatal("more rows than bytes")

@@ -1,0 +1,313 @@
+package track
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// A clock is a column of times, and perhaps one of their fractions. The zero clock is none.
+type clock struct {
+	column, fraction   int
+	unit, fractionUnit table.Unit
+	// rate is set where the column counts frames, or with no column, the rows are counted.
+	rate float64
+	// dated says that the cells are dates, and doubt what may be wrong with an inferred unit.
+	dated bool
+	doubt error
+	// seconds are the times of the preview.
+	seconds []float64
+
+	// rank orders the names, best first, and depth counts the words that it shares with the position's.
+	rank, depth int
+}
+
+// The ranks of a column's name.
+const (
+	ownTime = iota
+	headerStamp
+	stampName
+	timestampName
+	timeName
+	unitAlone // sec
+	qualified // ros_time
+)
+
+var (
+	timeRanks = map[string]int{
+		"t": ownTime, "header stamp": headerStamp, "stamp": stampName, "timestamp": timestampName, "time stamp": timestampName, "time": timeName,
+	}
+	timeWords      = wordSet("t time times timestamp timestamps stamp ts datetime date elapsed epoch rostime")
+	timeQualifiers = wordSet(`abs absolute bag boot clock current gps header host local log message msg pc rel relative ros rosbag sample sensor sim
+		since start sys system unix utc wall`)
+)
+
+// nameOfTime returns a column's name without its unit, also if it is no more than that.
+func nameOfTime(c table.Column) (stem string, unit table.Unit) {
+	// Alone, s is the distance along a path.
+	if unit, _ := table.LookupUnit(c.Name); unit.Dimension == table.Duration && c.Name != "s" && c.Unit == "" {
+		return "", unit
+	}
+	unit, _ = table.LookupUnit(c.Unit)
+	return c.Name, unit
+}
+
+// rankAsTime reports whether a name says that its column has the times of the position.
+func rankAsTime(c table.Column, position []string) (rank, depth int, ok bool) {
+	stem, unit := nameOfTime(c)
+	words := wordsOf(stem)
+	if len(words) == 0 {
+		return unitAlone, 0, unit.Dimension == table.Duration
+	}
+	for depth < min(len(words)-1, len(position)) && words[depth] == position[depth] {
+		depth++
+	}
+	words = words[depth:]
+	if rank, ok := timeRanks[strings.Join(words, " ")]; ok {
+		return rank, depth, true
+	}
+	return qualified, depth, slices.ContainsFunc(words, func(word string) bool { return timeWords[word] }) &&
+		!slices.ContainsFunc(words, func(word string) bool { return !timeWords[word] && !timeQualifiers[word] })
+}
+
+// A timekeeper finds the clocks of a table.
+type timekeeper struct {
+	*sheet
+	// points are the positions of the preview.
+	points []r3.Vec
+	// forPath says that the rows may be minutes apart, and need no times.
+	forPath bool
+}
+
+// findClocks returns when each row was taken and when it arrived. Either may be nil.
+func (k timekeeper) findClocks(p place) (stamp, received *clock) {
+	if q, named := k.wished("received"); !named && !k.forPath {
+		received = k.clockAt(k.find("received"))
+	} else if !k.forPath {
+		received = k.clockAt(q.column)
+	}
+	switch wanted := k.columns["t"]; {
+	case wanted == noColumn:
+	case wanted != "":
+		stamp = k.wishedClock(wanted)
+	case k.rate > 0 && !k.framed:
+		stamp = &clock{column: table.Missing, fraction: table.Missing}
+	case k.framed:
+		stamp = k.clockAt(0)
+	default:
+		var arrival *clock
+		if stamp, arrival = k.choose(k.candidates(p), received != nil); k.columns["received"] == "" {
+			received = cmp.Or(received, arrival)
+		}
+	}
+	if stamp != nil && k.err == nil {
+		k.fail(k.settle(stamp))
+		k.useClock("time", stamp)
+	}
+	if received != nil && stamp != nil && k.err == nil {
+		k.settleBeside(received, stamp)
+		k.useClock("arrival", received)
+	}
+	return stamp, received
+}
+
+func (k timekeeper) wishedClock(wanted string) *clock {
+	whole, fraction, split := strings.Cut(wanted, "+")
+	if !split || lookUp(k.Columns, wanted) != nil {
+		return k.clockAt(k.resolve("t", wanted).column)
+	}
+	c := &clock{column: k.resolve("t", whole).column, fraction: k.resolve("t", fraction).column, unit: table.Seconds, fractionUnit: table.Nanoseconds}
+	if k.err == nil {
+		if _, unit := nameOfTime(k.column(c.fraction)); unit.Dimension == table.Duration {
+			c.fractionUnit = unit
+		}
+	}
+	return c
+}
+
+// clockAt joins whole seconds with the column that has their fractions.
+func (k timekeeper) clockAt(column int) *clock {
+	if column == table.Missing {
+		return nil
+	}
+	c := &clock{column: column, fraction: table.Missing, rank: stampName}
+	stem, unit := nameOfTime(k.column(column))
+	if stem == "t" || stem == "received" {
+		c.rank = ownTime
+	}
+	if unit != table.Seconds && unit != (table.Unit{}) || !k.all(column, func(value float64) bool { return value == math.Trunc(value) }) {
+		return c
+	}
+	for i, other := range k.Columns {
+		otherStem, part := nameOfTime(other)
+		if part.Dimension == table.Duration && part.PerSI > 1 && (otherStem == stem || otherStem == "" && i == column+1) &&
+			k.all(i, func(value float64) bool { return 0 <= value && value < part.PerSI }) {
+			c.unit, c.fraction, c.fractionUnit = table.Seconds, i, part
+			break
+		}
+	}
+	return c
+}
+
+// all reports whether the numbers of a column pass a test in the preview, and there are any.
+func (k timekeeper) all(column int, passes func(float64) bool) (found bool) {
+	for _, row := range k.preview {
+		if value := peek(row, quantity{column, 1}); !math.IsNaN(value) {
+			if found = true; !passes(value) {
+				return false
+			}
+		}
+	}
+	return found
+}
+
+func (k timekeeper) candidates(p place) (clocks []*clock) {
+	const most = 16 // Beyond that they are a list's, and each costs a look at the preview.
+	position := wordsOf(p.family.pattern)
+	ofMinute := slices.ContainsFunc(k.Columns, func(c table.Column) bool { return strings.HasPrefix(c.Name, "minute") || c.Name == "min" })
+	for i, column := range k.Columns {
+		rank, depth, ok := rankAsTime(column, position)
+		// A path's other times are as likely those of a lap, or of a wait.
+		if ok && (rank != qualified || !k.forPath) && (rank != unitAlone || !ofMinute) && len(clocks) < most {
+			c := k.clockAt(i)
+			if c.rank, c.depth = rank, depth; rank < unitAlone || k.runsOn(c) {
+				clocks = append(clocks, c)
+			}
+		}
+	}
+	clocks = slices.DeleteFunc(slices.Clone(clocks), func(c *clock) bool {
+		return slices.ContainsFunc(clocks, func(whole *clock) bool { return whole.fraction == c.column })
+	})
+	slices.SortStableFunc(clocks, func(a, b *clock) int { return cmp.Or(a.rank-b.rank, b.depth-a.depth) })
+	return clocks
+}
+
+// runsOn asks of a column with a weak name that it goes forward, and hardly ever back.
+func (k timekeeper) runsOn(c *clock) bool {
+	values := k.values(c)
+	forward := len(forwardSteps(values))
+	slices.Reverse(values)
+	return len(values) == 1 && !math.IsNaN(values[0]) || forward > 10*len(forwardSteps(values)) || c.fraction != table.Missing
+}
+
+// choose takes the best name among the columns that keep time. Beside a message's own stamp,
+// an exporter's time is when it arrived.
+func (k timekeeper) choose(clocks []*clock, hasArrival bool) (stamp, arrival *clock) {
+	if len(clocks) == 0 {
+		return nil, nil
+	}
+	usable := slices.DeleteFunc(slices.Clone(clocks), func(c *clock) bool { return k.settle(c) != nil })
+	if len(usable) == 0 || hasArrival {
+		return clocks[0], nil
+	}
+	steadiest := slices.MaxFunc(usable, func(a, b *clock) int { return cmp.Compare(a.advances(), b.advances()) })
+	if first := usable[0]; first.rank == headerStamp && !k.forPath {
+		// A date is in the exporter's own time zone.
+		if i := slices.IndexFunc(usable, func(c *clock) bool { return c.rank > headerStamp && c.depth == 0 && !c.dated && c.closeBehind(first) }); i >= 0 {
+			return first, usable[i]
+		}
+	}
+	const nearlyAsSteady = 0.75
+	usable = slices.DeleteFunc(usable, func(c *clock) bool { return c.advances() < nearlyAsSteady*steadiest.advances() })
+	stamp = usable[0]
+	for _, other := range usable[1:] {
+		if stamp.rivals(other) {
+			k.refuse(fmt.Errorf("%s (column %d) and %s (column %d) could both be the time, and do not agree", k.Label(stamp.column), stamp.column+1, k.Label(other.column), other.column+1),
+				fmt.Sprintf("--columns t=%d or t=%d", stamp.column+1, other.column+1), "remove one")
+		}
+	}
+	return stamp, nil
+}
+
+// advances returns the share of rows that are later than the one before.
+func (c *clock) advances() float64 {
+	return float64(len(forwardSteps(c.seconds))) / float64(max(len(c.seconds)-1, 1))
+}
+
+// closeBehind reports whether the times could be those at which the stamps arrived.
+func (c *clock) closeBehind(stamp *clock) bool {
+	const longestDelay = 1 // s
+	var delays []float64
+	for i, at := range c.seconds {
+		if delay := at - stamp.seconds[i]; !math.IsNaN(delay) {
+			delays = append(delays, math.Abs(delay))
+		}
+	}
+	return len(delays) > 0 && quantile(delays, 0.5) < longestDelay
+}
+
+// rivals reports whether another clock has about as good a name, and runs at another pace.
+func (c *clock) rivals(other *clock) bool {
+	const apart = 1.5
+	a, b := quantile(forwardSteps(c.seconds), 0.5), quantile(forwardSteps(other.seconds), 0.5)
+	// A simulator's stamps run slower than the recorder's clock.
+	return c.rank != headerStamp && (other.rank <= timeName || c.rank > timeName) && max(a, b) > apart*min(a, b)
+}
+
+func (s *sheet) useClock(name string, c *clock) {
+	unit := c.unit.Name
+	switch {
+	case c.column == table.Missing:
+		s.uses = append(s.uses, Use{Quantity: name, Columns: []string{"the row's number"}, Unit: unit})
+		return
+	case c.dated:
+		unit = "dates"
+	case c.fraction != table.Missing:
+		unit += " and " + c.fractionUnit.Name
+	}
+	s.use(name, unit, quantity{c.column, 1}, quantity{c.fraction, 1})
+	if c.doubt != nil {
+		s.notes = append(s.notes, c.doubt.Error())
+	}
+}
+
+// read returns the row's time. The row's number counts from 0.
+func (c *clock) read(t *table.Table, row int) (timing.Time, error) {
+	if c.rate > 0 {
+		return c.count(t, row)
+	}
+	at, err := t.Time(c.column, c.unit)
+	if err != nil || c.fraction == table.Missing {
+		return at, err
+	}
+	fraction, err := t.Time(c.fraction, c.fractionUnit)
+	if err == nil && (fraction < 0 || fraction > 1e9) {
+		err = t.Errorf("%s is over a second, and so no fraction of %s; name the time with --columns t=NAME", t.Label(c.fraction), t.Label(c.column))
+	}
+	return at + fraction, err
+}
+
+func (c *clock) count(t *table.Table, row int) (_ timing.Time, err error) {
+	const latest = 4e9 // s
+	frame := float64(row)
+	if c.column != table.Missing {
+		if frame, err = t.Number(c.column); err != nil {
+			return 0, err
+		}
+	}
+	if !(math.Abs(frame/c.rate) < latest) {
+		return 0, t.Errorf("the frame is %g, which is %w that can be a time here", frame, table.ErrNotANumber)
+	}
+	return timing.Time(math.Round(frame / c.rate * 1e9)), nil
+}
+
+// time reads a cell without which the row has no place in the run.
+func (s *sheet) time(c *clock, row int) timing.Time {
+	t, err := c.read(s.Table, row)
+	if errors.Is(err, table.ErrNotANumber) {
+		err = fmt.Errorf("%s; correct the row, or start it with #", err.Error())
+		if row == 0 && !s.unheard {
+			err = fmt.Errorf("%w, or name another column with --columns", err)
+		}
+	}
+	s.fail(err)
+	return t
+}

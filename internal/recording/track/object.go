@@ -1,0 +1,76 @@
+package track
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+)
+
+var (
+	objectWords = wordSet("agent body marker object obj ped pedestrian person robot tag target track vehicle")
+	idWords     = wordSet("id name")
+)
+
+// A sieve keeps the rows of one object, where a table has a row for each object at each time.
+type sieve struct {
+	column int
+	wanted string
+	// seen lists the ids in the order of their first rows, and last is that of the latest.
+	seen []string
+	last string
+}
+
+// mostIDs tells a counter, which may wrap round, from the ids of objects, which soon come again.
+const mostIDs = 64
+
+func (s *sheet) findSieve() *sieve {
+	q, named := s.wished("id")
+	if !named {
+		q.column = slices.IndexFunc(s.Columns, func(c table.Column) bool {
+			words := wordsOf(c.Name)
+			switch len(words) {
+			case 1:
+				return idWords[words[0]] || c.Name == "object"
+			case 2:
+				return objectWords[words[0]] && idWords[words[1]]
+			}
+			return strings.HasSuffix(c.Name, "child_frame_id")
+		})
+	}
+	v := &sieve{column: q.column, wanted: s.target}
+	if q.exists() && v.wanted != "" {
+		s.use("rows of "+v.wanted, "", quantity{q.column, 1})
+		s.preview = slices.DeleteFunc(s.preview, func(row []string) bool { return !v.wants(cell(row, v.column)) })
+	} else if q.exists() {
+		// The objects' rows would pass for one that leaps about, and be refused for the wrong reason.
+		trial := *v
+		for _, row := range s.preview {
+			trial.keeps(s, row)
+		}
+	}
+	return v
+}
+
+func (v *sieve) wants(id string) bool {
+	a, _ := table.ParseNumber(id)
+	b, _ := table.ParseNumber(v.wanted)
+	return id == v.wanted || a == b
+}
+
+// keeps fails if no object is chosen, and one comes back after another.
+func (v *sieve) keeps(s *sheet, row []string) bool {
+	id := cell(row, v.column)
+	if id == v.last || id == "" || len(v.seen) == mostIDs {
+		return v.column == table.Missing || v.wanted == "" || v.wants(id)
+	}
+	if !slices.Contains(v.seen, id) {
+		v.seen = append(v.seen, strings.Clone(id))
+	} else if v.wanted == "" {
+		s.refuse(fmt.Errorf("the rows are those of several objects, as %s is in turn %s", s.Label(v.column), brief(v.seen)),
+			"--set target_id=ID to follow one (--columns id=none if they are one)", "remove the others")
+	}
+	v.last = id
+	return v.wanted == "" || v.wants(id)
+}
