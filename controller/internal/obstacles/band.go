@@ -40,11 +40,16 @@ type band struct {
 	// loose is the length at its end that need not be free.
 	loose float64
 
+	// rigid counts the first knots that are a lattice's. Relaxing would spoil them, so it waits until they are passed.
+	rigid int
+
 	// What measure found.
-	cost  float64
-	clear bool
-	bent  bool      // too sharply for a car
-	worst plane.Vec // its tightest place
+	fault  int // the last knot that is not clear or is bent
+	cost   float64
+	effort effort // of relaxing and measuring it
+	clear  bool
+	bent   bool      // too sharply for a car
+	worst  plane.Vec // its tightest place
 }
 
 func (b *band) allocate() {
@@ -53,7 +58,7 @@ func (b *band) allocate() {
 	}
 }
 
-func (b *band) sound() bool { return b.clear && !b.bent }
+func (b *band) sound() bool { return b.clear && (b.rigid > 0 || !b.bent) }
 
 // respace spreads knots evenly from a start, by way of the band from an arc length on.
 func (b *band) respace(start plane.Vec, from float64) {
@@ -76,8 +81,8 @@ func (b *band) respace(start plane.Vec, from float64) {
 func (b *band) measure(p *pilot) {
 	zoneSprings, last := p.zoneSprings(b.spacing), len(b.line)-1
 	p.index.reset(max(2, 16*b.spacing), zoneSprings[0].length+2*b.spacing)
-	b.knots, b.cost, b.clear, b.bent = b.knots[:last+1], 0, true, false
-	least := math.Inf(1)
+	b.knots, b.cost, b.clear, b.bent, b.fault = b.knots[:last+1], 0, true, false, 0
+	least, before := math.Inf(1), *p.work
 	for i, at := range b.line {
 		k, arc := &b.knots[i], float64(i)*b.spacing
 		tangent, _ := b.line[min(i+1, last)].Sub(b.line[max(i-1, 0)]).Split()
@@ -88,13 +93,17 @@ func (b *band) measure(p *pilot) {
 		pointGap, zoneGap := min(k.points[0].gap, k.points[1].gap), min(k.zones[0].gap, k.zones[1].gap)
 		b.cost += b.spacing * (1 + pointSprings.price(pointGap) + zoneSprings.price(zoneGap) + p.errand.turning(tangent, arc))
 		toGo := float64(last-i) * b.spacing
-		if spare := min(zoneGap+keptGap/100, pointGap-min(keptGap, p.startGap-keptGap+easing*arc, easing*toGo-keptGap)); spare < least && toGo >= b.loose && i > 0 {
-			least, b.worst, b.clear = spare, at, spare >= 0
+		spare := min(zoneGap+keptGap/100, pointGap-min(keptGap, p.startGap-keptGap+easing*arc, easing*toGo-keptGap))
+		if spare < 0 && toGo >= b.loose && i > 0 {
+			if b.clear, b.fault = false, i; spare < least {
+				least, b.worst = spare, at
+			}
 		}
 		b.stiffen(p, i)
 	}
 	b.cost -= b.spacing
 	p.work.spend(len(b.line) * perKnot / 2)
+	b.effort = before - *p.work + effort(len(b.line)*perKnot)
 }
 
 func (b *band) touchPoints(p *pilot, k *knot, at, tangent plane.Vec) {
@@ -145,7 +154,9 @@ func (b *band) stiffen(p *pilot, i int) {
 	case p.turnRadius > 0:
 		share := turn.Norm() / square(b.spacing) * p.turnRadius
 		k.stiffness *= 1 + min(math.Pow(share/0.7, 4), 20)
-		b.bent = b.bent || share > 1.1
+		if share > 1.1 {
+			b.bent, b.fault = true, i
+		}
 	case i == 0 && turn.Norm() > b.spacing: // it will slow down and turn on the spot
 		k.stiffness = 0
 	case i == 0:
@@ -156,7 +167,7 @@ func (b *band) stiffen(p *pilot, i int) {
 // relax takes a Gauss-Newton step from what was last measured. Knots move sideways.
 func (b *band) relax(p *pilot) {
 	const rounds = 3 // to settle which springs are pressed
-	if b.spacing < knotSpacing/4 {
+	if b.rigid > 0 || b.spacing < knotSpacing/4 {
 		return
 	}
 	var shifts [mostKnots + 2]float64

@@ -31,8 +31,14 @@ type cell struct {
 	hits       uint8 // the weight of its mean
 	life       uint8 // hits add to it, and beams that pass take from it
 	levels     uint8 // a bit for each height from which it was hit
-	sudden     bool  // it appeared where beams had passed
+	traits     uint8
 }
+
+// A cell's traits.
+const (
+	sudden = 1 << iota // it appeared where beams had passed
+	broad              // it is part of a surface that does not fit between two beams
+)
 
 // grid is a square window of cells that wraps round as it moves. Bit masks make the
 // cost of every operation follow the number of cells in use.
@@ -190,9 +196,9 @@ func (g *grid) nearest(center plane.Vec, radius float64) (offset plane.Vec, dist
 }
 
 // beyondTile returns how far 0 is from a tile's side that begins at that coordinate.
-func beyondTile(begins float64) float64 {
-	outside := math.Abs(begins+tileSize/2) - tileSize/2
-	return (outside + math.Abs(outside)) / 2
-}
+func beyondTile(begins float64) float64 { return positive(math.Abs(begins+tileSize/2) - tileSize/2) }
+
+// positive is max(x, 0) without a branch.
+func positive(x float64) float64 { return (x + math.Abs(x)) / 2 }
 
 func square(x float64) float64 { return x * x }

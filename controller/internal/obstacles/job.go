@@ -13,16 +13,18 @@ const (
 	idle stage = iota
 	searching
 	relaxing
+	repairing
 )
 
 // job is the making of a new detour, which may take many ticks.
 type job struct {
 	stage stage
 	// urgent says that there is no detour, or none that serves.
-	urgent bool
-	search search
-	band   band
-	rounds int // of widening the search, or of relaxing
+	urgent  bool
+	search  search
+	lattice lattice
+	band    band
+	rounds  int // of widening the search, or of relaxing
 
 	target, onward plane.Vec
 	rejoin         float64
@@ -35,6 +37,7 @@ type job struct {
 
 func (j *job) allocate() {
 	j.search.allocate()
+	j.lattice.allocate()
 	j.band.allocate()
 }
 
@@ -51,7 +54,7 @@ func (p *pilot) consider(q *Query, urgent bool) {
 	}
 	p.allocate()
 	j.urgent, j.rounds, j.answered, j.buried = urgent, 0, s.target, s.buried
-	j.target, j.onward, j.rejoin = s.target, s.onward, s.rejoin
+	j.target, j.onward, j.rejoin, j.search.plugs = s.target, s.onward, s.rejoin, j.search.plugs[:0]
 	if p.stance == detouring && !urgent {
 		j.target, j.onward, j.rejoin = p.band.line.end(), p.band.onward, p.rejoin
 	}
@@ -67,7 +70,7 @@ func (p *pilot) beginSearch() {
 	distance := e.start.Distance(e.target)
 	if p.standing != nil {
 		// A cell must be well below the robot's width, or it would step through a wall.
-		e.cell, e.side = max(0.06, min(0.45*p.halfWidth(), 0.4)), searchSide
+		e.cell, e.side = max(0.06, min(0.45*p.boxHalf.Y, 0.4)), searchSide
 		e.nearly = e.nearly || distance > (searchSide-16)*e.cell
 	} else {
 		e.cell, e.side = max(0.05, distance/48)*math.Pow(widening, float64(j.rounds)), searchSide/2
@@ -91,10 +94,12 @@ func (p *pilot) pursue(q *Query, way polyline) {
 	if j.stage == idle {
 		return
 	}
+	fresh := *p.work > perTick-perIdleTick
 	if spare := *p.work - perIdleTick; !j.urgent && spare > 0 {
 		*p.work -= spare
 	}
 	p.aim(q)
+	p.searched = q.Now
 	for j.stage != idle && p.work.left() {
 		switch j.stage {
 		case searching:
@@ -102,10 +107,17 @@ func (p *pilot) pursue(q *Query, way polyline) {
 				p.afterSearch(q, way)
 			}
 		case relaxing:
+			if *p.work < j.band.effort && !fresh {
+				return // a round cannot be broken off, so it waits for a fresh tick
+			}
 			p.relaxCandidate(q)
+		case repairing:
+			if j.lattice.advance(p) {
+				p.afterRepair(q)
+			}
 		}
+		fresh = false
 	}
-	p.searched = q.Now
 }
 
 // afterSearch makes a band of what the search found.
@@ -134,14 +146,12 @@ func (p *pilot) afterSearch(q *Query, way polyline) {
 	if b.line = s.trace(b.line[:0], last); there {
 		b.line = append(b.line[:max(1, len(b.line)-1)], j.target)
 	}
-	j.short, b.spacing = j.short || !there, 0
-	b.gear, b.onward, b.loose = 1, j.onward, max(0, slack(q)-(p.survey.length-j.rejoin))
+	j.short, b.spacing, b.rigid = j.short || !there, 0, 0
+	b.gear, b.onward, b.loose = gear(q), j.onward, max(0, slack(q)-(p.survey.length-j.rejoin))
 	if j.short {
 		b.onward, b.loose = plane.Vec{}, 0
 	}
-	p.anchor(b, q.Robot.Position)
-	b.measure(p)
-	j.stage, j.rounds = relaxing, 0
+	j.stage, j.rounds, b.effort = relaxing, 0, perTick/2
 }
 
 // rejoinLater moves the job's target to the first stretch further along the way that the search has reached.
@@ -162,23 +172,60 @@ func (p *pilot) rejoinLater(way polyline) bool {
 }
 
 func (p *pilot) relaxCandidate(q *Query) {
-	const fewest, most = 3, 10 // rounds
+	const fewest, most = 4, 11 // rounds
 	j, b := &p.job, &p.job.band
-	b.relax(p)
+	if j.rounds > 0 {
+		b.relax(p)
+	}
 	p.anchor(b, q.Robot.Position)
 	b.measure(p)
 	if j.rounds++; j.rounds < fewest || j.rounds < most && !b.sound() {
 		return
 	}
-	j.stage = idle
 	// A detour that serves gives way only to one that is clearly better.
 	const share, margin = 0.9, 0.3
 	switch {
 	case p.hasBand() && !j.urgent && (!b.sound() || j.short == (p.stance == nearing) && b.cost > share*p.band.cost-margin):
+		j.stage = idle
 	case p.worthWaiting():
 		p.becomeWaiting()
-	default:
+	case b.sound():
 		p.becomeDetouring(q)
+	default:
+		j.stage = repairing
+		j.lattice.begin(p, b, q.Reverse, p.nextGear())
+	}
+}
+
+// nextGear is the gear in which the robot would rather go on, or 0.
+func (p *pilot) nextGear() int8 {
+	switch along := p.moved.Dot(p.heading); {
+	case p.stance == shunting:
+		return -int8(p.band.gear)
+	case along != 0:
+		return int8(math.Copysign(1, along))
+	}
+	return 0
+}
+
+// afterRepair takes the repaired band. If there is none, it searches again without the place that was too tight.
+func (p *pilot) afterRepair(q *Query) {
+	j, b := &p.job, &p.job.band
+	switch {
+	case j.lattice.found >= 0:
+		cusp := j.lattice.splice()
+		b.measure(p)
+		if p.becomeDetouring(q); cusp {
+			p.stance, p.blockage, p.band.loose = shunting, "", 0
+		}
+	case !b.clear && len(j.search.plugs) < cap(j.search.plugs):
+		// The plug must leave the robot's own cell open.
+		direction, distance := b.worst.Sub(q.Robot.Position).Split()
+		plug := q.Robot.Position.Along(direction, max(distance, j.search.plugRadius()+j.search.cell))
+		j.search.plugs, j.rounds = append(j.search.plugs, plug), 0
+		p.beginSearch()
+	default:
+		p.becomeWaiting()
 	}
 }
 
@@ -204,13 +251,13 @@ func (p *pilot) becomeWaiting() {
 
 func (p *pilot) becomeDetouring(q *Query) {
 	j := &p.job
-	p.band, j.band = j.band, p.band
+	p.band, j.band, j.stage = j.band, p.band, idle
 	p.stance, p.blockage, p.rejoin = detouring, "", j.rejoin
 	if !j.short {
 		return
 	}
 	p.stance = nearing
-	switch goesOn := math.IsInf(q.Slack, 1); {
+	switch goesOn := math.IsInf(q.Slack, 1) || j.rejoin < p.survey.length-1; {
 	case goesOn && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
 	case goesOn && p.survey.zoned:
 		p.blockage = byZones

@@ -39,7 +39,7 @@ func (m *Map) wear(f *fan, body *body) {
 		case distance < kept && body.holds(p, -rangeNoise), distance > kept && unseen > recall, unseen > unconfirmed && !g.isStanding(i):
 			g.erase(i)
 		case c.levels&f.level != 0 && distance > 0:
-			if damage := f.damage(offset, distance); damage < c.life {
+			if damage := f.damage(offset, distance, c.traits&broad != 0); damage < c.life {
 				c.life -= damage
 			} else if c.levels &^= f.level; c.levels == 0 {
 				g.erase(i)
@@ -54,7 +54,7 @@ func (m *Map) wear(f *fan, body *body) {
 const unconfirmed = 1.0 // s
 
 // damage is the life that a fan takes from a point at that offset from its origin.
-func (f *fan) damage(offset plane.Vec, distance float64) uint8 {
+func (f *fan) damage(offset plane.Vec, distance float64, broad bool) uint8 {
 	right, left := f.about(offset)
 	r, l := &f.rays[right], &f.rays[left]
 	passes := float64(r.reach) - distance
@@ -68,7 +68,7 @@ func (f *fan) damage(offset plane.Vec, distance float64) uint8 {
 		return math.Abs(r.direction().Cross(offset)) < thinnest/2 && r.direction().Dot(offset) > 0
 	}
 	switch {
-	case passes > rangeNoise && (grazes(r) || grazes(l)):
+	case passes > rangeNoise && (broad && r.joined || grazes(r) || grazes(l)):
 		return hitLife
 	case r.joined:
 		return doubtLife
@@ -78,40 +78,48 @@ func (f *fan) damage(offset plane.Vec, distance float64) uint8 {
 
 // mark enters the hits that are nobody's.
 func (m *Map) mark(level uint8) {
-	g := &m.grid
+	g, needed := &m.grid, m.scene.credible()
 	for k := range m.scene.hits {
 		h := &m.scene.hits[k]
 		if h.owner == followed || h.owner >= 0 && m.tracker.tracks[h.owner].moves() {
 			continue
 		}
-		i := g.index(h.x, h.y)
+		i, segment := g.index(h.x, h.y), &m.scene.segments[h.segment]
 		c := &g.cells[i]
-		believed := !h.lone || g.isStanding(i) || m.seenBefore(h)
+		if segment.hits >= needed || g.isStanding(i) || segment.hits+m.earlierHits(h.at) >= needed {
+			g.standing[i>>6] |= 1 << (i & 63)
+		}
 		if !g.isUsed(i) {
-			*c, g.spots[i] = cell{born: m.clock, sudden: h.fresh}, spot{}
 			g.used[i>>6] |= 1 << (i & 63)
+			if *c = (cell{born: m.clock}); h.fresh {
+				c.traits = sudden
+			}
+		}
+		if segment.first.Sub(segment.last).Norm2() > square(2*rangeNoise) {
+			c.traits |= broad
 		}
 		c.seen, c.levels, c.hits, c.life = m.clock, c.levels|level, min(c.hits+1, meanOf), min(c.life+hitLife, fullLife)
 		g.blend(h.x, h.y, h.at, 1/float64(c.hits))
-		if believed {
-			g.standing[i>>6] |= 1 << (i & 63)
-		}
 	}
 }
 
-// seenBefore reports whether an earlier sweep hit the same place. Speckle seldom does.
-func (m *Map) seenBefore(h *hit) (seen bool) {
-	m.grid.each(&m.grid.used, h.at, rangeNoise, func(i int, _ plane.Vec) {
-		seen = seen || m.grid.cells[i].born != m.clock
+// earlierHits counts those of earlier sweeps at a place. Speckle seldom strikes twice.
+func (m *Map) earlierHits(p plane.Vec) (hits int) {
+	m.grid.each(&m.grid.used, p, rangeNoise, func(i int, _ plane.Vec) {
+		if c := &m.grid.cells[i]; c.born != m.clock {
+			hits += int(c.hits)
+		}
 	})
-	return seen
+	return hits
 }
 
 // settled reports whether something has stood in or beside a cell for longer than a mover would.
 func (m *Map) settled(x, y int) bool {
-	const lasting = 1.0 // s
+	// What was there from the first is trusted sooner than what appeared.
+	lasting := [...]float64{0: 0.45, sudden: 1} // s
 	for _, step := range [...][2]int{{0, 0}, {1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
-		if i := m.grid.index(x+step[0], y+step[1]); m.grid.isStanding(i) && m.grid.cells[i].seen.since(m.grid.cells[i].born) > lasting {
+		i := m.grid.index(x+step[0], y+step[1])
+		if c := &m.grid.cells[i]; m.grid.isStanding(i) && c.seen.since(c.born) > lasting[c.traits&sudden] {
 			return true
 		}
 	}
@@ -129,18 +137,21 @@ func (m *Map) eraseFollowed() {
 
 // eraseTrails erases what movers marked before they were known as such.
 func (m *Map) eraseTrails() {
-	const noticing = 0.5 // s: how long a mover may be seen before it has a track
+	// A mover may be seen for so long before it has a track, or until it has gone so far.
+	const longest, furthest = 1.5, 0.5
+	const sweepings = 3 // as it may take a few sweeps to claim all its hits
 	for k := range m.tracker.tracks {
 		t := &m.tracker.tracks[k]
-		if !t.moves() || t.swept {
+		if !t.moves() || t.swept == sweepings {
 			continue
 		}
-		t.swept = true
+		t.swept++
+		noticing := min(longest, furthest/t.velocity.Norm())
 		age, reach := t.time.Sub(t.born).Seconds()+noticing, t.radius()+2*cellSize
 		from := t.start.Along(t.velocity, -noticing)
 		m.grid.each(&m.grid.used, from.Mix(t.center, 0.5), from.Distance(t.center)/2+reach, func(i int, p plane.Vec) {
 			c := &m.grid.cells[i]
-			if m.clock.since(c.born) <= age && c.seen != m.clock && p.Distance(from.Mix(t.center, p.Foot(from, t.center))) < reach {
+			if m.clock.since(c.born) <= age && p.Distance(from.Mix(t.center, p.Foot(from, t.center))) < reach {
 				m.grid.erase(i)
 			}
 		})
@@ -152,7 +163,7 @@ func (m *Map) eraseTrails() {
 func (m *Map) appeared(p plane.Vec, radius float64) float64 {
 	age, votes := 0.0, 0
 	m.grid.each(&m.grid.standing, p, radius, func(i int, _ plane.Vec) {
-		if c := &m.grid.cells[i]; c.sudden {
+		if c := &m.grid.cells[i]; c.traits&sudden != 0 {
 			age, votes = max(age, m.clock.since(c.born)), votes+2
 		} else {
 			votes--

@@ -18,7 +18,8 @@ type Query struct {
 	Footprint *plane.Footprint
 	// TurnRadius is a car's tightest turn, or 0 for a robot that turns on the spot.
 	TurnRadius float64
-	Reverse    bool
+	// Reverse says that the robot may go backwards, and Backward that the way is driven so.
+	Reverse, Backward bool
 	// Zones are already grown by the robot's radius. They and Map may be nil.
 	Zones *actuation.Zones
 	Map   *Map
@@ -104,6 +105,7 @@ func (n *Navigator) Update(q *Query) Advice {
 	if advice.Halt {
 		inner.Slack = 0
 	}
+	inner.Backward = inner.Backward && advice.Detour == nil || advice.Backward
 	if n.leaving {
 		inner.Zones = nil
 	}
@@ -144,7 +146,8 @@ func (n *Navigator) leaveZones(q *Query) (advice Advice, held bool) {
 		return Advice{Blockage: byZones}, true
 	}
 	n.out = [2]plane.Vec{at, e.to}
-	return Advice{Detour: n.out[:], Halt: true}, true
+	backward := q.Reverse && e.to.Sub(at).Dot(plane.Heading(q.Robot.Yaw)) < 0
+	return Advice{Detour: n.out[:], Halt: true, Backward: backward}, true
 }
 
 // combine joins the advice on zones with that on the way which it left.

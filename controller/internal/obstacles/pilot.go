@@ -2,6 +2,7 @@ package obstacles
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -14,6 +15,7 @@ const (
 	onWay     stance = iota
 	detouring        // along the band, to where it rejoins the way
 	nearing          // along the band, as near to the way's end as can be
+	shunting         // along the band, to a cusp
 	waiting          // on the way, short of the blockage
 )
 
@@ -34,6 +36,7 @@ type pilot struct {
 	// The robot, as of this tick.
 	speed, turnRadius float64
 	startGap          float64
+	heading           plane.Vec
 	errand            errand
 	trail, moved      plane.Vec // where it was a little way back, and its direction from there
 
@@ -73,11 +76,11 @@ func (p *pilot) busy() bool { return p != nil && (p.stance != onWay || p.job.sta
 
 func (p *pilot) becomeOnWay() { p.stance, p.blockage, p.job.stage = onWay, "", idle }
 
-func (p *pilot) hasBand() bool { return p.stance == detouring || p.stance == nearing }
+func (p *pilot) hasBand() bool { return p.stance != onWay && p.stance != waiting }
 
 func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	p.sense(q, work)
-	if p.due(q, way) {
+	if p.due(q, way) && work.left() {
 		p.review(q, way)
 	}
 	p.pursue(q, way)
@@ -91,9 +94,11 @@ func (p *pilot) sense(q *Query, work *effort) {
 		fastest  = 10.0 // m/s
 		widest   = 1e3  // m
 	)
-	p.standing, p.zones, p.footprint, p.work = q.Map, q.Zones, q.Footprint, work
+	p.standing, p.zones, p.work = q.Map, q.Zones, work
 	if q.Footprint == nil || q.Map == nil {
-		p.footprint = &p.point
+		p.setFootprint(&p.point)
+	} else {
+		p.setFootprint(q.Footprint)
 	}
 	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
 	at := q.Robot.Position
@@ -104,17 +109,15 @@ func (p *pilot) sense(q *Query, work *effort) {
 	}
 }
 
-// aim sets the start of any search: the course is the heading, unless the robot backs or slides.
+// aim sets the start of any search. The course is the way's gear's, unless the robot is backing or sliding.
 func (p *pilot) aim(q *Query) {
 	const alongside = 0.9
-	heading := plane.Heading(q.Robot.Yaw)
-	p.errand.start, p.errand.course, p.errand.momentum = q.Robot.Position, heading, 0.3+0.7*p.speed+2*p.turnRadius
-	if along := p.moved.Dot(heading); along < -alongside {
-		p.errand.course = heading.Scale(-1)
-	} else if along < alongside && p.moved != (plane.Vec{}) && p.turnRadius == 0 {
+	p.heading = plane.Heading(q.Robot.Yaw)
+	p.errand.start, p.errand.course, p.errand.momentum = q.Robot.Position, p.heading.Scale(gear(q)), 0.3+0.7*p.speed+2*p.turnRadius
+	if p.moved != (plane.Vec{}) && p.moved.Dot(p.errand.course) < alongside && p.turnRadius == 0 {
 		p.errand.course = p.moved
 	}
-	p.startGap = p.gap(q.Robot.Position, heading, roomyGap)
+	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
 }
 
 // due reports whether there may be news: a scan, a way that is another, or just time.
@@ -132,7 +135,7 @@ func (p *pilot) review(q *Query, way polyline) {
 	}
 	p.survey = p.surveyWay(q, way)
 	s := &p.survey
-	wanted := s.blocked && (p.stance == waiting || p.stance == nearing || p.pressing(s, way))
+	wanted := s.blocked && (p.stance != onWay && p.stance != detouring || p.pressing(s, way))
 	if p.stance == detouring && s.from > p.rejoin+0.5+0.5*p.speed+2*p.turnRadius {
 		wanted = false // the next blockage can wait until the robot is back on the way
 	}
@@ -153,7 +156,7 @@ func (p *pilot) review(q *Query, way polyline) {
 		}
 		urgent = !fits
 	}
-	if wanted {
+	if wanted && (urgent || p.stance != shunting) {
 		p.consider(q, urgent)
 	}
 }
@@ -170,17 +173,22 @@ func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
 	b, s := &p.band, &p.survey
 	b.relax(p)
 	reaches := s.target.Distance(p.job.answered) < offWay && s.buried == p.job.buried
-	if p.stance == detouring {
+	switch p.stance {
+	case detouring:
 		reaches = p.reattach(way, wanted)
 		b.loose = max(0, slack(q)-(s.length-p.rejoin))
+	case shunting:
+		arc, _ := b.line.project(q.Robot.Position, 0)
+		reaches = b.line.length()-arc > offWay/4
 	}
 	p.anchor(b, q.Robot.Position)
-	if b.measure(p); !b.sound() {
+	if b.measure(p); !b.sound() && p.work.left() {
 		b.relax(p)
 		p.anchor(b, q.Robot.Position)
 		b.measure(p)
 	}
-	return reaches && b.sound()
+	_, aside := b.line.project(q.Robot.Position, 0)
+	return reaches && b.sound() && aside < 2*offWay
 }
 
 // reattach keeps the band's end on the way and well behind the blockage, as more of that
@@ -191,9 +199,9 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 	rejoin, aside := way.project(b.line.end(), p.rejoin)
 	p.rejoin = rejoin
 	switch attached := aside < offWay/4; {
-	case !wanted || attached && rejoin > s.rejoin-offWay:
+	case !wanted || attached && rejoin > s.rejoin-offWay || b.rigid > 0 && rejoin > s.until:
 		return attached
-	case s.buried:
+	case s.buried || b.rigid > 0:
 		return false
 	case attached && rejoin > s.until && s.rejoin-rejoin < 3*drag && len(way) < mostPoints-2*mostKnots:
 		b.line = way.appendPart(b.line, rejoin, s.rejoin)
@@ -211,11 +219,19 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 func (p *pilot) anchor(b *band, robot plane.Vec) {
 	const askew = 0.85 // the cosine of the angle at which a moving robot has strayed
 	arc, aside := b.line.project(robot, 0)
+	if b.rigid > 0 { // respacing would wear its corners off
+		passed := int(max(0, min(arc/max(b.spacing, knotSpacing/4), float64(len(b.line)-2))))
+		b.line, b.rigid = slices.Delete(b.line, 0, passed), max(0, b.rigid-passed)
+		b.course, _ = b.line[1].Sub(b.line[0]).Split()
+		return
+	}
 	c := cursor{line: b.line}
 	behind := c.at(arc-b.spacing).Along(b.course, min(0, arc-b.spacing))
 	start := c.at(arc)
 	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || aside > offWay || b.course.Dot(p.errand.course) < askew {
-		b.course = p.errand.course
+		if b.course = p.errand.course; p.turnRadius > 0 {
+			b.course = p.heading.Scale(b.gear)
+		}
 	}
 	if aside > offWay {
 		start, arc = robot, arc+2*aside
@@ -226,7 +242,7 @@ func (p *pilot) anchor(b *band, robot plane.Vec) {
 func (p *pilot) advise(q *Query, way polyline) Advice {
 	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
 	const berth = 0.4 // m
-	advice := Advice{Blockage: p.blockage, Halt: p.stance == nearing || p.stance == waiting}
+	advice := Advice{Blockage: p.blockage, Halt: p.stance != onWay && p.stance != detouring}
 	switch p.stance {
 	case onWay:
 	case waiting:
@@ -235,7 +251,7 @@ func (p *pilot) advise(q *Query, way polyline) Advice {
 			p.out = way.appendPart(p.out[:0], arc, stop-berth)
 			advice.Detour = p.out
 		}
-	case detouring, nearing:
+	case detouring, nearing, shunting:
 		arc, _ := p.band.line.project(q.Robot.Position, 0)
 		p.out = p.band.line.appendPart(p.out[:0], arc, math.Inf(1))
 		p.rejoin, _ = way.project(p.band.line.end(), p.rejoin)

@@ -53,6 +53,14 @@ func (l polyline) appendPart(dst []plane.Vec, from, to float64) []plane.Vec {
 	return dst
 }
 
+// soften spreads each corner over its neighbours.
+func (l polyline) soften() {
+	before := l[0]
+	for i := 1; i+1 < len(l); i++ {
+		before, l[i] = l[i], l[i].Mix(before.Mix(l[i+1], 0.5), 0.5)
+	}
+}
+
 // cursor walks forwards along a polyline.
 type cursor struct {
 	line   polyline

@@ -38,20 +38,41 @@ func (h *hit) stirs() bool { return h.fresh || h.receded }
 type segment struct {
 	first, last   plane.Vec
 	hits, settled int
+	// hidden says of each end that something nearer hides what lies beyond it.
+	hidden [2]bool
+	thin   bool
 }
 
-// scenery reports whether a segment is too long or too old to be a mover as a whole.
+// scenery reports whether a segment is too thin, too old or too long to be a mover as a whole, or
+// is background that shows between two nearer things.
 func (s *segment) scenery() bool {
-	return 2*s.settled > s.hits || s.first.Sub(s.last).Norm2() > widestMover*widestMover
+	return s.thin || 2*s.settled > s.hits || s.hidden[0] && s.hidden[1] || s.first.Sub(s.last).Norm2() > widestMover*widestMover
 }
 
 // scene is the newest fan's hits, in order of bearing.
 type scene struct {
 	hits     []hit
 	segments []segment
+	// speckle is the mean number of hits in a sweep that are alone in open space.
+	speckle float64
 }
 
-func newScene() scene { return scene{make([]hit, 0, bearings), make([]segment, 0, bearings)} }
+// credible returns how many hits, side by side or one after another, show that something is there.
+func (s *scene) credible() int {
+	// Chance pairs grow with the square of the speckle. Above these counts they come every few seconds.
+	const some, much = 0.6, 6
+	switch {
+	case s.speckle > much:
+		return 4
+	case s.speckle > some:
+		return 3
+	}
+	return 2
+}
+
+func newScene() scene {
+	return scene{hits: make([]hit, 0, bearings), segments: make([]segment, 0, bearings)}
+}
 
 // read lists a fan's hits, and compares them with the map and with earlier fans.
 func (s *scene) read(m *Map, f *fan, body *body) {
@@ -75,8 +96,18 @@ func (s *scene) read(m *Map, f *fan, body *body) {
 		}
 		s.add(h, f)
 	}
+	const smoothing = 0.1
+	s.speckle -= smoothing * s.speckle
 	for i := range s.hits {
-		s.hits[i].lone = s.segments[s.hits[i].segment].hits == 1
+		h := &s.hits[i]
+		// What is thinner than a leg slips between beams, so it only seems to come and go.
+		segment, r := &s.segments[h.segment], &f.rays[h.ray]
+		if h.stirs() && segment.hidden == [2]bool{} && segment.first.Distance(segment.last)+2*float64(r.reach)*math.Abs(r.direction().Cross(f.rays[f.after(h.ray)].direction())) < 1.3*legRadius {
+			h.fresh, h.receded, segment.thin = false, false, true
+		}
+		if h.lone = s.segments[h.segment].hits == 1; h.lone && !h.settled && f.spike(h.ray) {
+			s.speckle += smoothing
+		}
 	}
 }
 
@@ -87,6 +118,24 @@ func touches(a, b *ray) bool {
 	apart := a.end().Sub(b.end()).Norm2()
 	return a.hit && b.hit && apart < widest*widest &&
 		apart < square(rangeNoise+slant*float64(a.reach)*math.Abs(a.direction().Cross(b.direction())))
+}
+
+// inLine reports whether a ray and its neighbours end on one straight wall, however slanted.
+func (f *fan) inLine(i int) bool {
+	const longest = 1.5 // m between the outer two
+	a, b, c := &f.rays[f.before(i)], &f.rays[i], &f.rays[f.after(i)]
+	if !a.hit || !b.hit || !c.hit || !a.joined || !b.joined {
+		return false
+	}
+	wall := c.end().Sub(a.end())
+	length := wall.Norm()
+	return length < longest && math.Abs(a.end().Cross(wall)/b.direction().Cross(wall)-float64(b.reach)) < rangeNoise/2+length/20
+}
+
+// spike reports whether a ray ends well short of both its neighbours.
+func (f *fan) spike(i int) bool {
+	reach := f.rays[i].reach + stride
+	return f.rays[f.before(i)].reach > reach && f.rays[f.after(i)].reach > reach
 }
 
 // seam returns a ray at which no surface is cut in two, if there is one.
@@ -106,45 +155,52 @@ func (s *scene) add(h hit, f *fan) {
 		other := &s.hits[k]
 		next := f.after(other.ray)
 		spans := f.after(next) == h.ray && s.segments[other.segment].hits > 1 && f.rays[next].reach < f.rays[h.ray].reach
-		if (next == h.ray || spans) && f.rays[other.ray].joined && touches(&f.rays[other.ray], &f.rays[h.ray]) {
+		if (next == h.ray || spans) && f.rays[other.ray].joined && touches(&f.rays[other.ray], &f.rays[h.ray]) ||
+			next == h.ray && (f.inLine(other.ray) || f.inLine(h.ray)) {
 			h.segment = other.segment
 			break
 		}
 	}
+	hides := func(i int) bool { return f.rays[i].hit && f.rays[i].reach < f.rays[h.ray].reach }
 	if h.segment == len(s.segments) {
-		s.segments = append(s.segments, segment{first: h.at})
+		s.segments = append(s.segments, segment{first: h.at, hidden: [2]bool{hides(f.before(h.ray))}})
 	}
 	segment := &s.segments[h.segment]
-	segment.last = h.at
+	segment.last, segment.hidden[1] = h.at, hides(f.after(h.ray))
 	if segment.hits++; h.settled {
 		segment.settled++
 	}
 	s.hits = append(s.hits, h)
 }
 
+// stirSlack is how far a surface must shift between two fans to show motion.
+const stirSlack = 1.5 * rangeNoise
+
+// askew returns the angle by which a fan may be off from one that was taken at another
+// yaw: a little, and a share of the turn, as wheels slip and stamps are inexact.
+func (f *fan) askew(yaw float64) float64 {
+	const least, slip = 0.005, 0.15
+	return least + slip*math.Abs(plane.Wrap(f.yaw-yaw))
+}
+
 // compare looks for signs of motion between a past fan and the present one.
 func (h *hit) compare(past, now *fan) {
-	const (
-		slack = 1.5 * rangeNoise
-		// The two fans may be askew by a little, and by a share of the turn between them.
-		askew, slip = 0.005, 0.15
-		// A hit may be on something that has receded by this speed, and by this much at most.
-		fastest, deepest = 3.0, 0.8
-	)
-	angle := askew + slip*math.Abs(plane.Wrap(now.yaw-past.yaw))
-	if h.fresh = past.seesThrough(h.at, slack, angle); h.fresh || h.receded {
+	// A hit may be on something that has receded at this speed, and by this much at most.
+	const fastest, deepest = 4.0, 0.8
+	angle := now.askew(past.yaw)
+	if h.fresh = past.seesThrough(h.at, stirSlack, angle); h.fresh || h.receded {
 		return
 	}
 	offset := h.at.Sub(past.origin)
 	distance := offset.Norm()
-	if !(distance > slack) {
+	if !(distance > stirSlack) {
 		return
 	}
 	right, left := past.about(offset)
 	for _, i := range [...]int{right, left} {
 		r := &past.rays[i]
-		if depth := distance - float64(r.reach); r.hit && past.rays[right].joined && depth > slack && depth < deepest &&
-			depth < fastest*now.time.Sub(past.time).Seconds() && now.seesThrough(past.origin.Add(r.end()), slack, angle) {
+		if depth := distance - float64(r.reach); r.hit && past.rays[right].joined && depth > stirSlack && depth < deepest &&
+			depth < fastest*now.time.Sub(past.time).Seconds() && now.seesThrough(past.origin.Add(r.end()), stirSlack, angle) {
 			h.receded = true
 		}
 	}
@@ -155,6 +211,8 @@ func (h *hit) compare(past, now *fan) {
 func (s *scene) claimFollowed(person Disc, tracks []track) {
 	// overhang is how far a leg may stick out of the disc, as the person's place is only estimated.
 	const overhang = 0.15 // m
+	// core is the share of the radius within which a leg is likelier than a wall not seen before.
+	const core = 0.75
 	within := func(p plane.Vec) bool { return p.Sub(person.Center).Norm2() < square(person.Radius+overhang) }
 	for i := range s.hits {
 		h := &s.hits[i]
@@ -163,7 +221,7 @@ func (s *scene) claimFollowed(person Disc, tracks []track) {
 		}
 		segment, distance := &s.segments[h.segment], h.at.Distance(person.Center)
 		leg := within(segment.first) && within(segment.last) && segment.first.Mix(segment.last, 0.5).Distance(person.Center) < person.Radius
-		if !leg && !h.fresh {
+		if !leg && !h.fresh && (h.settled || distance > core*person.Radius) {
 			continue
 		}
 		h.owner = followed

@@ -59,6 +59,8 @@ type search struct {
 	open  queue
 	index zoneIndex
 	epoch uint16
+	// plugs are places that the disc can pass and the robot cannot.
+	plugs []plane.Vec
 
 	axis               plane.Vec // the grid's x, a cell long
 	first, last        int       // the start's node and the target's
@@ -75,6 +77,7 @@ type search struct {
 func (s *search) allocate() {
 	if s.nodes == nil {
 		s.nodes, s.open = make([]node, searchSide*searchSide), make(queue, 0, searchSide*searchSide/2)
+		s.plugs = make([]plane.Vec, 0, 3)
 	}
 }
 
@@ -87,7 +90,7 @@ func (s *search) begin(t *terrain, e errand, favoured []plane.Vec) {
 	}
 	direction, distance := e.target.Sub(e.start).Split()
 	cells := min(int(math.Round(distance/e.cell)), e.side-8)
-	s.errand, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.halfWidth(), t.zoneSprings(e.cell)
+	s.errand, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.boxHalf.Y, t.zoneSprings(e.cell)
 	s.first = e.side/2*searchSide + (e.side-cells)/2
 	s.last, s.best, s.bestScore, s.arrived, s.cramped = s.first+cells, s.first, math.Inf(1), false, false
 	s.index.reset(16*e.cell, s.zoneSprings[0].length+3*e.cell)
@@ -267,7 +270,8 @@ func (s *search) rate(t *terrain, i int) {
 		offset := outward.Unturn(s.axis).Scale(128 * shift / (s.cell * s.cell))
 		r, n.dx, n.dy = moved, int8(offset.X), int8(offset.Y)
 	}
-	if !(r.spare >= 0) {
+	plugged := func(p plane.Vec) bool { return p.Distance(center) < s.plugRadius() }
+	if !(r.spare >= 0) || slices.ContainsFunc(s.plugs, plugged) {
 		n.price = float32(math.Inf(1))
 		return
 	}
@@ -277,6 +281,8 @@ func (s *search) rate(t *terrain, i int) {
 	}
 	n.price, n.zoneGap = float32(price), float32(r.zoneGap)
 }
+
+func (s *search) plugRadius() float64 { return s.radius + s.cell }
 
 // trace appends the way from the start to a closed node. One that is too long for dst loses its end.
 func (s *search) trace(dst []plane.Vec, last int) []plane.Vec {

@@ -32,6 +32,26 @@ func extent(points []plane.Vec, eye plane.Vec) (center plane.Vec, half float64) 
 	return center.Along(away, legRadius/2), a.Distance(b) / 2
 }
 
+// solid reports whether some hits, in order of bearing, leave no gap as wide as that between two legs.
+func solid(points []plane.Vec) bool {
+	const gap = 0.2 // m
+	for i, p := range points[1:] {
+		if p.Sub(points[i]).Norm2() > gap*gap {
+			return false
+		}
+	}
+	return true
+}
+
+// firstCircle returns how many of some hits are on the first of several round things that touch, or 0.
+func firstCircle(points []plane.Vec, eye plane.Vec) int {
+	n := notch(points)
+	if _, _, round := fitCircle(points[:n], eye); !round {
+		return 0
+	}
+	return n
+}
+
 // fitCircle returns the circle through some hits, if they are clearly the near side of
 // something round that is thicker than a leg.
 func fitCircle(points []plane.Vec, eye plane.Vec) (center plane.Vec, radius float64, round bool) {
@@ -97,4 +117,25 @@ func (s *symmetric) add(v plane.Vec) { s.xx, s.xy, s.yy = s.xx+v.X*v.X, s.xy+v.X
 
 func (s *symmetric) solve(v plane.Vec) plane.Vec {
 	return plane.Vec{X: s.yy*v.X - s.xy*v.Y, Y: s.xx*v.Y - s.xy*v.X}.Scale(1 / (s.xx*s.yy - s.xy*s.xy))
+}
+
+// notch returns the first place at which hits, in anticlockwise order, dent away from the sensor, or 0.
+func notch(points []plane.Vec) (index int) {
+	const arm = 0.15 // m to each side
+	deepest, before, after := rangeNoise, 0, 0
+	for i, p := range points {
+		for before+1 < i && points[before+1].Sub(p).Norm2() > arm*arm {
+			before++
+		}
+		for after = max(after, i); after+1 < len(points) && points[after].Sub(p).Norm2() < arm*arm; {
+			after++
+		}
+		chord, _ := points[after].Sub(points[before]).Split()
+		if depth := p.Sub(points[before]).Cross(chord); depth > deepest {
+			index, deepest = i, depth
+		} else if index > 0 && depth < 0 {
+			break
+		}
+	}
+	return index
 }

@@ -9,7 +9,7 @@ import (
 // survey is what blocks a way first, and where to rejoin behind it.
 type survey struct {
 	blocked bool
-	zoned   bool // by a zone, and not by something seen
+	zoned   bool // at the last by a zone, and not by something seen
 	// buried says that the blockage lasts to the way's end, so that the target is only to be neared.
 	buried bool
 	// from, until and rejoin are arc lengths: of the blockage with those close behind it, and of the target.
@@ -66,7 +66,7 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 	if !free {
 		s.blocked, s.zoned, s.until, s.first = true, p.standing == nil, arc, q.Robot.Position
 	}
-	walk, sign := way.walker(max(2*surveyStep, p.footprint.Outer)), p.gearOn(q, way)
+	walk, sign := way.walker(max(2*surveyStep, p.footprint.Outer)), gear(q)
 	for last := false; !last; {
 		last = arc >= sight
 		arc = min(arc, sight)
@@ -75,11 +75,14 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 		}
 		at, direction := walk.at(arc)
 		blocked, zoned, step := test.test(at, direction.Scale(sign), max(surveyStep/2, arc/100))
+		if zoned && p.standing != nil && !s.blocked {
+			blocked = false // that is the other pilot's business
+		}
 		if blocked && !s.blocked {
-			s.blocked, s.zoned, s.from, s.first = true, zoned, arc, at
+			s.blocked, s.from, s.first = true, arc, at
 		}
 		if blocked {
-			s.until, s.buried = min(arc+step, sight), last
+			s.until, s.buried, s.zoned = min(arc+step, sight), last, zoned
 		}
 		arc += step
 	}
@@ -139,10 +142,9 @@ func (p *pilot) surveyEntry(q *Query, way polyline, test *probe) (arc float64, f
 	return joins, true
 }
 
-// gearOn is −1 if the robot will drive a way backwards, else 1.
-func (p *pilot) gearOn(q *Query, way polyline) float64 {
-	walk := way.walker(1)
-	if _, direction := walk.at(0); q.Reverse && direction.Dot(plane.Heading(q.Robot.Yaw)) < 0 {
+// gear is −1 if the way is driven backwards, else 1.
+func gear(q *Query) float64 {
+	if q.Backward {
 		return -1
 	}
 	return 1

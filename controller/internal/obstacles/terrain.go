@@ -40,10 +40,10 @@ const (
 // spring prices a gap below its length: by its weight, for each metre driven at a gap of zero.
 type spring struct{ length, weight float64 }
 
-// springs are a soft one that keeps a decent clearance, and a stiff one for narrow places.
-type springs [2]spring
+// springs are a soft one that keeps a decent clearance, a stiff one for narrow places, and a buffer.
+type springs [3]spring
 
-var pointSprings = springs{{roomyGap, 2}, {tightGap, 6}}
+var pointSprings = springs{{roomyGap, 2}, {tightGap, 6}, {tightGap / 2, 30}}
 
 func (s *springs) price(gap float64) (price float64) {
 	for _, one := range s {
@@ -59,12 +59,16 @@ type terrain struct {
 	standing  *Map // or nil
 	zones     *actuation.Zones
 	footprint *plane.Footprint
-	work      *effort
-	points    []plane.Vec
+	// The box about the footprint.
+	boxCenter, boxHalf plane.Vec
+	work               *effort
+	points             []plane.Vec
 }
 
-func (t *terrain) halfWidth() float64 {
-	return (t.footprint.Reach(plane.Vec{Y: 1}) + t.footprint.Reach(plane.Vec{Y: -1})) / 2
+func (t *terrain) setFootprint(f *plane.Footprint) {
+	high := plane.Vec{X: f.Reach(plane.Vec{X: 1}), Y: f.Reach(plane.Vec{Y: 1})}
+	low := plane.Vec{X: -f.Reach(plane.Vec{X: -1}), Y: -f.Reach(plane.Vec{Y: -1})}
+	t.footprint, t.boxCenter, t.boxHalf = f, low.Mix(high, 0.5), high.Sub(low).Scale(0.5)
 }
 
 // zoneSprings keep the zones' clearance, or as much more as a line with that spacing needs.
@@ -73,7 +77,7 @@ func (t *terrain) zoneSprings(spacing float64) springs {
 	if t.zones != nil {
 		clearance = max(clearance, t.zones.Clearance)
 	}
-	return springs{{clearance, 6}, {clearance / 4, 20}}
+	return springs{{clearance, 6}, {clearance / 4, 10}, {clearance / 8, 30}}
 }
 
 // touch is the nearest standing point on one side of the robot, in the robot's frame.
@@ -94,8 +98,9 @@ func (t *terrain) touches(at, heading plane.Vec, reach float64) [2]touch {
 	for _, p := range t.points {
 		p = p.Sub(at).Unturn(heading)
 		side := &sides[math.Float64bits(p.Y)>>63]
-		if p.Norm2() < square(side.gap+t.footprint.Outer) {
-			work += perGap
+		toBox := square(positive(math.Abs(p.X-t.boxCenter.X)-t.boxHalf.X)) + square(positive(math.Abs(p.Y-t.boxCenter.Y)-t.boxHalf.Y))
+		if toBox <= square(positive(side.gap)) && p.Norm2() < square(side.gap+t.footprint.Outer) {
+			work += 2 * perGap
 			if gap, outward := t.footprint.Gap(p); gap < side.gap {
 				*side = touch{gap, p, outward}
 			}

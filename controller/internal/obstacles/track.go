@@ -12,6 +12,8 @@ const (
 	longestCoast = 1.2 // s
 	// slowest is the speed below which a mover also marks the map.
 	slowest = 0.15 // m/s
+	// misses is how many sweeps in a row must see through a track's place to end it.
+	misses = 3
 	// fastestMover bounds a track's speed.
 	fastestMover = 8.0 // m/s
 )
@@ -27,21 +29,60 @@ type track struct {
 	rimFits   float64 // the weight of that
 	roundness int     // votes
 
+	marks  [6]mark // where it was hit lately
+	marked int
+	level  uint8 // of the sensor that marks
+
 	start               plane.Vec
 	born, seen, stirred timing.Time
 	stirs               int // sweeps that showed it move
 	missed              int // sweeps in a row that saw through its place
 	confirmed           bool
-	swept               bool // its trail has been erased
+	swept               int // how often its trail has been erased
 }
 
-func newTrack(points []plane.Vec, eye plane.Vec, now timing.Time) track {
+// mark is a track's nearest hit in one sweep. When beams pass it, the thing has moved.
+// That tells something that recedes from a wall that a mover uncovers.
+type mark struct {
+	at   plane.Vec
+	yaw  float64
+	time timing.Time
+}
+
+func newTrack(points []plane.Vec, f *fan) track {
 	const speed = 1.5 // m/s: the deviation of a velocity that is not yet known
-	t := track{time: now, born: now, seen: now, stirred: now, stirs: 1, vv: speed * speed}
+	now, eye := f.time, f.origin
+	t := track{time: now, level: f.level, born: now, seen: now, stirred: now, stirs: 1, vv: speed * speed}
 	t.center, t.half = extent(points, eye)
 	center, deviation := t.measure(points, eye)
 	t.center, t.start, t.pp = center, center, deviation*deviation
+	t.leaveMark(points, f)
 	return t
+}
+
+func (t *track) leaveMark(points []plane.Vec, f *fan) {
+	const every = 0.09 // s
+	if f.level != t.level || t.marked > 0 && f.time.Sub(t.marks[(t.marked-1)%len(t.marks)].time).Seconds() < every {
+		return
+	}
+	nearest := points[0]
+	for _, p := range points {
+		if p.Sub(f.origin).Norm2() < nearest.Sub(f.origin).Norm2() {
+			nearest = p
+		}
+	}
+	t.marks[t.marked%len(t.marks)] = mark{nearest, f.yaw, f.time}
+	t.marked++
+}
+
+// vacated reports whether a fan sees through a place where the track was.
+func (t *track) vacated(f *fan) bool {
+	for _, m := range t.marks[:min(t.marked, len(t.marks))] {
+		if f.level == t.level && f.seesThrough(m.at, stirSlack, f.askew(m.yaw)) {
+			return true
+		}
+	}
+	return false
 }
 
 func (t *track) round() bool { return t.roundness > 0 }
@@ -50,8 +91,10 @@ func (t *track) radius() float64 {
 	if t.round() {
 		return max(t.rim, personRadius)
 	}
-	// Legs at full stride are further apart than their owner is wide.
-	return max(personRadius, t.half-max(0, min(stride/2-personRadius, stride-t.half)))
+	if t.half <= stride/2 { // legs at full stride are further apart than their owner is wide
+		return personRadius
+	}
+	return t.half
 }
 
 // moves reports whether the track stands for its hits, which then mark no cells.
@@ -90,6 +133,20 @@ func (t *track) gate() float64 {
 	return max(stride/2, t.half+rangeNoise) + doubt/2
 }
 
+// doubt ranks the tracks that a hit may belong to. It is +Inf if it is not this one's.
+// Of what seems to be scenery, a track takes only what lies exactly on its rim.
+func (t *track) doubt(h *hit, gate float64, scenery bool) float64 {
+	misfit := t.misfit(h.at)
+	onRim := t.round() && t.confirmed && misfit < 2*rangeNoise
+	switch {
+	case misfit > gate || !onRim && (scenery || h.lone && t.round()):
+		return math.Inf(1)
+	case t.confirmed:
+		return misfit
+	}
+	return misfit + 2*legRadius
+}
+
 // measure returns the center that some hits show and its deviation, and learns the shape.
 func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, deviation float64) {
 	const (
@@ -100,6 +157,9 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 	)
 	middle, half := extent(points, eye)
 	t.half = max(half, t.half+shrinking*(half-t.half))
+	if !solid(points) { // legs, which must not grow to take in a neighbour's
+		t.half = min(t.half, stride/2)
+	}
 	wasRound := t.round()
 	center, radius, round := fitCircle(points, eye)
 	if round {
@@ -133,7 +193,8 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 }
 
 // update corrects the track with its hits in a sweep, which may be a little older than the track.
-func (t *track) update(points []plane.Vec, stirs bool, f *fan) {
+// Hits that may be speckle neither confirm it nor keep it alive.
+func (t *track) update(points []plane.Vec, fresh, credible bool, f *fan) {
 	// A track is confirmed by so many signs of motion, once it is that far from its start.
 	const signs, travel = 3, 0.15
 	center, deviation := t.measure(points, f.origin)
@@ -143,6 +204,11 @@ func (t *track) update(points []plane.Vec, stirs bool, f *fan) {
 	t.center, t.velocity = t.center.Along(surprise, toPlace), t.velocity.Along(surprise, toVelocity).Shorten(fastestMover)
 	t.pp, t.pv, t.vv = (1-toPlace)*t.pp, (1-toPlace)*t.pv, t.vv-toVelocity*t.pv
 
+	if !credible {
+		return
+	}
+	stirs := fresh || t.vacated(f)
+	t.leaveMark(points, f)
 	if t.seen, t.missed = t.time, 0; stirs {
 		t.stirred = t.time
 		t.stirs++
@@ -153,12 +219,11 @@ func (t *track) update(points []plane.Vec, stirs bool, f *fan) {
 // over reports whether the track is lost, or has come to stand and is left to the map.
 func (t *track) over() bool {
 	const (
-		misses   = 3
-		glimpse  = 0.35 // s for which an unconfirmed track may be hidden
+		glimpse  = 0.35 // s for which one that marks the map may be hidden
 		standing = 1.0  // s
 	)
 	unseen := t.time.Sub(t.seen).Seconds()
-	return t.missed >= misses || unseen > longestCoast || !t.confirmed && unseen > glimpse ||
+	return t.missed >= misses || unseen > longestCoast || !t.moves() && unseen > glimpse ||
 		t.seen.Sub(t.stirred).Seconds() > standing || !sane(t.center)
 }
 

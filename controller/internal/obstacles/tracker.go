@@ -49,23 +49,35 @@ func (k *tracker) dismiss(person Disc) {
 func (k *tracker) observe(s *scene, f *fan) {
 	k.assign(s)
 	for i := range k.tracks {
-		t := &k.tracks[i]
-		stirs := 0
-		k.points = k.points[:0]
-		for _, h := range k.loose {
-			if h.owner == i {
-				if k.points = append(k.points, h.at); h.stirs() {
-					stirs++
-				}
-			}
-		}
-		if len(k.points) > 0 {
-			t.update(k.points, stirs > 0, f)
-		} else if f.seesThrough(t.center, t.radius(), 0) {
-			t.missed++
-		}
+		k.feed(i, s, f)
 	}
 	k.begin(f)
+}
+
+// feed updates a track with its hits.
+func (k *tracker) feed(i int, s *scene, f *fan) {
+	t, fresh, paired := &k.tracks[i], false, false
+	k.points = k.points[:0]
+	for _, h := range k.loose {
+		if h.owner == i {
+			k.points, fresh, paired = append(k.points, h.at), fresh || h.fresh, paired || !h.lone
+		}
+	}
+	switch {
+	case len(k.points) == 0:
+		if f.seesThrough(t.center, t.radius(), 0) {
+			t.missed++
+		}
+	case !t.round() && t.half > stride/2 && firstCircle(k.points, f.origin) > 0: // it turns out to be several
+		t.missed, t.confirmed = misses, false
+		for _, h := range k.loose {
+			if h.owner == i {
+				h.owner = nobody
+			}
+		}
+	default:
+		t.update(k.points, fresh, len(k.points) >= s.credible()-1 && (paired || t.confirmed), f)
+	}
 }
 
 // assign gives each hit that may be a mover's to the track that fits it best.
@@ -78,25 +90,15 @@ func (k *tracker) assign(s *scene) {
 	k.loose = k.loose[:0]
 	for n := range s.hits {
 		h := &s.hits[n]
-		if h.owner == followed || h.settled {
+		if h.owner == followed || s.segments[h.segment].hits < s.credible()-2 {
 			continue
 		}
-		scenery, least := !h.fresh && s.segments[h.segment].scenery(), math.Inf(1)
+		scenery, least := h.settled || !h.fresh && s.segments[h.segment].scenery(), math.Inf(1)
 		for i := range k.tracks {
-			t := &k.tracks[i]
-			if h.at.Sub(t.center).Norm2() > reaches[i] {
-				continue
-			}
-			misfit := t.misfit(h.at)
-			onRim := t.round() && t.confirmed && misfit < 2*rangeNoise
-			if misfit > gates[i] || !onRim && (scenery || h.lone && t.round()) {
-				continue
-			}
-			if !t.confirmed {
-				misfit += 2 * legRadius
-			}
-			if misfit < least {
-				h.owner, least = i, misfit
+			if t := &k.tracks[i]; h.at.Sub(t.center).Norm2() < reaches[i] {
+				if doubt := t.doubt(h, gates[i], scenery); doubt < least {
+					h.owner, least = i, doubt
+				}
 			}
 		}
 		if h.owner != nobody || !scenery {
@@ -109,17 +111,33 @@ func (k *tracker) assign(s *scene) {
 func (k *tracker) begin(f *fan) {
 	k.loose = slices.DeleteFunc(k.loose, func(h *hit) bool { return h.owner != nobody })
 	for rest := k.loose; len(rest) > 0 && len(k.tracks) < mostTracks; {
-		n, stirs := 0, 0
-		for ; n < len(rest) && rest[n].segment == rest[0].segment && rest[n].owner == nobody; n++ {
-			if rest[n].stirs() {
+		run, stirs := k.firstRun(rest, f), 0
+		for _, h := range run {
+			if h.stirs() {
 				stirs++
 			}
 		}
-		if n > 1 && stirs >= min(2, n-1) && rest[0].at.Distance(rest[n-1].at) < widestMover {
-			k.beginWith(rest[:n], f)
+		if n := len(run); n > 1 && stirs >= min(2, n-1) && run[0].at.Distance(run[n-1].at) < widestMover {
+			k.beginWith(run, f)
 		}
-		rest = rest[max(n, 1):]
+		rest = rest[max(len(run), 1):]
 	}
+}
+
+// firstRun returns the first hits that are nobody's and on one surface, or on the first
+// of several round things that touch.
+func (k *tracker) firstRun(hits []*hit, f *fan) []*hit {
+	k.points = k.points[:0]
+	for _, h := range hits {
+		if h.segment != hits[0].segment || h.owner != nobody {
+			break
+		}
+		k.points = append(k.points, h.at)
+	}
+	if n := firstCircle(k.points, f.origin); n > 0 {
+		return hits[:n]
+	}
+	return hits[:len(k.points)]
 }
 
 // beginWith starts a track from a run of hits and, if that may be a leg, the other leg.
@@ -138,5 +156,5 @@ func (k *tracker) beginWith(run []*hit, f *fan) {
 			k.points = append(k.points, h.at)
 		}
 	}
-	k.tracks = append(k.tracks, newTrack(k.points, f.origin, f.time))
+	k.tracks = append(k.tracks, newTrack(k.points, f))
 }

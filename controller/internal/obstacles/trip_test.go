@@ -32,9 +32,10 @@ type trip struct {
 	gap       float64 // the least, to the world or a zone
 	blockages map[string]float64
 	last      Advice
+	recording
 }
 
-func (r *trip) run(t *testing.T) *trip {
+func (r *trip) run(t testing.TB) *trip {
 	t.Helper()
 	var n Navigator
 	q := Query{Robot: r.start, Footprint: r.footprint, TurnRadius: r.turnRadius, Reverse: r.reverse, Zones: r.Zones, Slack: 0.05}
@@ -42,17 +43,20 @@ func (r *trip) run(t *testing.T) *trip {
 		q.Map = NewMap()
 	}
 	r.took, r.gap, r.blockages = math.Inf(1), math.Inf(1), map[string]float64{}
+	r.path, r.zones = r.Path, r.Zones
 	progress := 0.0
 	for i := 0; float64(i)*tick < r.seconds && math.IsInf(r.took, 1); i++ {
 		now := float64(i) * tick
 		if r.change != nil {
 			r.World = r.change(now)
 		}
+		var sweep *Sweep
 		if r.laser != nil && int(now/r.laser.period+1e-6) != int((now-tick)/r.laser.period+1+1e-6)-1 {
-			sweep := r.laser.sweep(r.World, q.Robot, now)
+			sweep = r.laser.sweep(r.World, q.Robot, now)
 			sweep.Footprint = r.footprint
 			q.Map.Observe(sweep)
 		}
+		r.sweeps, r.poses = append(r.sweeps, sweep), append(r.poses, q.Robot)
 		arc, _ := r.Path.project(q.Robot.Position, progress)
 		progress = max(progress, arc)
 		q.Now, q.Way = at(now), r.Path.appendPart(q.Way[:0], progress, math.Inf(1))
@@ -99,7 +103,8 @@ func (r *trip) slide(q *Query) {
 	walk := line.walker(0.2)
 	place, onward := walk.at(0.25)
 	ahead := plane.Pose{Position: place, Yaw: onward.Angle()}
-	if r.last.Detour != nil || r.World.gap(r.footprint, ahead) > 0 && (r.Zones == nil || r.Zones.Distance(ahead.Position.At(0)) > 0) || distance < 0.08 {
+	gap := r.World.gap(r.footprint, next)
+	if r.last.Detour != nil && (gap > 0.01 || r.turnRadius > 0) || r.last.Detour == nil && r.World.gap(r.footprint, ahead) > 0 && (r.Zones == nil || r.Zones.Distance(ahead.Position.At(0)) > 0) || distance < 0.08 {
 		q.Robot, q.Speed = next, r.speed
 	}
 }

@@ -125,7 +125,7 @@ func (l *laser) sweep(w world, pose plane.Pose, seconds float64) *Sweep {
 }
 
 // dump writes what a test made as JSON into the folder that OBSTACLES_DUMP names, for plotting.
-func dump(t *testing.T, what any) {
+func dump(t testing.TB, what any) {
 	t.Helper()
 	folder := os.Getenv("OBSTACLES_DUMP")
 	if folder == "" {

@@ -1,0 +1,66 @@
+package obstacles
+
+import (
+	"math"
+	"testing"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+// sharpest returns the largest curvature of a line, over chords of 0.25 m.
+func sharpest(line polyline) (curvature float64) {
+	const chord = 0.25
+	a, b, c := cursor{line: line}, cursor{line: line}, cursor{line: line}
+	for arc := 0.0; arc+2*chord < line.length(); arc += 0.05 {
+		p, q, r := a.at(arc), b.at(arc+chord), c.at(arc+2*chord)
+		curvature = max(curvature, math.Abs(plane.Wrap(r.Sub(q).Angle()-q.Sub(p).Angle()))/chord)
+	}
+	return curvature
+}
+
+func TestCarGetsCurvesThatItCanTake(t *testing.T) {
+	for name, c := range map[string]struct {
+		world        world
+		radius, most float64
+		reverse      bool
+	}{
+		"crate":       {walls(block(4, -0.5, 5, 0.4)), 0.8, 10.6, false},
+		"wide circle": {walls(block(5, -0.5, 6, 0.4)), 2.5, 10.8, false},
+		"near wall":   {walls(block(1.6, -2, 1.8, 2)), 0.8, 13.5, false},
+		"offset door": {doorway(3, 2.5, 0.9), 1, 14, false},
+		"nose in":     {walls(block(0.5, -1.5, 0.7, 1.5)), 1, 15, true},
+		"garage":      {walls(polyline{xy(-1, 0.6), xy(0.8, 0.6), xy(0.8, -0.6), xy(-1, -0.6)}), 0.8, 19, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			r := courier(c.world)
+			r.turnRadius, r.reverse = c.radius, c.reverse
+			r.run(t).arrives(t, c.most, 0.03)
+			for _, detour := range r.Detours {
+				if curvature := sharpest(detour); curvature*c.radius > 1.3 {
+					t.Fatalf("a radius of %.2f m from %.2f", 1/curvature, detour[0])
+				}
+			}
+		})
+	}
+}
+
+func TestCarThatCannotBackIsBlockedAtAWall(t *testing.T) {
+	r := courier(walls(block(0.5, -1.5, 0.7, 1.5)))
+	r.turnRadius, r.seconds = 1, 3
+	if r.run(t); r.last.Blockage != byObstacles || r.Driven.length() > 0.1 {
+		t.Errorf("%+v after %.2f m", r.last, r.Driven.length())
+	}
+}
+
+// The short way has a corner that a disc as wide as the cart would get round.
+func TestLongCartAvoidsACornerThatIsTooTight(t *testing.T) {
+	r := courier(walls(
+		polyline{xy(3, 4), xy(3, 0.75), xy(3.7, 0.75), xy(3.7, 2.3), xy(6, 2.3)},
+		polyline{xy(3, -3), xy(3, 0.05), xy(4.4, 0.05), xy(4.4, 1.6), xy(6, 1.6)},
+	))
+	r.footprint, r.seconds, r.reverse = box(1.4, 0.5), 60, true
+	r.run(t).arrives(t, 20, 0.01)
+	if r.took > 30 {
+		t.Errorf("took %.1f s", r.took)
+	}
+}

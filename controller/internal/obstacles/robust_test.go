@@ -1,0 +1,90 @@
+package obstacles
+
+import (
+	"math"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+func TestSameCallsGiveTheSameBitsWithoutAllocating(t *testing.T) {
+	r, m := record(t, 4), NewMap()
+	var n Navigator
+	q := Query{Footprint: box(0.46, 0.42), Speed: 1.5}
+	var first, again []plane.Vec
+	r.play(m, &n, &q, func(_ bool, _ time.Duration, advice Advice) { first = append(first, advice.Detour...) })
+	again = make([]plane.Vec, 0, len(first))
+	keep := func(_ bool, _ time.Duration, advice Advice) { again = append(again, advice.Detour...) }
+	allocations := testing.AllocsPerRun(1, func() {
+		again = again[:0]
+		r.play(m, &n, &q, keep)
+	})
+	if allocations > 0 || len(first) == 0 || !slices.Equal(first, again) {
+		t.Errorf("%g allocations; %d points, then %d", allocations, len(first), len(again))
+	}
+}
+
+func TestFarFromTheOrigin(t *testing.T) {
+	origin := xy(-712345.6, 9876543.2)
+	r := courier(world{}.with(post(origin.X+4, origin.Y, 0.5)))
+	r.Path, r.start.Position = polyline{origin, origin.Add(xy(10, 0))}, origin
+	r.Zones = keepOuts([3]float64{origin.X + 7.5, origin.Y, 0.5})
+	r.run(t).arrives(t, 11.2, 0.1)
+}
+
+// Any finite input gives finite output.
+func TestWildInput(t *testing.T) {
+	m := NewMap()
+	var n Navigator
+	testenv.Property(t, func(t *rapid.T) {
+		number := func() float64 {
+			if rapid.IntRange(0, 30).Draw(t, "wild") < 30 {
+				return float64(rapid.IntRange(-40, 40).Draw(t, "tame")) / 8
+			}
+			return rapid.SampledFrom([]float64{1e-300, 1e-9, 300, -1e4, 9e9, -1e19, 1e160, -math.MaxFloat64}).Draw(t, "number")
+		}
+		vec := func() plane.Vec { return xy(number(), number()) }
+		footprint := rapid.SampledFrom([]*plane.Footprint{nil, circle(0), circle(0.3), circle(1000), box(2, 0.01), box(0.5, 0.4)}).Draw(t, "footprint")
+		q := Query{Footprint: footprint, Zones: keepOuts(), Reverse: number() > 0, TurnRadius: max(0, number()), Slack: math.Abs(number())}
+		if m.Reset(); number() > -3 {
+			q.Map = m
+		}
+		n.Reset()
+		for range rapid.IntRange(0, 4).Draw(t, "zones") {
+			q.Zones.KeepOuts = append(q.Zones.KeepOuts, keepOuts([3]float64{number(), number(), math.Abs(number()) / 2}).KeepOuts...)
+		}
+		for range 6 {
+			q.Robot, q.Speed, q.Way = plane.Pose{Position: vec(), Yaw: number()}, number(), nil
+			for range rapid.IntRange(0, 4).Draw(t, "points") {
+				q.Way = append(q.Way, vec())
+			}
+			s := cheapLaser().sweep(walls(polyline{vec(), vec(), vec()}), q.Robot, 0)
+			s.Beams = append(s.Beams[:rapid.IntRange(0, 360).Draw(t, "beams")], Beam{vec(), true}, Beam{s.Origin, true})
+			s.Footprint, s.Height, s.Followed, s.HasFollowed = footprint, number(), Disc{vec(), vec(), number()}, number() > 0
+			q.Now = q.Now.Add(timing.Seconds(number()))
+			for i := range 30 {
+				if q.Now = q.Now.Add(20 * time.Millisecond); i%5 == 0 {
+					s.Time = q.Now
+					m.Observe(s)
+				}
+				checkFinite(t, n.Update(&q), m.Around(nil, q.Robot.Position, s.Followed.Radius), m.Movers(nil, q.Now))
+			}
+		}
+	})
+}
+
+func checkFinite(t *rapid.T, advice Advice, points []plane.Vec, movers []Disc) {
+	all := slices.Concat(points, advice.Detour, []plane.Vec{xy(advice.Rejoin, 0)})
+	for _, d := range movers {
+		all = append(all, d.Center, d.Velocity, xy(d.Radius, 0))
+	}
+	if slices.ContainsFunc(all, func(p plane.Vec) bool { return !(p.Norm() < 1e15) }) {
+		t.Fatalf("%+v, %v, %v", advice, points, movers)
+	}
+}
