@@ -43,7 +43,7 @@ func (b *Bridge) needsOdometry() bool { return b.drives() || b.config.Leash > 0 
 
 // awaitsOdometry reports whether there is none yet, and it is needed or may be about to come.
 func (b *Bridge) awaitsOdometry() bool {
-	return !b.robot.known && (b.needsOdometry() || b.now.Sub(b.started) < odometryGrace)
+	return !b.robot.known && (b.needsOdometry() || !b.fixed.ignored && b.now.Sub(b.started) < odometryGrace)
 }
 
 func (b *Bridge) handleOdometry(in Input) error {

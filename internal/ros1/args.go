@@ -8,6 +8,8 @@ import (
 	"path"
 	"regexp"
 	"strings"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros1/hosts"
 )
 
 // Args is what a node's command line and environment say about its place in the graph.
@@ -68,7 +70,7 @@ func (a *Args) place(defaultName string, special map[string]string, getenv func(
 	a.Name = path.Join("/", namespace, name)
 
 	a.Master = cmp.Or(special["__master"], getenv("ROS_MASTER_URI"), "http://localhost:11311")
-	if uri, err := url.Parse(a.Master); err != nil || uri.Scheme != "http" || uri.Hostname() == "" {
+	if uri, err := url.Parse(hosts.Bracket(a.Master)); err != nil || uri.Scheme != "http" || uri.Hostname() == "" {
 		return fmt.Errorf("%q is not a master's URI: set ROS_MASTER_URI to http://HOST:PORT", a.Master)
 	}
 

@@ -9,8 +9,8 @@ import (
 const (
 	readBuffer = 16 << 10
 	// skimLimit bounds the bytes read from one publisher in one turn, so that one that
-	// writes faster than we read cannot hold up the rest.
-	skimLimit = 4 << 20
+	// writes faster than we read, or sends a large cloud, cannot hold up a tick.
+	skimLimit = 1 << 20
 )
 
 type reader struct {
@@ -36,7 +36,7 @@ type inbound struct {
 func (in *inbound) receive(read func(fd int, into []byte) (int, error)) error {
 	for total := 0; ; {
 		in.makeRoom()
-		room := in.buffer[len(in.buffer):cap(in.buffer)]
+		room := in.buffer[len(in.buffer):min(cap(in.buffer), len(in.buffer)+skimLimit)]
 		n, readErr := read(in.fd, room)
 		in.buffer, total = in.buffer[:len(in.buffer)+n], total+n
 		in.bytes.Add(int64(n))

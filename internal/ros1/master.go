@@ -72,7 +72,9 @@ func (n *Node) stayRegistered() {
 	for n.sleep(masterPeriod, nil) {
 		wasLost := err != nil
 		err = n.checkRegistration(wasLost)
-		if err != nil && !wasLost && n.ctx.Err() == nil {
+		if err == nil {
+			n.checkReach()
+		} else if !wasLost && n.ctx.Err() == nil {
 			n.log.Warn("lost the master; topics that are connected go on", zap.String("master", n.args.Master), zap.Error(err))
 		}
 	}

@@ -48,6 +48,7 @@ type Node struct {
 
 	spinner       spinner
 	connectionIDs atomic.Int32
+	reach         reach
 }
 
 // NewNode opens the node's ports. It does not yet talk to the master.
@@ -104,6 +105,7 @@ func (n *Node) Join() error {
 	n.Go(func() { _ = n.rpcServer.Serve(n.rpcListener) }) // returns only when closed
 	n.Go(n.acceptConnections)
 	n.Go(n.stayRegistered)
+	n.Go(n.checkOwnName)
 	return nil
 }
 

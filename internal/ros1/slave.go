@@ -34,6 +34,7 @@ func (n *Node) newRPCServer() *http.Server {
 
 // answer serves ROS's node API, which it calls the slave API.
 func (n *Node) answer(method string, params []any) (any, error) {
+	n.reach.called.Store(true)
 	var value any
 	err := fmt.Errorf("%.40s failed", method)
 	n.Guard(func() { value, err = n.dispatch(method, params) })

@@ -1,6 +1,7 @@
 package ros1
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -68,10 +69,7 @@ func (s *Subscription) Trouble() error {
 			trouble = err
 		}
 	}
-	if trouble == nil {
-		return fmt.Errorf("no publisher on %s", t.name)
-	}
-	return trouble
+	return cmp.Or(trouble, t.node.Trouble(), fmt.Errorf("no publisher on %s", t.name))
 }
 
 // Skipped returns how many messages have been passed over for newer ones.

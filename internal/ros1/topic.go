@@ -11,6 +11,8 @@ import (
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros1/hosts"
 )
 
 // A topic keeps the node connected to the publishers of one name.
@@ -180,7 +182,7 @@ func (t *topic) connect(uri string) (*inbound, error) {
 	}
 	host, _ := protocol[1].(string)
 	port, _ := protocol[2].(int)
-	conn, err := dialer.DialContext(ctx, "tcp", net.JoinHostPort(host, strconv.Itoa(port)))
+	conn, err := hosts.Dial(ctx, dialer, net.JoinHostPort(host, strconv.Itoa(port)))
 	if err != nil {
 		return nil, err
 	}

@@ -9,8 +9,12 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"strconv"
+	"time"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros1/hosts"
 )
 
 // Limits on a call and on a response.
@@ -21,10 +25,19 @@ const (
 	maxElements   = 50_000
 )
 
+// dialTimeout is shorter than a caller's patience, so that the caller learns why a dial fails.
+const dialTimeout = 2500 * time.Millisecond
+
 var errTooLarge = fmt.Errorf("XML-RPC body over the limit of %d bytes", MaxBody)
 
 // A bare transport follows no redirect and no $http_proxy, and leaves no connection open.
 var transport = &http.Transport{
+	DialContext: func(ctx context.Context, _, address string) (net.Conn, error) {
+		// net/http lets a dial outlive its request, and hides the request's deadline from it.
+		ctx, cancel := context.WithTimeout(ctx, dialTimeout)
+		defer cancel()
+		return hosts.Dial(ctx, net.Dialer{}, address)
+	},
 	DisableKeepAlives:      true,
 	DisableCompression:     true,
 	MaxResponseHeaderBytes: MaxHTTPHeader,
@@ -36,7 +49,7 @@ func Call(ctx context.Context, uri, method string, params ...any) (any, error) {
 	if err != nil {
 		return nil, err
 	}
-	request, err := http.NewRequestWithContext(ctx, http.MethodPost, uri, bytes.NewReader(body))
+	request, err := http.NewRequestWithContext(ctx, http.MethodPost, hosts.Bracket(uri), bytes.NewReader(body))
 	if err != nil {
 		return nil, err
 	}
