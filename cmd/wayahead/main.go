@@ -29,6 +29,7 @@ var version string
 type commandLine struct {
 	Demo   demoCmd   `cmd:"" help:"Drive a simulated robot, beside one without prediction. Needs no ROS and no files."`
 	Run    runCmd    `cmd:"" help:"Run the live ROS ${ros} node."`
+	Doctor doctorCmd `cmd:"" help:"Listen to the live graph, and say what is there, what is wrong and how to start. Moves nothing."`
 	Replay replayCmd `cmd:"" help:"Run a recording through the controller as fast as it can."`
 	Config configCmd `cmd:"" help:"Print the settings in force as commented YAML, or say what is wrong with them."`
 	Paper  paperCmd  `cmd:"" help:"Reproduce the paper's experiments as tables and plots."`
