@@ -24,6 +24,10 @@ func bagWith(t *testing.T, topics string) string {
 				send(name, &msgs.Odometry{Header: h, Child: "base", Pose: pose})
 			case "path":
 				send(name, &msgs.Path{Header: h, Poses: []msgs.PoseStamped{{Pose: pose}, {Pose: planar(1, 1)}}})
+			case "list":
+				send(name, &msgs.PoseArray{Header: h, Poses: []msgs.Pose{planar(3, s/10)}})
+			case "scan":
+				send(name, &msgs.LaserScan{Header: h, AngleIncrement: 0.1, RangeMax: 10, Ranges: []float32{5, 5, 5}})
 			case "text":
 				send(name, &msgs.String{})
 			default:
@@ -55,6 +59,28 @@ func TestChoosingTopics(t *testing.T) {
 		{topics: "/a:pose /tf:b /tf:c", setting: "target_frame=/c", want: "[the tf frame /c|]"},
 		{topics: "/a:pose /wheels:odom", setting: "drive=diff", want: "[/a|/wheels]"},
 
+		{topics: "/people:list", want: "[/people|]"},
+		{topics: "/people:list /a:pose", want: "[/a|]"},
+		{topics: "/people:list /tf:a", want: "[the tf frame a|]"},
+		{topics: "/people:list /tf:a /tf:b", want: "[/people|]"},
+		{topics: "/people:list /odom:odom", want: "[/odom|]"},
+		{topics: "/target:list /a:pose /odom:odom", want: "[/target|/odom]"},
+		{topics: "/people:list /odom:odom", asked: Topics{Follow: "people"}, want: "[/people|/odom]"},
+		{topics: "/people:list /wayahead/markers:list /odom:odom /tf:base", setting: "drive=diff", want: "[/people|/odom]"},
+		{topics: "/a:pose /odom:odom /scan:scan", want: "choose one with --topic: /a"},
+		{topics: "/a:pose /odom:odom /scan:scan /rear:scan", setting: "obstacles=true", want: "[/a|/odom/scan]"},
+		{topics: "/a:pose /odom:odom /lidar:scan", setting: "obstacles=true", want: "[/a|/odom/lidar]"},
+		{topics: "/a:pose /odom:odom /b:scan /c:scan", asked: Topics{Scan: "b, /c"}, setting: "obstacles=true", want: "[/a|/odom/b/c]"},
+		{topics: "/odom:odom /scan:scan /tf:base", setting: "obstacles=true", want: "[nothing|/odom/scan]"},
+		{topics: "/a:pose /odom:odom /scan:scan", asked: Topics{Follow: "none"}, setting: "obstacles=true", want: "[nothing|/odom/scan]"},
+
+		{topics: "/a:list /b:list", want: "choose one with --topic: /a (geometry_msgs/PoseArray), /b"},
+		{topics: "/a:pose /odom:odom /b:scan /c:scan", setting: "obstacles=true", want: "several with --scan: /b (sensor_msgs/LaserScan), /c"},
+		{topics: "/a:pose /odom:odom /b:scan", asked: Topics{Scan: "b,a"}, setting: "obstacles=true", want: "which --scan cannot take"},
+		{topics: "/a:pose /odom:odom", setting: "obstacles=true", want: "obstacles needs scans"},
+		{topics: "/a:pose /scan:scan", setting: "obstacles=true", want: "obstacles needs the robot's odometry"},
+		{topics: "/a:pose /scan:scan", asked: Topics{Scan: "scan"}, want: "add --set obstacles=true"},
+		{topics: "/a:pose", asked: Topics{Units: "mm"}, want: "--columns and --units are for text"},
 		{topics: "/a:pose /odom:odom", want: "choose one with --topic: /a (geometry_msgs/PoseStamped), /odom (nav_msgs/Odometry)"},
 		{topics: "/a:pose /log:text", asked: Topics{Follow: "b"}, want: "there is no topic /b; give --topic one of: /a ("},
 		{topics: "/a:pose /log:text", asked: Topics{Follow: "log"}, want: "/log is a std_msgs/String, which --topic cannot take"},
@@ -72,12 +98,17 @@ func TestChoosingTopics(t *testing.T) {
 		summary, err := Run(Job{Files: []string{bagWith(t, c.topics)}, Topics: c.asked, Settings: set(strings.Fields(c.setting)...)})
 		got := fmt.Sprint(err)
 		if err == nil {
-			got = fmt.Sprintf("[%s|%s]", summary.Followed, summary.Odometry)
+			got = fmt.Sprintf("[%s|%s%s]", summary.Followed, summary.Odometry, strings.Join(summary.Scans.Topics, ""))
 		}
 		if !strings.Contains(got, c.want) {
 			t.Errorf("%+v: got %s", c, got)
 		}
 	}
+}
+
+func TestTheScansOfAllSensorsAreCounted(t *testing.T) {
+	job := Job{Files: []string{bagWith(t, "/odom:odom /a:pose /front:scan /rear:scan")}, Topics: Topics{Scan: "front,rear"}, Settings: set("obstacles=true")}
+	wantWords(t, must(Run(job)), "scans    40, all used; on /front, /rear")
 }
 
 func TestOdometryAndTfComeAsTheyWouldLive(t *testing.T) {

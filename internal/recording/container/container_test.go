@@ -129,6 +129,77 @@ func TestROS2Folders(t *testing.T) {
 	}
 }
 
+// bagFolder has the files that are given by name, and metadata that lists those names.
+func bagFolder(t *testing.T, files map[string][]byte, listed ...string) string {
+	t.Helper()
+	folder := filepath.Join(t.TempDir(), "run")
+	rt.Must(0, os.Mkdir(folder, 0o700))
+	if listed != nil {
+		files[container.MetadataName] = []byte("rosbag2_bagfile_information:\n  relative_file_paths: [" + strings.Join(listed, ", ") + "]\n")
+	}
+	for name, content := range files {
+		rt.Must(0, os.WriteFile(filepath.Join(folder, name), content, 0o600))
+	}
+	return folder
+}
+
+func TestASplitBagWhoseLastFileIsCutAnywhere(t *testing.T) {
+	for kind, content := range smallFiles(t) {
+		first := rt.Save(t, content)
+		whole, last := rt.IntactListing(t, first), rt.Save(t, content)
+		for size := len(content) / 2; size >= 0; size = min(size-1, size*7/8) {
+			rt.Must(0, os.Truncate(last, int64(size)))
+			if lines, notes, err := rt.Listing(first, last); len(lines) < len(whole) || !strings.Contains(notes, last) {
+				t.Fatalf("%s cut at %d: %d messages, notes %q, error %v", kind, size, len(lines), notes, err)
+			}
+		}
+	}
+}
+
+func TestAFolderThatIsNotAsItsMetadataSays(t *testing.T) {
+	a, b := smallDB3(t, 1, 10, slices.Clone), smallDB3(t, 11, 10, slices.Clone)
+	for name, c := range map[string]struct {
+		files    map[string][]byte
+		listed   []string
+		messages int
+		note     string
+	}{
+		"renamed":           {map[string][]byte{"demo.db3": a}, []string{"old_0.db3"}, 10, "demo.db3 is read in place of old_0.db3"},
+		"both renamed":      {map[string][]byte{"new_0.db3": a, "new_1.db3": b}, []string{"old_0.db3", "old_1.db3"}, 20, "in place of old_1.db3"},
+		"unpacked":          {map[string][]byte{"old_0.db3": a}, []string{"old_0.db3.zstd"}, 10, ""},
+		"packed beside it":  {map[string][]byte{"run_0.db3": a, "run_0.db3.zstd": compress(a)}, nil, 10, ""},
+		"one lost":          {map[string][]byte{"old_1.db3": b}, []string{"old_0.db3", "old_1.db3"}, 10, "old_0.db3 is missing"},
+		"an empty last one": {map[string][]byte{"run_0.db3": a, "run_1.db3": nil}, nil, 10, "run_1.db3: the file is empty; left out"},
+	} {
+		lines, notes, err := rt.Listing(bagFolder(t, c.files, c.listed...))
+		if len(lines) != c.messages || !strings.Contains(notes, c.note) || c.note == "" && notes != "" {
+			t.Errorf("%s: %d messages, notes %q, error %v", name, len(lines), notes, err)
+		}
+	}
+	_, err := recording.Open(bagFolder(t, map[string][]byte{"a.db3": a, "b.db3": b}, "old_0.db3"))
+	rt.WantError(t, err, "lists no files that are there")
+}
+
+func TestADatabaseOfLargeMessagesIsReadInSmallBlocks(t *testing.T) {
+	const count, size = 64, 512 << 10
+	var reader container.Reader
+	file := rt.Must(reader.Open(rt.Save(t, smallDB3(t, 1, count, func([]byte) []byte { return make([]byte, size) }))))
+	defer file.Close()
+	read := 0
+	for _, block := range file.Blocks(reader.Topics(), container.ByTime) {
+		held, next := 0, rt.Must(block.Open())
+		for m := new(container.Message); next(m) == nil; read++ {
+			held += len(m.Data)
+		}
+		if held > 2<<20 {
+			t.Fatalf("a block holds %d bytes", held)
+		}
+	}
+	if read != count {
+		t.Errorf("%d messages", read)
+	}
+}
+
 func TestADatabaseThatWasNeverClosed(t *testing.T) {
 	name := rt.Save(t, smallDB3(t, 1, 5, slices.Clone))
 	db := rt.Must(sql.Open("sqlite", name))

@@ -45,6 +45,7 @@ var (
 	timeRanks = map[string]int{
 		"t": ownTime, "header stamp": headerStamp, "stamp": stampName, "timestamp": timestampName, "time stamp": timestampName, "time": timeName,
 	}
+	frameNames     = wordSet("frame frames frame_id frame_idx frame_index frame_no frame_num frame_number")
 	timeWords      = wordSet("t time times timestamp timestamps stamp ts datetime date elapsed epoch rostime")
 	timeQualifiers = wordSet(`abs absolute bag boot clock current gps header host local log message msg pc rel relative ros rosbag sample sensor sim
 		since start sys system unix utc wall`)
@@ -99,7 +100,7 @@ func (k timekeeper) findClocks(p place) (stamp, received *clock) {
 	case wanted != "":
 		stamp = k.wishedClock(wanted)
 	case k.rate > 0 && !k.framed:
-		stamp = &clock{column: table.Missing, fraction: table.Missing}
+		stamp = &clock{column: k.findFrames(), fraction: table.Missing}
 	case k.framed:
 		stamp = k.clockAt(0)
 	default:
@@ -117,6 +118,16 @@ func (k timekeeper) findClocks(p place) (stamp, received *clock) {
 		k.useClock("arrival", received)
 	}
 	return stamp, received
+}
+
+// findFrames returns the column that counts frames, or Missing.
+func (k timekeeper) findFrames() int {
+	for i, c := range k.Columns {
+		if frameNames[strings.Join(wordsOf(c.Name), "_")] && k.runsOn(&clock{column: i, fraction: table.Missing}) {
+			return i
+		}
+	}
+	return table.Missing
 }
 
 func (k timekeeper) wishedClock(wanted string) *clock {
@@ -195,7 +206,7 @@ func (k timekeeper) runsOn(c *clock) bool {
 	values := k.values(c)
 	forward := len(forwardSteps(values))
 	slices.Reverse(values)
-	return len(values) == 1 && !math.IsNaN(values[0]) || forward > 10*len(forwardSteps(values)) || c.fraction != table.Missing
+	return len(values) == 1 && !math.IsNaN(values[0]) || isMost(forward, len(forwardSteps(values))) || c.fraction != table.Missing
 }
 
 // choose takes the best name among the columns that keep time. Beside a message's own stamp,

@@ -19,6 +19,8 @@ type exporter struct {
 	mustStateLength bool
 	// framed says that the first column counts frames, and that a title starts another table.
 	framed bool
+	// rigid says that a row of another width has its fields in other columns.
+	rigid bool
 	// helical marks the columns of rotations that are an axis times an angle.
 	helical map[int]bool
 }
@@ -43,6 +45,8 @@ func (s *sheet) knowExporter() {
 		for i, c := range s.Columns {
 			if c.Name == "time" || strings.HasSuffix(c.Name, ".stamp") {
 				s.Columns[i].Unit = table.Nanoseconds.Symbol
+			} else if strings.HasSuffix(c.Label, "."+c.Unit) {
+				s.Columns[i].Name, s.Columns[i].Unit = c.Name+"."+c.Unit, "" // A marker's ns is a field, and no unit.
 			}
 		}
 	default:

@@ -128,8 +128,9 @@ func TestExportsAreReadAsTheirWritersMeantThem(t *testing.T) {
 		"a time of day":            {header: "date,time,x,y", row: "2023-11-14,{clock},{x},{y}"},
 		"a time with a prefix":     {header: "ros_time,solve_time,x,y", row: "{unix},0.003,{x},{y}"},
 
-		"a row of units":     {header: "time,x,y,yaw\nms,mm,mm,deg", row: "{t*1e3},{x*1e3},{y*1e3},{deg}", has: "heading"},
-		"units in a comment": {header: "# time x y\n# [ms] [cm] [cm]", row: "{t*1e3} {x*100} {y*100}"},
+		"remarks that state no unit": {header: "# yyyy-mm-dd, with a 35 mm lens\nt,x,y", row: "{t},{x},{y}"},
+		"a row of units":             {header: "time,x,y,yaw\nms,mm,mm,deg", row: "{t*1e3},{x*1e3},{y*1e3},{deg}", has: "heading"},
+		"units in a comment":         {header: "# time x y\n# [ms] [cm] [cm]", row: "{t*1e3} {x*100} {y*100}"},
 
 		"PlotJuggler": {
 			header: "__time,/cmd_vel/linear/x,/cmd_vel/linear/y,/vel_estimator/header/stamp/nanosec,/vel_estimator/header/stamp/sec,/vel_estimator/pose/orientation/w," +
@@ -153,6 +154,9 @@ func TestExportsAreReadAsTheirWritersMeantThem(t *testing.T) {
 		},
 		"rostopic, of a part of a message": {header: "%time,field.x,field.y,field.theta", row: "{up*1e9},{x},{y},{yaw}", has: "heading"},
 
+		"ros2 topic echo, a pose":   {row: "{sec},{nsec},map,{x},{y},{z},0.0,0.0,{sin},{cos}", has: "z heading"},
+		"ros2 topic echo, odometry": {row: "{sec},{nsec},odom,base,{x},{y},{z},0.0,0.0,{sin},{cos}" + strings.Repeat(",0.0", 78), has: "z heading"},
+
 		"Motive": {header: motiveHeader(), row: motiveRow, has: "z heading"},
 		"Motive, with markers and gaps": {
 			header: motiveHeader(",Rigid Body,Marker,Marker,Marker", ",Rigid Body 1,M1,M1,M1", ",1,2,2,2", ",Mean Marker Error,Position,Position,Position", ",,X,Y,Z"),
@@ -171,7 +175,8 @@ func TestExportsAreReadAsTheirWritersMeantThem(t *testing.T) {
 			layout: track.Layout{Columns: "t=zeit, x=Vorn,y=-links,yaw=5", Units: "ms,cm,deg"}, has: "heading",
 		},
 		"numbered by the user": {row: "a {sec} {nsec} {x} {y}", layout: track.Layout{Columns: "t=2+3,x=4,y=5"}},
-		"frames at a rate":     {header: "frame,x,y", row: "{row*3},{x},{y}", layout: track.Layout{Columns: "t=frame", Units: "30Hz"}},
+		"frames at a rate":     {header: "frame,x,y", row: "{row*3},{x},{y}", layout: track.Layout{Units: "30Hz"}},
+		"a count at a rate":    {header: "n,x,y", row: "{row*3},{x},{y}", layout: track.Layout{Columns: "t=n", Units: "30Hz"}},
 		"rows at a rate":       {header: "t,x,y", row: "{sec},{x},{y}", layout: track.Layout{Units: "10hz"}},
 		"one of two objects":   {header: "t,id,x,y", row: "{t},4,0,0\n{t},7.0,{x},{y}", layout: track.Layout{Target: "7"}},
 		"a counter named id":   {header: "id,t,x,y", row: "{row},{t},{x},{y}"},
@@ -192,6 +197,7 @@ func TestEachRefusalNamesAFlagThatEndsIt(t *testing.T) {
 		{"t,x,y,z,r,p,y", "{t},{x},{y},{z},0,0,1", "columns 3 and 7 could both be y", "x=2,y=3", ""},
 		{"t,cart_x,cart_y", "{t},{x},{y}", "--columns x=cart_x", "x=cart_x", ""},
 		{"t,acc_x,acc_y", "{t},{x},{y}", "the table has t, acc_x, acc_y", "x=acc_x", ""},
+		{"", "{t} 1 {x} 0 {y} 1.6 0 0.2", "8 columns of numbers", "t=1,x=3,y=5", ""},
 		{"when,x,y", "{t},{x},{y}", "no column is named t", "t=when", ""},
 		{"t,timestamp,x,y", "{row},{unix},{x},{y}", "could both be the time", "t=timestamp", ""},
 		{"t,x,y", "{up*1e3},{x},{y}", "may be milliseconds or seconds", "", "ms"},
@@ -216,7 +222,7 @@ func TestEachRefusalNamesAFlagThatEndsIt(t *testing.T) {
 	}
 }
 
-func TestWhatNoFlagCanMend(t *testing.T) {
+func TestOtherRefusalsNameTheirCause(t *testing.T) {
 	for _, c := range []struct {
 		text   string
 		layout track.Layout
@@ -226,6 +232,8 @@ func TestWhatNoFlagCanMend(t *testing.T) {
 		{export("t,lat,lon", "{t},48,11"), track.Layout{Columns: "x=lon,y=lat"}, "are degrees"},
 		{export("t,id,x,y", "{t},4,0,0\n{t},7,{x},{y}"), track.Layout{}, "id is in turn 4, 7; give --set target_id"},
 		{export("t,id,x,y", "{t},4,0,0\n{t},7,{x},{y}"), track.Layout{Target: "5"}, "set target_id to one of: 4, 7"},
+		{export("t,id,x,y", "{t},4,0,0") + export("", "{t},7,{x},{y}"), track.Layout{}, "id is in turn 4, 7"},
+		{"%time,field.people0.position.x,field.people0.position.y,field.a,field.b\n1,2,3,4,5\n2,4,5\n", track.Layout{}, "line 3: its list has another length"},
 		{cleanText, track.Layout{Columns: "x=east"}, "x=east names no column; the table has t, x, y"},
 		{cleanText, track.Layout{Columns: "x=4"}, "names no column"},
 		{cleanText, track.Layout{Columns: "x=y"}, "without x or y"},

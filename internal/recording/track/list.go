@@ -57,9 +57,7 @@ func (t *Reader) findList() *list {
 	l.id = find(prefix+"id", prefix+"id0", prefix+"track_id", prefix+"fiducial_id", prefix+"person_id")
 	l.orientation, l.shape, l.action = find(".orientation.x", ".rotation.x"), find(prefix+"type"), find(prefix+"action")
 	if last := t.Columns[len(t.Columns)-1].Name; l.position == table.Missing || !strings.HasPrefix(last, strings.TrimSuffix(prefix, "0.")) {
-		if l.position != table.Missing {
-			t.Ragged = false // What follows the list moves when its length changes.
-		}
+		t.rigid = l.position != table.Missing // What follows the list moves when its length changes.
 		return nil
 	}
 	return l

@@ -1,11 +1,13 @@
 package track
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
 
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 var (
@@ -20,6 +22,9 @@ type sieve struct {
 	// seen lists the ids in the order of their first rows, and last is that of the latest.
 	seen []string
 	last string
+	// changed says that the latest row has another id than the one before, and repeated that some row had not.
+	changed, repeated bool
+	latest            timing.Time
 }
 
 // mostIDs tells a counter, which may wrap round, from the ids of objects, which soon come again.
@@ -42,7 +47,9 @@ func (s *sheet) findSieve() *sieve {
 	v := &sieve{column: q.column, wanted: s.target}
 	if q.exists() && v.wanted != "" {
 		s.use("rows of "+v.wanted, "", quantity{q.column, 1})
-		s.preview = slices.DeleteFunc(s.preview, func(row []string) bool { return !v.wants(cell(row, v.column)) })
+		if own := slices.DeleteFunc(slices.Clone(s.preview), func(row []string) bool { return !v.wants(cell(row, v.column)) }); len(own) > 0 {
+			s.preview = own
+		}
 	} else if q.exists() {
 		// The objects' rows would pass for one that leaps about, and be refused for the wrong reason.
 		trial := *v
@@ -62,15 +69,30 @@ func (v *sieve) wants(id string) bool {
 // keeps fails if no object is chosen, and one comes back after another.
 func (v *sieve) keeps(s *sheet, row []string) bool {
 	id := cell(row, v.column)
-	if id == v.last || id == "" || len(v.seen) == mostIDs {
-		return v.column == table.Missing || v.wanted == "" || v.wants(id)
-	}
-	if !slices.Contains(v.seen, id) {
+	switch v.changed = id != v.last && id != ""; {
+	case !v.changed:
+		v.repeated = v.repeated || id != ""
+	case len(v.seen) == mostIDs:
+	case !slices.Contains(v.seen, id):
 		v.seen = append(v.seen, strings.Clone(id))
-	} else if v.wanted == "" {
+	default:
+		v.refuse(s)
+	}
+	v.last = cmp.Or(id, v.last)
+	return v.column == table.Missing || v.wanted == "" || v.wants(id)
+}
+
+// checkOrder fails where one object's rows are followed by another's of the same time.
+func (v *sieve) checkOrder(s *sheet, at timing.Time) {
+	if v.changed && v.repeated && at < v.latest {
+		v.refuse(s)
+	}
+	v.latest = at
+}
+
+func (v *sieve) refuse(s *sheet) {
+	if v.wanted == "" {
 		s.refuse(fmt.Errorf("the rows are those of several objects, as %s is in turn %s", s.Label(v.column), brief(v.seen)),
 			"--set target_id=ID to follow one (--columns id=none if they are one)", "remove the others")
 	}
-	v.last = id
-	return v.wanted == "" || v.wants(id)
 }

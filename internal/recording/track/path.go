@@ -55,7 +55,7 @@ func readPath(r io.Reader, layout *Layout) (Path, error) {
 		return Path{}, err
 	}
 	w.unheard = layout == nil
-	s, err := openSheet(r, w, "text with a header such as x,y or t,x,y", tumColumns, "x y")
+	s, err := openSheet(r, w, "text with a header such as x,y or t,x,y", append([]unnamed{{2, "x y", false}}, unnamedPoses...))
 	if err != nil {
 		return Path{}, err
 	}

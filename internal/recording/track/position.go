@@ -92,20 +92,28 @@ func (s *sheet) findQuaternions() {
 		if f.meaning != position || !f.has(axisX, axisY, axisZ, axisW) {
 			continue
 		}
-		unit, others := 0, 0
-		for _, row := range s.preview {
-			switch norm := quat.Abs(quaternion(s.axesOf(f), func(q quantity) float64 { return peek(row, q) })); {
-			case math.Abs(norm-1) < quaternionRounding:
-				unit++
-			case norm > 0:
-				others++
-			}
-		}
-		if unit > 10*others {
+		if isMost(s.countQuaternions(s.axesOf(f))) {
 			f.meaning = orientation
 		}
 	}
 }
+
+// countQuaternions counts the rows of the preview in which four columns have the norm 1, and
+// those in which they have another but 0.
+func (s *sheet) countQuaternions(axes []quantity) (unit, others int) {
+	for _, row := range s.preview {
+		switch norm := quat.Abs(quaternion(axes, func(q quantity) float64 { return peek(row, q) })); {
+		case math.Abs(norm-1) < quaternionRounding:
+			unit++
+		case norm > 0:
+			others++
+		}
+	}
+	return unit, others
+}
+
+// isMost allows for a few bad rows.
+func isMost(these, others int) bool { return these > 10*others }
 
 func (s *sheet) familyOf(x int) *family {
 	for _, f := range s.families {

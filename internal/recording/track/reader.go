@@ -52,7 +52,7 @@ func NewReader(r io.Reader, layout Layout) (*Reader, error) {
 	if err != nil {
 		return nil, err
 	}
-	s, err := openSheet(r, w, "a ROS 1 bag, an MCAP or db3 file, or text with a header such as t,x,y", tumColumns)
+	s, err := openSheet(r, w, "a ROS 1 bag, an MCAP or db3 file, or text with a header such as t,x,y", unnamedPoses)
 	if err != nil {
 		return nil, err
 	}
@@ -94,6 +94,7 @@ func (t *Reader) planSamples() {
 		}
 		sample.Yaw, sample.HasYaw = heading()
 		row.Received, row.Sample = sample.Received, &sample
+		t.sieve.checkOrder(t.sheet, sample.Received)
 		t.repeats.add(&sample)
 		return true
 	}

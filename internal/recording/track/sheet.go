@@ -60,7 +60,7 @@ type sheet struct {
 }
 
 // openSheet names the columns of a file with no header by the given layouts, if one has their number.
-func openSheet(r io.Reader, w wishes, expected string, unnamed ...string) (*sheet, error) {
+func openSheet(r io.Reader, w wishes, expected string, layouts []unnamed) (*sheet, error) {
 	t, err := table.Open(r, w.isHeader)
 	if errors.Is(err, table.ErrNoHeader) {
 		return nil, fmt.Errorf("%w; give %s", err, expected)
@@ -69,8 +69,8 @@ func openSheet(r io.Reader, w wishes, expected string, unnamed ...string) (*shee
 		return nil, err
 	}
 	s := &sheet{Table: t, wishes: w, preview: t.Preview()}
-	if !t.HasHeader && w.columns["x"] == "" {
-		s.nameColumns(unnamed)
+	if !t.HasHeader && w.columns["x"] == "" && len(s.preview) > 0 {
+		s.nameColumns(layouts)
 	}
 	s.knowExporter()
 	s.families = findFamilies(t.Columns)
@@ -89,15 +89,43 @@ func isNumber(cell string) bool {
 	return ok
 }
 
-const tumColumns = "t x y z qx qy qz qw"
+// An unnamed table is known by its number of columns, and by a quaternion in its place.
+type unnamed struct {
+	width int
+	names string
+	// spaced rules out commas, with which eight columns are as likely EuRoC's, whose quaternion is in another order.
+	spaced bool
+}
 
-func (s *sheet) nameColumns(layouts []string) {
+const ros2Header = "header.stamp.sec header.stamp.nanosec frame_id "
+
+// unnamedPoses are TUM's, and what ros2 topic echo --csv makes of a PoseStamped, a
+// PoseWithCovarianceStamped, a TransformStamped and an Odometry.
+var unnamedPoses = []unnamed{
+	{8, "t x y z qx qy qz qw", true},
+	{10, ros2Header + "x y z qx qy qz qw", false},
+	{46, ros2Header + "x y z qx qy qz qw", false},
+	{11, ros2Header + "child_frame_id x y z qx qy qz qw", false},
+	{89, ros2Header + "child_frame_id x y z qx qy qz qw", false},
+}
+
+func (s *sheet) nameColumns(layouts []unnamed) {
 	for _, layout := range layouts {
-		// Eight columns with commas are as likely EuRoC's, whose quaternion is in another order.
-		if names := strings.Fields(layout); len(names) == len(s.Columns) && (layout != tumColumns || s.Spaced()) {
-			for i, name := range names {
-				s.Columns[i].Name = name
+		names := strings.Fields(layout.names)
+		if layout.width != len(s.Columns) || layout.spaced && !s.Spaced() {
+			continue
+		}
+		if frame := slices.Index(names, "frame_id"); frame >= 0 && isNumber(cell(s.preview[0], frame)) {
+			continue
+		}
+		if qx := slices.Index(names, "qx"); qx >= 0 {
+			if unit, others := s.countQuaternions(run(qx, 4)); others > 0 && !isMost(unit, others) {
+				continue
 			}
+		}
+		for i, name := range names {
+			s.Columns[i] = table.ParseColumn(name)
+			s.Columns[i].Label = ""
 		}
 	}
 }
@@ -217,12 +245,16 @@ func (s *sheet) use(name, unit string, columns ...quantity) {
 	s.uses = append(s.uses, use)
 }
 
-// remarkWith returns the first of the words before the rows that is wanted, unless a number stands before it.
+var dateWords = wordSet("yyyy yy dd hh ss")
+
+// remarkWith returns the first of the words before the rows that is wanted, but not as in
+// "a 35 mm lens" or "hh:mm:ss".
 func (s *sheet) remarkWith(wanted func(word string) bool) string {
 	for _, cells := range s.Remarks() {
 		words := wordsOf(strings.ToLower(strings.Join(cells, " ")))
 		for i, word := range words {
-			if wanted(word) && (i == 0 || !isNumber(words[i-1])) {
+			before, after := cell(words, i-1), cell(words, i+1)
+			if wanted(word) && !isNumber(before) && !dateWords[before] && !dateWords[after] {
 				return word
 			}
 		}
@@ -250,7 +282,9 @@ func peek(row []string, q quantity) float64 {
 }
 
 func (s *sheet) next() error {
-	s.garbled, s.err = nil, s.Next()
+	if s.garbled, s.err = nil, s.Next(); s.err == nil && s.rigid && len(s.Cells()) != len(s.Columns) {
+		s.err = s.Errorf("its list has another length than the header's, and other fields follow it; replay the bag that it came from")
+	}
 	return s.err
 }
 

@@ -2,10 +2,12 @@ package track_test
 
 import (
 	"errors"
+	"fmt"
 	"io"
 	"math"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/google/go-cmp/cmp"
 	"github.com/google/go-cmp/cmp/cmpopts"
@@ -214,15 +216,66 @@ func FuzzPath(f *testing.F) {
 }
 
 func FuzzText(f *testing.F) {
-	for _, seed := range []string{cleanText, odometryExport, tfExport, "1 2 3 4 0 0 0 1\n"} {
-		f.Add(seed)
+	for _, seed := range []string{cleanText, odometryExport, tfExport, "1 2 3 4 0 0 0 1\n",
+		motiveHeader() + "\n0,0,0,0,0,1,1,2,3\n", viconBodies + "\n1,0,0,0,0,1,2,3\n", twoTopics + "\n1,,,,1,2,3\n",
+		"%time,field.header.stamp,field.header.frame_id,field.poses0.position.x,field.poses0.position.y,field.poses0.position.z\n1,1,a,1,2,3\n2,2,a\n",
+		"%time,field.header.stamp,field.header.frame_id\n1,1,a\n2,2,a,1,2,3,0,0,0,1\n", "id,sec,nsec,east,north,yaw\n1,1,2,3,4,5\n",
+	} {
+		f.Add(seed, "", "")
+		f.Add(seed, "t=1+2,x=3,y=-4,yaw=5", "10Hz,mm")
 	}
-	f.Fuzz(func(t *testing.T, text string) {
-		r, err := track.NewReader(strings.NewReader(text), track.Layout{})
+	f.Fuzz(func(t *testing.T, text, columns, units string) {
+		r, err := track.NewReader(strings.NewReader(text), track.Layout{Columns: columns, Units: units})
 		for rows := 0; err == nil; rows++ {
 			if _, err = r.Next(); rows > len(text) {
 				t.Fatal("more rows than bytes")
 			}
 		}
 	})
+}
+
+// longLines are 3 MB that are no table of positions.
+func longLines() map[string]string {
+	lines := func(header, cell string) string {
+		row := "1,2,laser" + strings.Repeat(cell, 700) + "\n"
+		return header + strings.Repeat(row, 3<<20/len(row))
+	}
+	return map[string]string{
+		"ranges":   lines("%time,field.header.stamp,field.header.frame_id"+strings.Repeat(",field.ranges0", 700)+"\n", ",1.001000"),
+		"unnamed":  lines("", ",1.001000"),
+		"words":    lines("", ",max_y (m)"),
+		"comments": strings.ReplaceAll(lines("#", " x(1)"), "\n", "\n#"),
+	}
+}
+
+// BenchmarkRefusal gives the time to refuse long lines as a share of that to read as many bytes of samples.
+func BenchmarkRefusal(b *testing.B) {
+	var clean strings.Builder
+	for i := 0; clean.Len() < 3<<20; i++ {
+		fmt.Fprintf(&clean, "%d.%02d,1.001000,1.001000\n", i/100, i%100)
+	}
+	for name, text := range longLines() {
+		b.Run(name, func(b *testing.B) {
+			var reading, refusing time.Duration
+			for b.Loop() {
+				start := time.Now()
+				_, _, accepted := readText("t,x,y\n" + clean.String())
+				middle := time.Now()
+				if _, _, refused := readText(text); accepted != nil || refused == nil {
+					b.Fatal(accepted, refused)
+				}
+				reading, refusing = reading+middle.Sub(start), refusing+time.Since(middle)
+			}
+			b.ReportMetric(refusing.Seconds()/reading.Seconds(), "refusing/reading")
+		})
+	}
+}
+
+func TestARefusalReadsOnlyTheStartOfAFile(t *testing.T) {
+	for name, text := range longLines() {
+		content := strings.NewReader(text + text)
+		if _, err := track.NewReader(content, track.Layout{}); err == nil || content.Len() < len(text)/2 {
+			t.Errorf("%s: %d bytes are left, error %v", name, content.Len(), err)
+		}
+	}
 }
