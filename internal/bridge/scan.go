@@ -151,7 +151,10 @@ func (b *Bridge) placeScan(s *heldScan) bool {
 		if from == nil {
 			break
 		}
-		b.scans.fault = scanFault{}
+		if b.scans.fault = (scanFault{}); from.count == 1 && s.LiesInFloor(placement) {
+			b.warnings.add("flat cloud", "the cloud in %q lies wholly in the floor, so it shows no obstacle: "+
+				"if it is made of a laser's scan, set scan.min_height below zero", frame)
+		}
 		b.handScan(controller.Scan{
 			Stamp: min(taken, b.now), Received: b.now, Origin: placement.Origin, Beams: from.leveller.Level(&s.Sweep, placement),
 		})

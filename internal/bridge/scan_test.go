@@ -157,6 +157,18 @@ func TestTheFloorIsAtTheFootprint(t *testing.T) {
 	}
 }
 
+func TestACloudThatIsALasersScanIsNoFloor(t *testing.T) {
+	for height, warnings := range map[float64][]string{0.06: nil, 0: {"lies wholly in the floor"}} {
+		r := newRig(t, seeing)
+		hits := r.watchHits()
+		r.stand(0, 0)
+		r.send(0, Scan, cloudOf("odom", 0, 200, func(i int) r3.Vec { return r3.Vec{X: 4, Y: float64(i)/20 - 5, Z: height} }))
+		if r.expectWarnings(warnings...); height > 0 {
+			r.expectWall(*hits)
+		}
+	}
+}
+
 func TestABadScanIsCountedAndNamedOnce(t *testing.T) {
 	for want, spoil := range map[string]func(*msgs.LaserScan){
 		`no transform from "lidar" to "odom"`: func(m *msgs.LaserScan) { m.Header.Frame = "lidar" },

@@ -30,15 +30,38 @@ type Leveller struct {
 	sectors *fan // only for a sensor that is not level
 }
 
-// steepest is the tilt, in radians, up to which a laser counts as level.
-const steepest = 5 * math.Pi / 180
+const (
+	// steepest is the tilt, in radians, up to which a laser counts as level.
+	steepest = 5 * math.Pi / 180
+	// A laser sees what is within slack of its own height, in metres, however low that is.
+	slack = 0.03
+)
+
+// sliceHeight reports whether a cloud is one level slice, as when it is made of a laser's
+// scan, and how high that is.
+func (s *Sweep) sliceHeight(p *Placement) (height float64, flat bool) {
+	const thin = 1e-3 // m
+	if s.planar || math.Abs(r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1}))) < math.Cos(steepest) {
+		return 0, false
+	}
+	flat = !slices.ContainsFunc(s.rays, func(r ray) bool { return math.Abs(float64(r.z-s.rays[0].z)) > thin })
+	return p.height(p.First.Apply(s.rays[0].end())), flat
+}
+
+// LiesInFloor reports whether a cloud is a slice at the very floor. No camera sees one that
+// flat, so it is probably a laser's scan that has lost its height, and shows nothing.
+func (s *Sweep) LiesInFloor(p Placement) bool {
+	height, flat := s.sliceHeight(&p)
+	return flat && height <= slack && height < p.Low
+}
 
 // Level returns a sweep's beams, counter-clockwise. They are good until the next call.
 func (l *Leveller) Level(s *Sweep, p Placement) []controller.Beam {
 	l.beams = l.beams[:0]
+	if height, flat := s.sliceHeight(&p); flat && height > slack {
+		p.Low = min(p.Low, height-slack)
+	}
 	if s.planar {
-		// A laser sees what is at its own height, wherever that is. This is in metres.
-		const slack = 0.03
 		own := p.height(p.Origin)
 		p.Low, p.High = min(p.Low, own-slack), max(p.High, own+slack)
 		if upright := r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1})); math.Abs(upright) >= math.Cos(steepest) {
