@@ -16,7 +16,7 @@ import (
 
 const noClock = "no /clock, but /use_sim_time is true: start the simulator or `rosbag play --clock`, or unset the parameter"
 
-type panicError = ros1.PanicError
+type panicError = transport.PanicError
 
 // A dialect is what the node uses of ROS 1 beyond a [transport.Node].
 type dialect struct {

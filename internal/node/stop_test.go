@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // chase starts a robot and a target that is too fast for it, so that only a stop is a zero command.
@@ -54,7 +54,7 @@ func TestAPanicStopsTheRobot(t *testing.T) {
 		r := startRig(t, m, chasing...)
 		awaitDriving(t, robot)
 		provoke(r)
-		if err := r.ended(); !errors.As(err, new(*ros1.PanicError)) {
+		if err := r.ended(); !errors.As(err, new(*transport.PanicError)) {
 			t.Errorf("a panic in %s ended the node with %v", place, err)
 		}
 		awaitStandstill(t, robot)

@@ -6,36 +6,27 @@ import (
 	"fmt"
 	"net"
 	"net/http"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
+
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // ErrShutdown is the cause of a node's end when `rosnode kill` asks for it or a
 // namesake takes over.
 var ErrShutdown = errors.New("told to shut down")
 
-// A PanicError is the cause of a node's end when one of its goroutines panics.
-type PanicError struct {
-	Value any
-}
-
-func (p *PanicError) Error() string { return fmt.Sprintf("internal error: %v", p.Value) }
-
-// StackKey names the log field that holds a panic's stack.
-const StackKey = "stack"
-
 // A Node is one member of a ROS graph. Its topics and services are declared before
 // [Node.Join], from one goroutine.
 type Node struct {
+	*transport.Life
 	args Args
 	log  *zap.Logger
 
 	ctx    context.Context
 	cancel context.CancelCauseFunc
-	tasks  sync.WaitGroup
 
 	rpcListener, tcpListener *listener
 	rpcServer                *http.Server
@@ -69,7 +60,8 @@ func NewNode(ctx context.Context, args Args, log *zap.Logger) (*Node, error) {
 	if err = n.spinner.open(); err != nil {
 		return nil, errors.Join(err, n.rpcListener.Close(), n.tcpListener.Close())
 	}
-	n.ctx, n.cancel = context.WithCancelCause(ctx)
+	n.Life = transport.NewLife(ctx, log)
+	n.ctx, n.cancel = n.Context(), n.End
 	n.rpcServer = n.newRPCServer()
 	n.Go(func() {
 		<-n.ctx.Done()
@@ -91,10 +83,6 @@ func (n *Node) address(l *listener) string {
 	return net.JoinHostPort(n.args.Host, fmt.Sprint(l.port()))
 }
 
-// Context ends when the node should stop, and its cause says why. Publishers go on
-// working until Close, so that a last message can be sent.
-func (n *Node) Context() context.Context { return n.ctx }
-
 // Join starts serving peers and keeps the node registered with the master, whenever
 // that is running.
 func (n *Node) Join() error {
@@ -107,22 +95,6 @@ func (n *Node) Join() error {
 	n.Go(n.stayRegistered)
 	n.Go(n.checkOwnName)
 	return nil
-}
-
-// Go runs f on a goroutine that Close waits for. A panic in it ends the node with a
-// [PanicError] in place of the process, which may have a robot to stop.
-func (n *Node) Go(f func()) { n.tasks.Go(func() { n.Guard(f) }) }
-
-// Guard runs f on the calling goroutine, and treats a panic as [Node.Go] does.
-func (n *Node) Guard(f func()) {
-	defer func() {
-		if value := recover(); value != nil {
-			crash := &PanicError{value}
-			n.log.Error(crash.Error(), zap.Stack(StackKey))
-			n.cancel(crash)
-		}
-	}()
-	f()
 }
 
 // Close delivers what has been published, unregisters and releases everything. It waits
@@ -142,7 +114,7 @@ func (n *Node) Close() {
 		_ = n.rpcServer.Close()
 	}
 	_ = n.rpcListener.Close()
-	n.tasks.Wait()
+	n.Wait()
 	n.spinner.close()
 	n.unregister()
 }

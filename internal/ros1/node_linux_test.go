@@ -15,6 +15,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/wayahead-robotics/wayahead/internal/ros1/xmlrpc"
+
+	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 var blob = Type{Name: "test/Blob", MD5: "0123", Definition: "uint8[] data"}
@@ -139,7 +141,7 @@ func TestAPanicInAServiceEndsTheNodeButNotItsPublishers(t *testing.T) {
 	_, err := client.Write(frames(nil))
 	check(t, err)
 	<-n.Context().Done()
-	if crash, ok := errors.AsType[*PanicError](context.Cause(n.Context())); !ok || crash.Value != "on purpose" {
+	if crash, ok := errors.AsType[*transport.PanicError](context.Cause(n.Context())); !ok || crash.Value != "on purpose" {
 		t.Errorf("the cause is %v", context.Cause(n.Context()))
 	}
 	p.Publish([]byte("stop"))
