@@ -6,68 +6,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// reachable returns the goal to make for: the way out if from is in a zone, else
-// the given one moved clear of the zones.
-func (z *Zones) reachable(from r3.Vec, goal Point) Point {
-	if z.empty() {
-		return goal
-	}
-	if z.Distance(from) < 0 {
-		nearest, _ := split(r3.Sub(z.Clear(from), from))
-		return Point{Position: z.exit(from, nearest)}
-	}
-	cleared := z.Clear(goal.Position)
-	if pushed, _ := split(r3.Sub(cleared, goal.Position)); pushed != (r3.Vec{}) {
-		goal.Velocity = along(goal.Velocity, pushed, -r3.Dot(goal.Velocity, pushed))
-	}
-	goal.Position = cleared
-	return goal
-}
-
-// exit returns the nearest free point that a straight line from inside a zone
-// reaches without entering another, or from itself if there is none. Where zones
-// overlap the suggested direction may be blocked, so a fan of others is tried too.
-func (z *Zones) exit(from, suggested r3.Vec) r3.Vec {
-	const fan = 32
-	best, shortest := from, math.Inf(1)
-	for i := range fan + 1 {
-		direction := suggested
-		if i > 0 {
-			direction = rotate(r3.Vec{X: 1}, 2*math.Pi*float64(i)/fan)
-		}
-		if out := z.depth(from, direction); out < shortest {
-			if room := z.room(from, direction); out+2*skin < room {
-				best, shortest = along(from, direction, out+min(z.Clearance, (room-out)/2)), out
-			}
-		}
-	}
-	return best
-}
-
-// depth returns how far a point must go in a direction to leave the zones that hold it.
-func (z *Zones) depth(from, direction r3.Vec) float64 {
-	var depth float64
-	for _, circle := range z.KeepOuts {
-		if circle.distance(from) < 0 {
-			_, leaves, meets := intersect(circle.offset(from), direction, circle.Radius)
-			if !meets {
-				return math.Inf(1)
-			}
-			depth = max(depth, leaves)
-		}
-	}
-	for _, wall := range z.Walls {
-		if distance := wall.distance(from); distance < 0 {
-			closing := r3.Dot(wall.Normal, direction)
-			if closing >= 0 {
-				return math.Inf(1)
-			}
-			depth = max(depth, distance/closing)
-		}
-	}
-	return depth
-}
-
 // bend is a curve of some radius that begins some distance ahead.
 type bend struct {
 	radius, distance float64

@@ -1,8 +1,8 @@
 // Package actuation turns where a robot should be into what it can do.
 //
 // A [Limiter] moves a waypoint towards a moving goal within speed and acceleration
-// [Limits] and outside the [Zones]. A [Drive] turns that waypoint and the robot's
-// odometry into velocity commands.
+// [Limits] and outside the [Zones]. A [Command] is what a driven base is told; package
+// controller plans those.
 //
 // Between two ticks the waypoint's acceleration is constant. So the limits hold
 // whether they are judged from velocities or from positions, however uneven the

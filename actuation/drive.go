@@ -26,6 +26,8 @@ func (p Pose) Ahead(seconds float64) Pose {
 }
 
 // Reference is what a Drive follows.
+//
+// Deprecated: only Drive takes one.
 type Reference struct {
 	Pose
 	Acceleration r3.Vec
@@ -52,6 +54,9 @@ type Reference struct {
 // A Drive commands a base: feedback on its odometry, plus the reference's
 // feed-forward. It learns how late the base obeys, commands that much earlier and
 // sets its gains by it. The exported fields may change between ticks.
+//
+// Deprecated: it reacts to one point, so it is rough on real wheels and cannot stop short
+// of a target that does. Package controller plans ahead: set its Config.Drive.
 type Drive struct {
 	Limits Limits
 	Zones  Zones

@@ -38,7 +38,14 @@ func (l *Limiter) Pursue(from, goal Point, dt float64) (next Point, speedLimited
 		return from, false
 	}
 	goal.Velocity = shorten(goal.Velocity, l.Limits.Speed)
-	goal = l.Zones.reachable(from.Position, goal)
+	reachable, enclosed := l.Zones.reachable(from.Position, goal)
+	if enclosed {
+		// The only way out leads through other keep-outs.
+		free := *l
+		free.Zones.KeepOuts = nil
+		return free.Pursue(from, reachable, dt)
+	}
+	goal = reachable
 	reaction := dt
 	if l.Limits.Acceleration > 0 {
 		reaction = max(l.Settle, dt/2) + dt/2
@@ -99,6 +106,9 @@ func (l *Limiter) restrain(position, goal, velocity r3.Vec, reaction float64) (r
 	}
 	return r3.Scale(speed, direction), speed == l.Limits.Speed
 }
+
+// CanStop reports whether braking from there stays clear of the zones.
+func (l *Limiter) CanStop(from Point) bool { return l.canStop(from.Position, from) }
 
 // canStop reports whether the step to next, and braking from there, stay clear of the zones.
 func (l *Limiter) canStop(from r3.Vec, next Point) bool {

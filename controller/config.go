@@ -104,31 +104,3 @@ type RealtimeConfig struct {
 	CPU        int  `key:"cpu" default:"-1" min:"-1" max:"1023" fixed:"" help:"The CPU to pin control to. -1: any."`
 	LockMemory bool `key:"lock_memory" default:"false" fixed:"" help:"Lock the process's memory, so that it is never paged out."`
 }
-
-// The choices that the controller tells apart by name.
-const (
-	auto           = "auto"
-	driveNone      = "none"
-	driveDiff      = "diff"
-	headingFace    = "face"
-	headingTarget  = "target"
-	offsetInTarget = "target"
-	stampsHeader   = "header"
-	stampsReceive  = "receive"
-)
-
-// order is the derivative setting as a number, with 0 for auto.
-func (c *Config) order() int {
-	if c.Derivative == auto {
-		return 0
-	}
-	return int(c.Derivative[0] - '0')
-}
-
-func (c *Config) predicts() bool      { return c.Method != "rn" && c.Method != "rg" }
-func (c *Config) needsVelocity() bool { return c.Method == "ntt" || c.Method == "gtt" }
-func (c *Config) usesVelocity() bool  { return c.needsVelocity() || c.Method == "hybrid" }
-
-func (c *Config) needsYaw() bool {
-	return c.Heading == headingTarget || c.OffsetFrame == offsetInTarget && len(c.Offset) > 0
-}

@@ -3,7 +3,10 @@ package controller
 import (
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -14,14 +17,16 @@ type Controller struct {
 	stats  Stats
 	clock  clock
 
-	target target
-	path   progress
 	robot  robot
+	scans  scans
+	target targetReference
+	path   pathReference
 
-	solver   *solver
-	limiter  actuation.Limiter
-	drive    actuation.Drive
-	waypoint waypoint
+	waypoint waypoint.Waypoint
+	// pilot plans for a drive, or for a waypoint among obstacles. Else it is nil.
+	pilot *pilot.Pilot
+	// work is the storage of a tick.
+	work work
 }
 
 // New returns a controller that is waiting for its first input.
@@ -29,7 +34,7 @@ func New(config Config) (*Controller, error) {
 	if err := config.Validate(); err != nil {
 		return nil, err
 	}
-	c := &Controller{solver: newSolver(config.Dims)}
+	c := new(Controller)
 	if err := c.configure(config); err != nil {
 		return nil, err
 	}
@@ -38,8 +43,9 @@ func New(config Config) (*Controller, error) {
 	return c, nil
 }
 
-// Reconfigure changes the settings that are [Setting.Live]. The waypoint goes on from
-// where it is: above a new v_max it brakes at a_max. After an error the old settings hold.
+// Reconfigure changes the settings that are [Setting.Live]. The robot goes on from where
+// it is: above a new v_max it brakes at a_max, and a lower a_max waits for as long as only
+// the former one can stop short. After an error the old settings hold.
 func (c *Controller) Reconfigure(config Config) error {
 	if err := config.Validate(); err != nil {
 		return err
@@ -51,76 +57,90 @@ func (c *Controller) Reconfigure(config Config) error {
 }
 
 func (c *Controller) configure(config Config) error {
-	zones, err := config.Zones.build()
+	// These are the lists that are read later; the caller may reuse its own.
+	config.Start, config.Offset = slices.Clone(config.Start), slices.Clone(config.Offset)
+	parts, err := config.parts()
 	if err != nil {
 		return err
 	}
-	if err := c.solver.configure(&config, zones); err != nil {
+	if err := c.waypoint.Configure(parts.waypoint); err != nil {
 		return err
 	}
-	// These are the lists that are read later; the caller may reuse its own.
-	config.Start, config.Offset = slices.Clone(config.Start), slices.Clone(config.Offset)
-	c.target.configure(&c.config, &config)
-	c.config, c.stats.UnstableGamma = config, false
-
-	// Beyond these, a limit is as good as none, and its square could overflow.
-	const boundless = 1e12
-	limits := actuation.Limits{
-		Speed: min(config.VMax, boundless), Acceleration: min(config.AMax, boundless), TurnRate: min(config.WMax, boundless),
+	c.target.configure(parts.target, &config)
+	c.path.configure(parts.route, &config)
+	c.config, c.stats.UnstableGamma, c.scans.pilot = config, false, parts.pilot
+	switch {
+	case c.pilot != nil:
+		err = c.pilot.Configure(parts.pilot)
+	case config.driving() || config.Obstacles:
+		c.pilot, err = pilot.New(parts.pilot)
 	}
-	c.limiter.Limits, c.limiter.Zones = limits, zones
-	c.drive.Limits, c.drive.Zones = limits, zones
-	c.drive.Differential, c.drive.Reverse = config.Drive == driveDiff, config.Reverse
-	c.path.configure(&config, limits)
-	return nil
+	return err
 }
 
-// Restart forgets the waypoint, the target, the path and the odometry, as when their
-// frame has turned out to be another. Settings, counters and the clock stay.
+// Restart forgets the waypoint, the target, the path, the odometry and the obstacles, as
+// when their frame has turned out to be another. Settings, counters and the clock stay.
+// A base that is moving gets a stop.
 func (c *Controller) Restart() {
-	c.target.forget()
-	c.path.clear()
-	c.robot = robot{}
-	c.waypoint = waypoint{}
-	c.solver.pause()
-	c.drive.Halt()
-	if len(c.config.Start) > 0 {
-		c.waypoint.place(vector(c.config.Start), 0, c.config.Dims)
+	c.forget()
+	c.path.Withdraw()
+	c.path.Depart()
+	if c.waypoint.Lift(); len(c.config.Start) > 0 {
+		c.waypoint.Place(plane.Vector(c.config.Start), 0)
 	}
-	c.stats.State = Waiting
+	c.become(Waiting)
 }
 
-// Enable lets the controller move, or stops it at once. It starts enabled.
+// forget drops what the sensors have said.
+func (c *Controller) forget() {
+	c.target.Forget()
+	c.robot, c.scans.known = robot{}, false
+	if c.pilot != nil {
+		c.pilot.Forget()
+	}
+}
+
+// Enable lets the controller move, or stops it at once. It starts enabled, unless
+// start_disabled is set.
 func (c *Controller) Enable(enabled bool) {
-	c.clock.hurry = c.clock.hurry || c.stats.Disabled == enabled
+	c.clock.news = c.clock.news || c.stats.Disabled == enabled
 	c.stats.Disabled = !enabled
 }
 
 // Stats returns the counters and health as of the last call.
 func (c *Controller) Stats() Stats {
-	stats := c.stats
-	stats.OdometryStale = c.odometryStale(c.clock.now)
-	stats.SamplePeriod, stats.Noise, stats.StampProblem = c.target.period.usual, c.target.noise, c.target.stamps.lastProblem
-	if c.target.known {
-		stats.SampleStamp, stats.SampleAge = c.target.motion.Stamp, c.clock.now.Sub(c.target.motion.Stamp)
+	stats, t := c.stats, &c.target
+	stats.OdometryStale, stats.ScanStale = c.odometryStale(c.clock.now), c.scanStale(c.clock.now)
+	stats.SamplePeriod, stats.Noise, stats.StampProblem, stats.PathLeft = t.Period(), t.Noise(), t.StampProblem(), c.path.Left()
+	if t.Known() {
+		stats.SampleStamp, stats.SampleAge = t.Stamp(), c.clock.now.Sub(t.Stamp())
+	}
+	if stats.State != Blocked {
+		stats.Blockage = ""
 	}
 	return stats
+}
+
+var rejections = [...]Rejection{
+	target.NotFinite: NotFinite, target.Repeated: Repeated, target.Reordered: Reordered, target.Stale: Stale,
+	target.Future: Future, target.Outlier: Outlier, target.NoVelocity: NoVelocity,
 }
 
 // Observe takes a sample of the target, and counts it as accepted or rejected.
 func (c *Controller) Observe(sample Sample) Rejection {
 	sample.Received = c.arrive(sample.Received)
-	reason, jumped := c.target.observe(sample, &c.config)
-	if reason != Accepted {
+	verdict := c.target.Observe(target.Sample(sample))
+	if reason := rejections[verdict]; reason != Accepted {
 		c.Reject(reason)
 		return reason
 	}
 	c.stats.Accepted++
-	if jumped {
+	if verdict == target.Jumped {
 		c.stats.Jumps++
 	}
-	if !c.path.running() {
-		c.path.arrived, c.clock.hurry = false, true
+	if !c.path.Running() {
+		c.path.Depart()
+		c.clock.news = true
 	}
 	return Accepted
 }
@@ -128,14 +148,8 @@ func (c *Controller) Observe(sample Sample) Rejection {
 // DropTarget forgets the target, so that the robot brakes until a sample comes, and
 // takes that one for another target. A path goes on.
 func (c *Controller) DropTarget() {
-	c.target.forget()
-	c.clock.hurry = true
-}
-
-// ObserveScan takes a sweep of a range sensor.
-func (c *Controller) ObserveScan(scan Scan) {
-	c.arrive(scan.Received)
-	c.stats.Scans++
+	c.target.Forget()
+	c.clock.news = true
 }
 
 // Reject counts a sample that could not be handed to Observe.
@@ -152,13 +166,14 @@ func (c *Controller) ObserveOdometry(odometry Odometry) {
 		c.stats.BadOdometry++
 		return
 	}
-	if !c.waypoint.placed {
-		c.waypoint.place(odometry.Position, odometry.Yaw, c.config.Dims)
+	if !c.waypoint.Placed() {
+		c.waypoint.Place(odometry.Position, odometry.Yaw)
+	}
+	if c.pilot != nil {
+		c.pilot.ObserveOdometry(c.robot.stamp, c.robot.Pose)
 	}
 }
 
-func (c *Controller) driving() bool { return c.config.Drive != driveNone }
-
 func (c *Controller) odometryStale(now timing.Time) bool {
-	return c.driving() && !c.robot.fresh(now, &c.config)
+	return c.config.needsOdometry() && now >= c.robot.staleAt(&c.config)
 }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -129,7 +131,7 @@ func (r *rig) checkStep(before, out Output) {
 	case r.mayJump:
 	case apart(out.Position, before.Position) > config.VMax*dt*slop+rounding:
 		r.t.Fatalf("a step over v_max:\n%+v\n%+v", before, out)
-	case math.Abs(wrap(out.Yaw-before.Yaw)) > config.WMax*dt*slop+1e-12:
+	case math.Abs(plane.Wrap(out.Yaw-before.Yaw)) > config.WMax*dt*slop+1e-12:
 		r.t.Fatalf("a turn over w_max:\n%+v\n%+v", before, out)
 	case config.AMax == 0:
 	case apart(out.Velocity, before.Velocity) > most:
@@ -158,4 +160,16 @@ func expect[T comparable](t *testing.T, what string, got, want T) {
 	if got != want {
 		t.Errorf("%s is %v, want %v", what, got, want)
 	}
+}
+
+func (r *rig) zones() *actuation.Zones {
+	parts, _ := r.config.parts()
+	return &parts.waypoint.Zones
+}
+
+func length(points []r3.Vec) (sum float64) {
+	for i, point := range points[1:] {
+		sum += apart(point, points[i])
+	}
+	return sum
 }

@@ -1,8 +1,6 @@
 package controller
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -81,30 +79,4 @@ type Output struct {
 	Overrun bool
 	// SpeedLimited says that v_max held the waypoint back.
 	SpeedLimited bool
-}
-
-// farthest bounds coordinates, in metres. It is beyond any map, and squares of it
-// are far from overflow.
-const farthest = 1e9
-
-// usable reports whether v is finite and of a size that can be computed with.
-func usable(v r3.Vec) bool {
-	return math.Abs(v.X) <= farthest && math.Abs(v.Y) <= farthest && math.Abs(v.Z) <= farthest
-}
-
-// usableAngle is usable for an angle or its rate.
-func usableAngle(angle float64) bool { return math.Abs(angle) <= farthest }
-
-// norm is r3.Norm without its costly guard against overflow, which usable vectors do not need.
-func norm(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
-
-// vector reads an [x, y] or [x, y, z] setting. What is missing is zero.
-func vector(coordinates []float64) r3.Vec {
-	switch len(coordinates) {
-	case 2:
-		return r3.Vec{X: coordinates[0], Y: coordinates[1]}
-	case 3:
-		return r3.Vec{X: coordinates[0], Y: coordinates[1], Z: coordinates[2]}
-	}
-	return r3.Vec{}
 }

@@ -7,6 +7,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
 
 func untimed(points ...r3.Vec) (path []PathPoint) {
@@ -40,7 +42,7 @@ func offPath(points []r3.Vec, p r3.Vec) float64 {
 	for i, to := range points[1:] {
 		edge := r3.Sub(to, points[i])
 		share := max(0, min(r3.Dot(r3.Sub(p, points[i]), edge)/max(r3.Norm2(edge), 1e-30), 1))
-		nearest = min(nearest, apart(mix(points[i], to, share), p))
+		nearest = min(nearest, apart(plane.Between(points[i], to, share), p))
 	}
 	return nearest
 }
@@ -73,7 +75,7 @@ func TestPathsAreFollowedWholeToTheirEnd(t *testing.T) {
 			r.follow(0, c.points...)
 			r.runUntil(at(c.seconds))
 			off := r.worst(0, c.seconds, func(_ float64, out Output) float64 { return offPath(c.points, out.Position) })
-			short := arcLengths(c.points)[len(c.points)-1] - r.travelled()
+			short := length(c.points) - r.travelled()
 			if last := r.last(); last.State != Arrived || apart(last.Position, c.points[len(c.points)-1]) > 1e-3 || off > c.within || short > c.shortened {
 				t.Errorf("%s, a_max %v: %v at %v, after straying %.4f m and leaving out %.3f m", name, aMax, last.State, last.Position, off, short)
 			}
@@ -171,7 +173,7 @@ func TestAnEmptyOrUnusablePathStops(t *testing.T) {
 }
 
 func TestThePathWaitsForTheRobot(t *testing.T) {
-	for drive, furthest := range map[string]float64{"diff": 0.3, "none": 2} {
+	for drive, furthest := range map[string]float64{"diff": 0.15, "none": 2} {
 		r := newRig(t, func(c *Config) { c.Drive, c.VMax = drive, 1 })
 		r.follow(0, line(0), line(20))
 		for _, sample := range stream(line, 0, 10, 0.05, 0) {

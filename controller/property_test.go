@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/internal/testenv"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -55,7 +56,7 @@ func TestAnyInputKeepsTheLimits(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		r := newRig(t, anySettings(t))
 		now := pick(t, "clock", epoch, 0, -epoch, math.MaxInt64-timing.Time(time.Minute))
-		hasOdometry := r.driving() || pick(t, "odometry", false, false, true)
+		hasOdometry := r.config.driving() || pick(t, "odometry", false, false, true)
 		for range 120 {
 			wait := anyWait.Draw(t, "wait")
 			if now = now.Add(wait); wait < time.Minute {
@@ -115,7 +116,7 @@ func TestTheWaypointNeverEntersAZone(t *testing.T) {
 		r.runUntil(at(25))
 		for i, out := range r.outputs[1:] {
 			for _, share := range []float64{0.25, 0.5, 0.75, 1} {
-				if depth := -r.limiter.Zones.Distance(mix(r.outputs[i].Position, out.Position, share)); depth > 0 {
+				if depth := -r.zones().Distance(plane.Between(r.outputs[i].Position, out.Position, share)); depth > 0 {
 					t.Fatalf("%g m inside a zone at %v s", depth, since(out.Time))
 				}
 			}

@@ -6,89 +6,174 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// together is the distance, in metres, within which two points count as on one course.
-const together = 0.03
+// A reference is something to follow: a target or a path.
+type reference interface {
+	// state returns the one that it calls for, and changesAt when time alone next changes that.
+	state(now timing.Time) State
+	changesAt(now timing.Time) timing.Time
+	// outset returns where a waypoint begins that has nothing else to go by.
+	outset(now timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64)
+	// lead moves a waypoint after it, and steer has a pilot plan for it.
+	lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome
+	steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilot.Tick) outcome
+}
 
-// reference is what the drive follows. That is the waypoint, but while nothing holds
-// the waypoint back, the target or path behind it tells the drive more.
-func (c *Controller) reference(now timing.Time, p *problem, optimum actuation.Point) actuation.Reference {
-	reference := actuation.Reference{
-		Pose: c.waypoint.Pose, Acceleration: c.waypoint.acceleration, Age: c.robot.behind(now, &c.config),
-		Tolerance: c.config.Path.Tolerance + 2*c.noise(),
+// outcome is how a tick of following went.
+type outcome struct {
+	pilot.Result
+	newest, predicted r3.Vec
+}
+
+const never = timing.Time(math.MaxInt64)
+
+func led(result waypoint.Result, predicted r3.Vec) outcome {
+	return outcome{pilot.Result{Result: result.Result, Goal: result.Optimum.Position, SpeedLimited: result.SpeedLimited}, predicted, predicted}
+}
+
+type targetReference struct {
+	target.Target
+	goal     waypoint.Goal
+	quarry   pilot.Quarry
+	tethered bool
+}
+
+func (t *targetReference) configure(settings target.Settings, config *Config) {
+	t.Configure(settings)
+	t.goal.Standoff, t.goal.Heading, t.tethered = config.Standoff, config.facing(), config.Tether.Mu1 > 0
+}
+
+func (t *targetReference) state(now timing.Time) State {
+	switch {
+	case !t.Known():
+		return Waiting
+	case now >= t.LostAt():
+		return Lost
+	case now >= t.CoastsAt():
+		return Coasting
 	}
-	if c.path.running() {
-		reference.Curvature = curvature(reference.Velocity, reference.Acceleration)
-		if c.config.predicts() && r3.Norm(r3.Sub(reference.Position, p.unhindered())) < together {
-			c.path.straighten(&reference, c.limiter.Leash.Robot.Position)
+	return Tracking
+}
+
+func (t *targetReference) changesAt(now timing.Time) timing.Time {
+	switch state := t.state(now); state {
+	case Tracking:
+		return min(t.CoastsAt(), t.LostAt())
+	case Coasting:
+		return t.LostAt()
+	default:
+		return never
+	}
+}
+
+func (t *targetReference) aim(now timing.Time) *waypoint.Goal {
+	t.goal.Aim, t.goal.Noise = t.Aim(now), t.Noise()
+	return &t.goal
+}
+
+func (t *targetReference) outset(now timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64) {
+	if t.goal.Heading == target.AsTarget {
+		yaw = t.Yaw()
+	}
+	return w.Outset(t.aim(now)), yaw, t.Height()
+}
+
+func (t *targetReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome {
+	goal := t.aim(tick.Now)
+	o := led(w.Track(tick, goal, w.Leash(tick.Robot, false)), goal.Aim.Subject(0).Position)
+	o.newest = t.Newest()
+	return o
+}
+
+func (t *targetReference) steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilot.Tick) outcome {
+	goal := t.aim(tick.Now)
+	t.quarry = pilot.Quarry{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
+	o := outcome{newest: t.Newest(), predicted: goal.Aim.Subject(0).Position}
+	if t.quarry.Hidden {
+		o.predicted = t.quarry.Position
+	}
+	if o.NotFinite = !plane.Usable(o.predicted) || !plane.Usable(t.quarry.At(0)) || !plane.Usable(t.quarry.Velocity); o.NotFinite {
+		return o
+	}
+	if t.tethered {
+		balance := w.Solve(tick.Now, goal, w.Position, nil)
+		if t.quarry.Optimum, o.NotFinite = balance.Optimum, balance.NotFinite; o.NotFinite {
+			return o
 		}
-		return reference
 	}
-	c.bypassWaypoint(&reference, p, optimum)
-	reference.Curvature = curvature(reference.Velocity, reference.Acceleration)
-	reference.Stays = c.crowded(p, reference.Tolerance)
-	reference.Aimed = c.config.Heading == headingFace || c.config.Heading == headingTarget
-	return reference
+	o.Result = p.FollowTarget(tick, &t.quarry)
+	return o
 }
 
-// crowded reports whether the target is in front of the robot, and no further than the
-// standoff. Only reversing could make room without turning the robot's back on it.
-func (c *Controller) crowded(p *problem, tolerance float64) bool {
-	towards := r3.Sub(p.aim.point(0).Position, p.anchor)
-	sin, cos := math.Sincos(c.robot.Yaw)
-	return p.standoff > 0 && cos*towards.X+sin*towards.Y >= 0 && r3.Norm(towards) < p.standoff+2*tolerance &&
-		c.limiter.Zones.Distance(p.anchor) >= 0
+type pathReference struct {
+	route.Path
+	goal           waypoint.Goal
+	points         []route.Point
+	predicts       bool
+	lag, tolerance float64
 }
 
-// bypassWaypoint fades the reference over to the optimum as the waypoint gets near it.
-// There the waypoint darts after each noisy sample at a_max, which wheels should not
-// copy: the drive's feedback takes up such steps more gently.
-func (c *Controller) bypassWaypoint(reference *actuation.Reference, p *problem, optimum actuation.Point) {
-	reference.Smoothing = 0.04
-	share := min(1, 2-r3.Norm(r3.Sub(optimum.Position, reference.Position))/(together+5*c.noise()))
-	if share <= 0 || c.limiter.Zones.Distance(optimum.Position) < c.limiter.Zones.Clearance/2 {
-		return
-	}
-	var acceleration r3.Vec
-	if r3.Norm(r3.Sub(optimum.Position, p.unhindered())) < together {
-		acceleration = p.acceleration()
-	}
-	reference.Position = mix(reference.Position, optimum.Position, share)
-	reference.Velocity = mix(reference.Velocity, optimum.Velocity, share)
-	reference.Acceleration = mix(reference.Acceleration, acceleration, share)
+func (p *pathReference) configure(settings route.Settings, config *Config) {
+	p.Configure(settings)
+	p.predicts, p.lag, p.tolerance = config.predicts(), config.Lead, config.Path.Tolerance
 }
 
-// straighten restates the reference from the robot's own place on the route, with the
-// way from there unrolled along its tangent. A robot that is behind or ahead then still
-// steers for the curve that it is in.
-func (p *progress) straighten(reference *actuation.Reference, robot r3.Vec) {
-	const preview = 0.2 // m
-	place := p.distance
-	foot, tangent := p.at(place)
-	for range 3 {
-		place = max(0, min(place+r3.Dot(tangent, r3.Sub(robot, foot)), p.route.length()))
-		foot, tangent = p.at(place)
+func (p *pathReference) state(timing.Time) State {
+	if p.Running() {
+		return Tracking
 	}
-	behind := p.distance - place
-	_, course := p.at(p.distance)
-	// Across a sharp corner the projection means little.
-	if math.Abs(behind) > strayed || r3.Dot(course, tangent) < 0.5 {
-		return
-	}
-	reference.Position, reference.Velocity = r3.Add(foot, r3.Scale(behind, tangent)), r3.Scale(p.speed, tangent)
-	// A frame that is upside down swaps left and right.
-	up := p.placement.turn(r3.Vec{Z: 1}).Z
-	reference.Curvature = up * p.route.bend(place)
-	reference.Tightening = (up*p.route.bend(place+preview) - reference.Curvature) / preview
-	inward := r3.Scale(reference.Curvature*p.speed*p.speed, r3.Vec{X: -tangent.Y, Y: tangent.X})
-	reference.Acceleration = r3.Add(r3.Scale(r3.Dot(reference.Acceleration, course), tangent), inward)
+	return Arrived
 }
 
-// curvature is that of a motion seen from above. It fades at a crawl, where it is noise.
-func curvature(velocity, acceleration r3.Vec) float64 {
-	const crawl = 0.2 // m/s
-	speed := max(math.Hypot(velocity.X, velocity.Y), crawl)
-	return r3.Cross(velocity, acceleration).Z / (speed * speed * speed)
+func (p *pathReference) changesAt(timing.Time) timing.Time { return never }
+
+func (p *pathReference) outset(_ timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64) {
+	position, height = p.Beginning()
+	return w.Outset(&waypoint.Goal{Aim: target.Line(actuation.Point{Position: position})}), 0, height
+}
+
+func (p *pathReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome {
+	// A waypoint that is further behind than this, in metres, would cut corners.
+	const closely = 0.2
+	leash, due := w.Leash(tick.Robot, true), tick.Now.Add(timing.Seconds(p.lag))
+	follower := leash
+	if follower.Length == 0 {
+		follower = actuation.Leash{Robot: w.Point, Length: closely}
+	}
+	point := p.Advance(due, uninterrupted(tick.Elapsed, tick.Period), tick.Period/2, w.Point, follower)
+	if !p.predicts {
+		point.Velocity = r3.Vec{}
+	}
+	yaw, turns := p.FinalYaw()
+	if p.goal = (waypoint.Goal{Aim: target.Line(point)}); turns && p.Left() == 0 {
+		p.goal.Aim, p.goal.Heading = p.goal.Aim.Facing(yaw), target.AsTarget
+	}
+	o := led(w.Track(tick, &p.goal, leash), point.Position)
+	if o.NotFinite {
+		return o
+	}
+	cleared := w.Cleared(o.Goal)
+	p.Deflect(cleared)
+	if p.Left() > 0 || !w.Stands() || p.Early(due) || plane.Apart(w.Position, cleared) > p.tolerance {
+		return o
+	}
+	const aligned = 1e-3 // rad
+	if plane.Apart(w.Position, p.End()) > p.tolerance {
+		o.Blockage = "zones or the tether bar the path's end"
+	} else if !turns || math.Abs(plane.Wrap(yaw-w.Yaw)) < aligned {
+		p.Arrive()
+	}
+	return o
+}
+
+func (p *pathReference) steer(driver *pilot.Pilot, _ *waypoint.Waypoint, tick *pilot.Tick) outcome {
+	result := driver.FollowPath(tick, &p.Path)
+	return outcome{result, result.Goal, result.Goal}
 }

@@ -1,7 +1,12 @@
 package controller
 
 import (
+	"math"
+
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -12,19 +17,29 @@ type robot struct {
 	known bool
 	// header is its stamp as sent, if stamp was taken from that.
 	header timing.Time
+	// height is its z before that was flattened.
+	height float64
+}
+
+// date returns when the robot's own sensor measured something, and whether that is by its stamp.
+func date(stamp, received timing.Time, config *Config) (at timing.Time, stamped bool) {
+	if config.Stamps == stampsHeader || config.Stamps == auto && stamp != 0 && received.Sub(stamp).Abs() <= target.OtherClock {
+		return min(stamp, received), true
+	}
+	return received, false
 }
 
 func (r *robot) observe(odometry Odometry, config *Config) (used bool) {
-	if !usable(odometry.Position) || !usable(odometry.Velocity) || !usableAngle(odometry.Yaw) || !usableAngle(odometry.YawRate) {
+	if !plane.Usable(odometry.Position) || !plane.Usable(odometry.Velocity) || !plane.UsableNumber(odometry.Yaw) || !plane.UsableNumber(odometry.YawRate) {
 		return false
 	}
-	age := odometry.Received.Sub(odometry.Stamp)
-	next := robot{stamp: odometry.Received, known: true}
-	if config.Stamps == stampsHeader || config.Stamps == auto && odometry.Stamp != 0 && age.Abs() <= otherClock {
-		next.stamp, next.header = min(odometry.Stamp, odometry.Received), odometry.Stamp
+	stamp, stamped := date(odometry.Stamp, odometry.Received, config)
+	next := robot{stamp: stamp, known: true, height: odometry.Position.Z}
+	if stamped {
+		next.header = odometry.Stamp
 		// A driver that hangs may go on sending its last message, and that is not news.
-		repeats := next.header == r.header && age != 0
-		if r.known && (next.stamp < r.stamp || repeats) || !next.fresh(odometry.Received, config) {
+		repeats := next.header == r.header && odometry.Stamp != odometry.Received
+		if r.known && (next.stamp < r.stamp || repeats) || odometry.Received >= next.staleAt(config) {
 			return false
 		}
 	}
@@ -33,17 +48,20 @@ func (r *robot) observe(odometry Odometry, config *Config) (used bool) {
 	}
 	next.Pose = actuation.Pose{
 		Point: actuation.Point{Position: odometry.Position, Velocity: odometry.Velocity},
-		Yaw:   wrap(odometry.Yaw), YawRate: odometry.YawRate,
+		Yaw:   plane.Wrap(odometry.Yaw), YawRate: odometry.YawRate,
 	}
 	*r = next
 	return true
 }
 
-func (r *robot) fresh(now timing.Time, config *Config) bool {
-	return r.known && now.Sub(r.stamp) <= timing.Seconds(config.OdomTimeout)
+func (r *robot) staleAt(config *Config) timing.Time {
+	if !r.known {
+		return math.MinInt64
+	}
+	return r.stamp.Add(timing.Seconds(config.OdomTimeout) + 1)
 }
 
-// behind returns how many seconds the odometry is behind a tick's waypoint.
-func (r *robot) behind(now timing.Time, config *Config) float64 {
-	return now.Sub(r.stamp).Seconds() + config.Lead
+// at returns the odometry as a tick sees it.
+func (r *robot) at(now timing.Time, config *Config) waypoint.Robot {
+	return waypoint.Robot{Pose: r.Pose, Fresh: now < r.staleAt(config), Behind: now.Sub(r.stamp).Seconds() + config.Lead}
 }

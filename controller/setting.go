@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
 
 // Setting describes one field of a [Config].
@@ -112,8 +114,8 @@ func (s Setting) validateNumber(value float64) error {
 
 func (s Setting) validateCoordinates(values []float64) error {
 	for _, value := range values {
-		if !(math.Abs(value) <= farthest) {
-			return fmt.Errorf("%s holds %v: use finite numbers up to %g m", s.Key, value, farthest)
+		if !plane.UsableNumber(value) {
+			return fmt.Errorf("%s holds %v: use finite numbers up to %g m", s.Key, value, plane.Farthest)
 		}
 	}
 	return nil

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -75,12 +76,12 @@ func TestUnusableStampsGiveWayToReceiveTimes(t *testing.T) {
 		problem string
 		stamp   func(timing.Time) timing.Time
 	}{
-		{stampsZero, func(timing.Time) timing.Time { return 0 }},
-		{stampsCoarse, func(t timing.Time) timing.Time { return t - t%1e9 }},
-		{stampsCoarse, func(t timing.Time) timing.Time { return t - t%1e8 }},
-		{stampsCoarse, func(timing.Time) timing.Time { return epoch }},
-		{stampsForeign, func(t timing.Time) timing.Time { return t - epoch + 5e9 }},
-		{stampsForeign, func(t timing.Time) timing.Time { return t.Add(2 * time.Hour) }},
+		{"zero", func(timing.Time) timing.Time { return 0 }},
+		{"too coarse", func(t timing.Time) timing.Time { return t - t%1e9 }},
+		{"too coarse", func(t timing.Time) timing.Time { return t - t%1e8 }},
+		{"too coarse", func(timing.Time) timing.Time { return epoch }},
+		{"on another clock", func(t timing.Time) timing.Time { return t - epoch + 5e9 }},
+		{"on another clock", func(t timing.Time) timing.Time { return t.Add(2 * time.Hour) }},
 	} {
 		for _, from := range []float64{0, 4} {
 			r := newRig(t, defaults)
@@ -180,7 +181,7 @@ func TestAWaitingWaypointStaysNearARobotThatIsMovedByHand(t *testing.T) {
 		r.runUntil(sample.Received)
 		r.ObserveOdometry(Odometry{Stamp: sample.Stamp, Received: sample.Received, Position: sample.Position})
 	}
-	r.expectNear(7, 8, fixed(line(5)), strayed/2)
+	r.expectNear(7, 8, fixed(line(5)), waypoint.Strayed/2)
 }
 
 func TestReconfigure(t *testing.T) {

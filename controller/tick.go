@@ -4,35 +4,47 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
+
+// work is what the stages of a tick are handed.
+type work struct {
+	waypoint waypoint.Tick
+	pilot    pilot.Tick
+	budget   fairBudget
+	// stalled is for how many seconds zones have held a waypoint from its goal.
+	stalled float64
+}
 
 // Tick computes the output for that time, taking correction steps while the budget
 // allows; nil allows all. It is false when there is nothing to publish, because no
 // position is known yet or time has not advanced since the last output.
 func (c *Controller) Tick(now timing.Time, budget timing.Budget) (Output, bool) {
-	now = c.arrive(now)
-	if c.clock.ticked && now <= c.clock.lastTick {
+	now, advanced := c.advance(now)
+	if !advanced {
 		return Output{}, false
 	}
-	out := Output{Time: now, State: c.stateAt(now)}
-	if !c.waypoint.placed && !c.placeAtTarget(now, out.State) {
-		c.stats.State = out.State
+	followed := c.follows(c.stats.State)
+	owed := c.owesStop(now)
+	c.become(c.stateAt(now))
+	if !owed && !c.place(now) {
 		return Output{}, false
 	}
-	var dt float64
-	if c.clock.ticked {
-		dt = now.Sub(c.clock.lastTick).Seconds()
+	tick := c.begin(now, budget)
+	out := Output{Time: now, State: c.stats.State}
+	switch {
+	case out.State == Stopped:
+		c.stop(tick)
+	case !c.follows(out.State):
+		c.brake(&out, tick)
+	case !c.follow(&out, tick, followed):
+		c.stats.Failures++
+		c.brake(&out, tick)
 	}
-
-	switch out.State {
-	case Tracking:
-		c.track(&out, dt, budget)
-	case Stopped:
-		c.stop()
-	case Waiting, Coasting, Lost, Arrived:
-		c.brake(&out, dt)
-	}
+	c.waypoint.Restrain(tick.Robot, c.follows(out.State))
 	c.finish(&out)
 	return out, true
 }
@@ -40,122 +52,145 @@ func (c *Controller) Tick(now timing.Time, budget timing.Budget) (Output, bool) 
 // Prepare does the part of the next tick that need not wait for it: the prediction's
 // linear algebra, or the refinement. Call it after publishing. The results are the
 // same without it.
-func (c *Controller) Prepare() { c.solver.tracker.Prepare() }
+func (c *Controller) Prepare() {
+	c.waypoint.Prepare()
+	if c.pilot != nil {
+		c.pilot.Prepare()
+	}
+}
 
-// track moves the waypoint after the cost's minimiser, and the robot after the waypoint.
-func (c *Controller) track(out *Output, dt float64, budget timing.Budget) {
+// place reports whether there is a waypoint to publish. When nothing says where the robot
+// is, it begins the waypoint at whatever there is to follow.
+func (c *Controller) place(now timing.Time) bool {
+	if c.withheld() {
+		return false
+	}
+	if c.waypoint.Placed() {
+		return true
+	}
+	if c.stats.State != Tracking {
+		return false
+	}
+	position, yaw, height := c.reference().outset(now, &c.waypoint)
+	if !plane.Usable(position) {
+		return false
+	}
+	if c.config.Dims == 2 {
+		position.Z = height
+	}
+	c.waypoint.Place(position, yaw)
+	c.clock.ticked = false
+	return true
+}
+
+// withheld reports whether a leash forbids any waypoint, as it is not known where the robot is.
+func (c *Controller) withheld() bool {
+	return c.config.Leash > 0 && !c.config.driving() && !c.robot.known
+}
+
+func (c *Controller) begin(now timing.Time, budget timing.Budget) *waypoint.Tick {
+	w := &c.work
+	w.budget.begin(budget)
+	w.waypoint = waypoint.Tick{Now: now, Period: c.period().Seconds(), Robot: c.robot.at(now, &c.config), Budget: &w.budget}
+	if c.clock.ticked {
+		w.waypoint.Elapsed = now.Sub(c.clock.lastTick).Seconds()
+	}
+	return &w.waypoint
+}
+
+// follow leads the robot after the reference, and reports whether all of that was finite.
+func (c *Controller) follow(out *Output, tick *waypoint.Tick, followed bool) bool {
 	// Time in which there was nothing to follow is not made up for.
-	if period := c.period().Seconds(); dt > period && (c.stats.State != Tracking || dt > c.config.Timeout+period) {
-		c.waypoint.Point, dt = c.limiter.Brake(c.waypoint.Point, dt-period), period
+	if tick.Elapsed > tick.Period && (!followed || tick.Elapsed > c.config.Timeout+tick.Period) {
+		c.waypoint.Brake(tick.Elapsed - tick.Period)
+		tick.Elapsed = tick.Period
 	}
-	c.limiter.Leash, c.limiter.Settle = c.leash(out.Time), c.settle()
-	if c.path.running() {
-		// A path's reference tails off by itself.
-		c.limiter.Settle = c.period().Seconds() / 2
+	if c.config.driving() {
+		c.waypoint.Release()
 	}
-	c.reseat(out.Time)
-
-	problem := c.problemAt(out.Time, dt)
-	optimum, result := c.solver.solve(out.Time, &problem, budget)
-	out.Steps, out.Overrun = result.Steps, result.OutOfBudget
-	c.stats.UnstableGamma = c.stats.UnstableGamma || result.GammaUnstable
-	subject := problem.aim.subject(0).Position
-	if result.NotFinite || !usable(subject) || !usable(optimum.Position) || !usable(optimum.Velocity) {
-		c.stats.Failures++
-		c.brake(out, dt)
-		return
+	if c.waypoint.Resume(tick.Robot) && !c.config.driving() {
+		c.path.Rejoin()
 	}
-	out.HasTarget, out.Predicted, out.Optimum = true, subject, optimum.Position
-
-	next, limited := c.limiter.Pursue(c.waypoint.Point, optimum, dt)
-	c.waypoint.move(next, dt)
-	out.SpeedLimited = limited
-	// As in the paper, the clamped point is the next iterate. Planning a_max's braking
-	// needs the true optimum, so there the iterate runs ahead.
-	if c.config.AMax == 0 {
-		c.solver.moveTo(next.Position)
+	var o outcome
+	if c.pilot == nil {
+		o = c.reference().lead(&c.waypoint, tick)
+	} else {
+		o = c.reference().steer(c.pilot, &c.waypoint, c.pilotTick(tick))
 	}
-	c.chooseHeading(&problem.aim, optimum)
-	c.waypoint.turn(c.limiter.Limits, dt)
-	if c.driving() {
-		out.Command = c.drive.Follow(c.robot.Pose, c.reference(out.Time, &problem, optimum), c.uninterrupted(dt))
+	out.Steps, out.Overrun = o.Steps, o.OutOfBudget
+	c.stats.UnstableGamma = c.stats.UnstableGamma || o.GammaUnstable
+	if o.NotFinite {
+		return false
 	}
-	if c.path.running() {
-		c.checkArrival(out.Time, optimum.Position)
+	switch {
+	case c.config.driving():
+		out.Command = o.Command
+		c.waypoint.Mirror(tick, o.Pose)
+	case c.pilot != nil:
+		c.waypoint.Move(o.Pose)
+	case o.Blockage == "":
+		o.Blockage = c.work.stall(&c.waypoint, o.Goal, tick.Elapsed)
 	}
+	out.HasTarget, out.Newest, out.Predicted, out.Optimum, out.SpeedLimited = true, o.newest, o.predicted, o.Goal, o.SpeedLimited
+	if c.stats.Blockage = o.Blockage; c.path.Arrived() {
+		c.target.Suspend()
+	}
+	return true
 }
 
-// problemAt returns what to follow at this tick.
-func (c *Controller) problemAt(now timing.Time, dt float64) problem {
-	p := problem{from: c.waypoint.Position}
-	if c.path.running() {
-		p.aim.line = c.advancePath(now, c.uninterrupted(dt))
-		if !c.config.predicts() {
-			p.aim.line.Velocity = r3.Vec{}
-		}
-		return p
+// stall says why a waypoint cannot get to its goal, once it has stood at a zone for a while.
+func (w *work) stall(point *waypoint.Waypoint, goal r3.Vec, elapsed float64) string {
+	const patience = 1 // s
+	if w.stalled += elapsed; !point.Barred(goal) {
+		w.stalled = 0
 	}
-	p.aim, p.standoff = c.target.aim(now, &c.config), c.config.Standoff
-	p.anchor = r3.Add(c.waypoint.Position, r3.Scale(min(dt, c.period().Seconds()), c.waypoint.Velocity))
-	if c.driving() {
-		p.anchor = c.limiter.Leash.Robot.Position
+	if w.stalled > patience {
+		return "zones block the way"
 	}
-	return p
+	return ""
 }
 
-func (c *Controller) chooseHeading(aim *aim, optimum actuation.Point) {
-	// Below these, in metres and m/s, a direction is mostly noise.
-	const nearest, slowest = 0.05, 0.1
-	if c.config.Heading == headingTarget && !c.path.running() {
-		if yaw, _ := aim.heading(0); usableAngle(yaw) {
-			c.waypoint.wanted = yaw
-		}
-		return
+func (c *Controller) pilotTick(tick *waypoint.Tick) *pilot.Tick {
+	t := &c.work.pilot
+	*t = pilot.Tick{Now: tick.Now, Elapsed: uninterrupted(tick.Elapsed, tick.Period), Period: tick.Period, Budget: tick.Budget, Without: c.work.budget.without()}
+	if !c.config.driving() {
+		t.Waypoint, t.Leash = c.waypoint.Pose, c.waypoint.Leash(tick.Robot, true)
 	}
-	faces := c.config.Heading == headingFace && !c.path.running()
-	if !faces || !c.waypoint.head(r3.Sub(aim.subject(0).Position, c.waypoint.Position), nearest+4*c.noise()) {
-		c.waypoint.headAlong(optimum, c.noise(), min(slowest, c.config.VMax/5))
-	}
+	return t
 }
 
 // brake brings waypoint and robot to rest within the limits.
-func (c *Controller) brake(out *Output, dt float64) {
-	c.solver.pause()
-	next := c.limiter.Brake(c.waypoint.Point, dt)
-	if home, astray := c.home(out); astray {
-		c.limiter.Leash = actuation.Leash{}
-		next, _ = c.limiter.Pursue(c.waypoint.Point, actuation.Point{Position: home}, min(dt, c.period().Seconds()))
+func (c *Controller) brake(out *Output, tick *waypoint.Tick) {
+	out.Command = actuation.Command{}
+	if c.config.driving() {
+		out.Command = c.pilot.Brake(c.pilotTick(tick))
+	} else if c.pilot != nil {
+		c.pilot.Halt(tick.Now)
 	}
-	c.waypoint.move(next, dt)
-	c.waypoint.wanted, c.waypoint.YawRate = c.waypoint.Yaw, 0
-	if c.driving() {
-		out.Command = c.drive.Brake(c.robot.Pose, c.uninterrupted(dt))
-		c.waypoint.adrift = true
-	}
+	// Before anything has been followed, someone may be flying the robot into place.
+	c.waypoint.Idle(tick, out.State == Waiting && !c.config.driving() && len(c.config.Start) == 0 && c.stats.Paths == 0)
 }
 
 // stop halts waypoint and robot at once.
-func (c *Controller) stop() {
-	c.solver.pause()
-	c.drive.Halt()
-	c.path.speed = 0
-	c.waypoint.place(c.waypoint.Position, c.waypoint.Yaw, c.config.Dims)
-	c.waypoint.adrift = true
+func (c *Controller) stop(tick *waypoint.Tick) {
+	if c.pilot != nil {
+		c.pilot.Halt(tick.Now)
+	}
+	if c.waypoint.Placed() {
+		c.waypoint.Stop(tick.Robot)
+	}
 }
 
 // finish completes the output and counts it.
 func (c *Controller) finish(out *Output) {
-	up := r3.Vec{Z: c.waypoint.height}
+	up := r3.Vec{Z: c.waypoint.Height()}
 	out.Position, out.Velocity = r3.Add(c.waypoint.Position, up), c.waypoint.Velocity
 	out.Yaw, out.YawRate = c.waypoint.Yaw, c.waypoint.YawRate
 	if out.HasTarget {
-		out.Predicted, out.Optimum, out.Newest = r3.Add(out.Predicted, up), r3.Add(out.Optimum, up), r3.Add(c.target.newest.Position, up)
-		if c.path.running() || c.path.arrived {
-			out.Newest = out.Predicted
-		}
+		out.Predicted, out.Optimum, out.Newest = r3.Add(out.Predicted, up), r3.Add(out.Optimum, up), r3.Add(out.Newest, up)
 	}
-	c.clock.lastTick, c.clock.ticked, c.clock.hurry = out.Time, true, false
-	c.stats.State = out.State
+	c.clock.lastTick, c.clock.lastState, c.clock.ticked, c.clock.news = out.Time, out.State, true, false
+	c.work.budget.starved = out.Overrun && out.Steps == 0
 	c.stats.Ticks++
 	if out.Overrun {
 		c.stats.Overruns++
@@ -165,16 +200,8 @@ func (c *Controller) finish(out *Output) {
 	}
 }
 
-// uninterrupted caps dt for what must not leap after the process was held up.
-func (c *Controller) uninterrupted(dt float64) float64 {
+// uninterrupted caps the time since the last tick, for what must not leap after the process was held up.
+func uninterrupted(elapsed, period float64) float64 {
 	const longest = 0.2 // s
-	return min(dt, max(longest, c.period().Seconds()))
-}
-
-// noise is that of whatever is being followed.
-func (c *Controller) noise() float64 {
-	if c.path.running() {
-		return 0
-	}
-	return c.target.noise
+	return min(elapsed, max(longest, period))
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
 
 // mostZones bounds the work of a tick, which visits every zone.
@@ -25,19 +26,21 @@ func (c Config) Validate() error {
 		return errors.New("tether.mu1 is set without tether.center: give the base station as [x, y]")
 	case c.Refine.Steps > 0 && c.predicts():
 		return errors.New("refine.steps takes the place of the prediction: use it with method rn or rg")
-	case c.Drive == driveDiff && c.Dims == 3:
-		return errors.New("drive diff cannot climb: use dims 2, or drive holonomic")
+	case (c.Drive == driveDiff || c.Drive == driveCar) && c.Dims == 3:
+		return fmt.Errorf("drive %s cannot climb: use dims 2, or drive holonomic", c.Drive)
+	case c.Drive == driveCar && c.TurnRadius == 0:
+		return errors.New("drive car needs turn_radius: give its tightest turn in metres")
 	case c.Scan.MinHeight >= c.Scan.MaxHeight:
 		return errors.New("scan.min_height is not below scan.max_height, so nothing would be an obstacle: set them apart")
-	case c.Drive != driveNone && c.Rate == 0:
+	case c.driving() && c.Rate == 0:
 		return errors.New("a drive needs a steady cmd_vel: set rate above 0")
 	}
-	_, err := c.Zones.build()
+	_, err := c.parts()
 	return err
 }
 
-// build returns the zones as the robot's center sees them.
-func (z ZonesConfig) build() (actuation.Zones, error) {
+// build returns the zones as the center of a robot of that radius sees them.
+func (z ZonesConfig) build(radius float64) (actuation.Zones, error) {
 	if len(z.KeepOut) > mostZones || len(z.Fence) > mostZones {
 		return actuation.Zones{}, fmt.Errorf("zones has %d keep-outs and %d fence corners: use at most %d of each",
 			len(z.KeepOut), len(z.Fence), mostZones)
@@ -47,7 +50,7 @@ func (z ZonesConfig) build() (actuation.Zones, error) {
 		if len(circle) != 3 || circle[2] <= 0 {
 			return zones, fmt.Errorf("zones.keep_out entry %d is %v: write [x, y, radius] with a radius above 0", i+1, circle)
 		}
-		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: vector(circle[:2]), Radius: circle[2] + z.Radius})
+		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: plane.Vector(circle[:2]), Radius: circle[2] + radius})
 	}
 	if len(z.Fence) == 0 {
 		return zones, nil
@@ -57,10 +60,10 @@ func (z ZonesConfig) build() (actuation.Zones, error) {
 		if len(corner) != 2 {
 			return zones, fmt.Errorf("zones.fence corner %d is %v: write [x, y]", i+1, corner)
 		}
-		corners[i] = vector(corner)
+		corners[i] = plane.Vector(corner)
 	}
 	var err error
-	if zones.Walls, err = actuation.Fence(corners, z.Radius); err != nil {
+	if zones.Walls, err = actuation.Fence(corners, radius); err != nil {
 		return zones, fmt.Errorf("zones.fence is unusable: %w", err)
 	}
 	return zones, nil

@@ -19,5 +19,13 @@ type Mover struct {
 
 // View overwrites dst with the view as of the last tick, and reuses its slices.
 func (c *Controller) View(dst *View) {
-	dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]
+	if dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]; c.pilot == nil {
+		return
+	}
+	up := c.waypoint.Height()
+	here := r3.Add(c.waypoint.Position, r3.Vec{Z: up})
+	dst.Plan, dst.Obstacles = c.pilot.Plan(dst.Plan, up), c.pilot.Obstacles(dst.Obstacles, here)
+	for _, disc := range c.pilot.Movers(c.clock.now) {
+		dst.Movers = append(dst.Movers, Mover{disc.Center.At(here.Z), disc.Velocity.At(0), disc.Radius})
+	}
 }

@@ -1,22 +1,24 @@
-package controller
+package waypoint
 
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
-// solver is the robot's cost, and the tracker that follows its minimiser.
+// solver is the waypoint's cost, and the tracker that follows its minimiser.
 type solver struct {
 	tracker *tracking.Tracker
 	running bool
 	// The cost's time is in seconds since origin. The aim was taken at aimedAt, and its
 	// point then is kept because nearly every evaluation asks for it.
 	origin     timing.Time
-	aim        aim
+	aim        target.Aim
 	aimedAt    float64
 	aimedPoint actuation.Point
 
@@ -36,37 +38,26 @@ func newSolver(dims int) *solver {
 	return s
 }
 
-func (s *solver) configure(config *Config, zones actuation.Zones) error {
-	method, err := tracking.ParseMethod(config.Method)
-	if err != nil {
-		return err
-	}
+func (s *solver) configure(settings *Settings) error {
+	options, zones := settings.Options, settings.Zones
 	// The backward differences are taken of the samples, at their own stamps, and reach
 	// the tracker as the cost's drift. Its own would be over the ticks.
-	if config.predicts() {
-		method = tracking.Combine(tracking.Exact, method.Corrector())
+	if options.Method.Predictor() != tracking.NoPrediction {
+		options.Method = tracking.Combine(tracking.Exact, options.Method.Corrector())
 	}
-	options := tracking.Options{Method: method, Order: config.order(), Steps: config.Steps, Gamma: config.Gamma}
-	if config.Refine.Steps > 0 {
-		options.Refine = tracking.Refinement{Corrector: tracking.Gradient, Steps: config.Refine.Steps}
-		if config.Refine.With == "newton" {
-			options.Refine.Corrector = tracking.Newton
-		}
-	}
-	tracker, err := tracking.New(&s.terms, make([]float64, config.Dims), options)
+	tracker, err := tracking.New(&s.terms, make([]float64, settings.Dims), options)
 	if err != nil {
 		return err
 	}
 	s.tracker, s.running, s.zones, s.terms = tracker, false, zones, objective.Sum{&s.target}
-	if tether := config.Tether; tether.Mu1 > 0 {
-		center := vector(tether.Center)
-		s.terms = append(s.terms, &objective.Tether{Center: []float64{center.X, center.Y, center.Z}, Mu1: tether.Mu1, Mu2: tether.Mu2})
+	if settings.Tether != nil {
+		s.terms = append(s.terms, settings.Tether)
 	}
 	for _, circle := range zones.KeepOuts {
-		s.terms = append(s.terms, &objective.KeepOut{Center: level(circle.Center), Radius: circle.Radius, Margin: config.Zones.Margin})
+		s.terms = append(s.terms, &objective.KeepOut{Center: level(circle.Center), Radius: circle.Radius, Margin: settings.Margin})
 	}
 	for _, wall := range zones.Walls {
-		s.terms = append(s.terms, &objective.Wall{Point: level(wall.Point), Normal: level(wall.Normal), Margin: config.Zones.Margin})
+		s.terms = append(s.terms, &objective.Wall{Point: level(wall.Point), Normal: level(wall.Normal), Margin: settings.Margin})
 	}
 	return nil
 }
@@ -75,7 +66,7 @@ func (s *solver) configure(config *Config, zones actuation.Zones) error {
 func (s *solver) At(position, velocity []float64, t float64) {
 	point := s.aimedPoint
 	if t != s.aimedAt {
-		point = s.aim.point(t - s.aimedAt)
+		point = s.aim.Point(t - s.aimedAt)
 	}
 	store(position, point.Position)
 	store(velocity, point.Velocity)
@@ -89,7 +80,7 @@ func (s *solver) pause() {
 
 // problem is what one tick asks of the solver.
 type problem struct {
-	aim aim
+	aim target.Aim
 	// from is where a fresh start begins, and the standoff is kept on anchor's side.
 	from, anchor r3.Vec
 	standoff     float64
@@ -104,7 +95,7 @@ func (s *solver) solve(now timing.Time, p *problem, budget timing.Budget) (actua
 	t := now.Sub(s.origin).Seconds()
 	s.tracker.Predict(t)
 
-	s.aim, s.aimedAt, s.aimedPoint, s.terms[0] = p.aim, t, p.aim.point(0), &s.target
+	s.aim, s.aimedAt, s.aimedPoint, s.terms[0] = p.aim, t, p.aim.Point(0), &s.target
 	if p.standoff > 0 {
 		s.terms[0], s.standoff.Distance = &s.standoff, p.standoff
 		store(s.standoff.Anchor, p.anchor)
@@ -114,35 +105,17 @@ func (s *solver) solve(now timing.Time, p *problem, budget timing.Budget) (actua
 	}
 	result := s.tracker.Correct(t, budget)
 	s.tracker.Velocity(s.scratch)
-	return actuation.Point{Position: vector(s.tracker.X()), Velocity: vector(s.scratch)}, result
+	return actuation.Point{Position: plane.Vector(s.tracker.X()), Velocity: plane.Vector(s.scratch)}, result
 }
 
 // unhindered is the minimiser if there were no tether and no zones.
 func (p *problem) unhindered() r3.Vec {
-	target := p.aim.point(0).Position
-	towards := r3.Sub(p.anchor, target)
+	point := p.aim.Point(0).Position
+	towards := r3.Sub(p.anchor, point)
 	if towards == (r3.Vec{}) {
 		towards.X = -1
 	}
-	return r3.Add(target, r3.Scale(p.standoff/r3.Norm(towards), towards))
-}
-
-// acceleration is that of the unhindered minimiser, but for an offset's swing.
-func (p *problem) acceleration() r3.Vec {
-	var acceleration r3.Vec
-	if p.aim.curved {
-		_, _, acceleration = p.aim.motion.At(p.aim.age)
-	}
-	target := p.aim.point(0)
-	line := r3.Sub(target.Position, p.anchor)
-	if p.standoff == 0 || line == (r3.Vec{}) {
-		return acceleration
-	}
-	// A trailer takes only the part of the target's velocity that lies along its bearing.
-	bearing := r3.Unit(line)
-	receding := r3.Dot(bearing, target.Velocity)
-	swing := r3.Scale(1/max(p.standoff, r3.Norm(line)), r3.Sub(target.Velocity, r3.Scale(receding, bearing)))
-	return r3.Add(r3.Scale(r3.Dot(bearing, acceleration)+r3.Dot(swing, target.Velocity), bearing), r3.Scale(receding, swing))
+	return r3.Add(point, r3.Scale(p.standoff/r3.Norm(towards), towards))
 }
 
 // leaveSaddle moves the iterate next to the goal if it costs less there. Descent alone
@@ -161,7 +134,7 @@ func (s *solver) leaveSaddle(t float64, goal r3.Vec) {
 
 // hindered reports whether a keep-out pushes on the iterate, or holds the goal.
 func (s *solver) hindered(goal r3.Vec) bool {
-	return s.zones.Distance(vector(s.tracker.X())) < 2*s.zones.Clearance || s.zones.Distance(goal) < 0
+	return s.zones.Distance(plane.Vector(s.tracker.X())) < 2*s.zones.Clearance || s.zones.Distance(goal) < 0
 }
 
 // moveTo makes p the iterate.

@@ -1,4 +1,4 @@
-package controller
+package target
 
 import (
 	"time"
@@ -7,8 +7,8 @@ import (
 )
 
 const (
-	// otherClock is the difference beyond which a stamp is not on our clock at all.
-	otherClock = time.Hour
+	// OtherClock is the difference beyond which a stamp is not on our clock at all.
+	OtherClock = time.Hour
 	// skew is how far ahead of ours a sender's clock may run. Gazebo's /clock often
 	// ticks at only 10 Hz, and then every stamp seems to be up to 0.1 s early.
 	skew = 250 * time.Millisecond
@@ -34,15 +34,15 @@ type stampJudge struct {
 }
 
 // judge returns the stamp to use, and whether that is a change of time base.
-func (j *stampJudge) judge(sample Sample, config *Config) (stamp timing.Time, switched bool) {
+func (j *stampJudge) judge(sample Sample, settings *Settings) (stamp timing.Time, switched bool) {
 	const runToSwitch = 3
-	switch config.Stamps {
-	case stampsHeader:
+	switch settings.Stamps {
+	case "header":
 		return sample.Stamp, false
-	case stampsReceive:
+	case "receive":
 		return sample.Received, false
 	}
-	problem := j.diagnose(sample, config)
+	problem := j.diagnose(sample, settings)
 	j.contrary++
 	if (problem == "") == (j.problem == "") {
 		j.contrary = 0
@@ -57,7 +57,7 @@ func (j *stampJudge) judge(sample Sample, config *Config) (stamp timing.Time, sw
 	return sample.Received, switched
 }
 
-func (j *stampJudge) diagnose(sample Sample, config *Config) string {
+func (j *stampJudge) diagnose(sample Sample, settings *Settings) string {
 	const memory, becomesCoarse, staysCoarse = 8, 0.3, 0.05
 	repeats := j.seen && sample.Stamp == j.previous.Stamp
 	// A copy, or a second detection in one image, says nothing of the stamps' resolution.
@@ -71,9 +71,9 @@ func (j *stampJudge) diagnose(sample Sample, config *Config) string {
 	age := sample.Received.Sub(sample.Stamp)
 	switch {
 	// A clock that has only just started may honestly say zero, once.
-	case sample.Stamp == 0 && (repeats || age.Abs() > timing.Seconds(config.Timeout)):
+	case sample.Stamp == 0 && (repeats || age.Abs() > settings.Timeout):
 		return stampsZero
-	case age.Abs() > otherClock:
+	case age.Abs() > OtherClock:
 		return stampsForeign
 	case j.stuck > becomesCoarse || j.problem == stampsCoarse && j.stuck > staysCoarse:
 		return stampsCoarse

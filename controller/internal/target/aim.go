@@ -1,4 +1,4 @@
-package controller
+package target
 
 import (
 	"math"
@@ -10,10 +10,10 @@ import (
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
-// aim is the moving point that the cost pulls towards, as one tick sees it. It is a
+// Aim is the moving point that the cost pulls towards, as one tick sees it. It is a
 // copy, because the tracker predicts from the last tick's cost after new samples have
 // come. Its time is in seconds after that tick.
-type aim struct {
+type Aim struct {
 	// The point moves as motion does if curved is set, and else along line. Either
 	// holds for age seconds before the tick.
 	curved bool
@@ -31,32 +31,39 @@ type aim struct {
 	offsetTurns bool
 }
 
-// aim returns the target as the method sees it at now + lead.
-func (t *target) aim(now timing.Time, config *Config) aim {
-	a := aim{
-		line: actuation.Point{Position: t.newest.Position}, age: now.Sub(t.motion.Stamp).Seconds() + config.Lead,
-		yaw: t.yaw, offset: vector(config.Offset), offsetTurns: config.OffsetFrame == offsetInTarget,
+// Line returns the aim at a point that keeps its velocity.
+func Line(point actuation.Point) Aim { return Aim{line: point} }
+
+// Facing returns the aim with that heading.
+func (a Aim) Facing(yaw float64) Aim {
+	a.turns, a.yaw = false, yaw
+	return a
+}
+
+// Aim returns the target as the method sees it at now + lead.
+func (t *Target) Aim(now timing.Time) Aim {
+	settings := &t.settings
+	a := Aim{
+		line: actuation.Point{Position: t.newest.Position}, age: now.Sub(t.motion.Stamp).Seconds() + settings.Lead,
+		yaw: t.heading.yaw, offset: settings.Offset, offsetTurns: settings.OffsetTurns,
 	}
-	if config.Dims == 2 {
-		a.offset.Z = 0
-	}
-	if !config.predicts() {
+	if !settings.Predicts {
 		return a
 	}
-	if config.usesVelocity() && t.newest.HasVelocity {
+	if settings.UsesVelocity && t.newest.HasVelocity {
 		a.line.Position, _, _ = t.motion.At(0)
 		a.line.Velocity = t.newest.Velocity
 	} else {
 		a.curved, a.motion = true, t.motion
 	}
-	if t.turns {
-		a.turns, a.turning, a.yawAge = true, t.turning, now.Sub(t.turning.Stamp).Seconds()+config.Lead
+	if h := &t.heading; h.turns {
+		a.turns, a.turning, a.yawAge = true, h.turning, now.Sub(h.turning.Stamp).Seconds()+settings.Lead
 	}
 	return a
 }
 
-// subject is the target itself, without the offset.
-func (a *aim) subject(t float64) (point actuation.Point) {
+// Subject is the target itself, without the offset.
+func (a *Aim) Subject(t float64) (point actuation.Point) {
 	if a.curved {
 		point.Position, point.Velocity, _ = a.motion.At(a.age + t)
 		return point
@@ -64,7 +71,8 @@ func (a *aim) subject(t float64) (point actuation.Point) {
 	return actuation.Point{Position: r3.Add(a.line.Position, r3.Scale(a.age+t, a.line.Velocity)), Velocity: a.line.Velocity}
 }
 
-func (a *aim) heading(t float64) (yaw, rate float64) {
+// Heading is the target's.
+func (a *Aim) Heading(t float64) (yaw, rate float64) {
 	if !a.turns {
 		return a.yaw, 0
 	}
@@ -72,10 +80,11 @@ func (a *aim) heading(t float64) (yaw, rate float64) {
 	return angle.X, turn.X
 }
 
-func (a *aim) point(t float64) actuation.Point {
-	point, offset := a.subject(t), a.offset
+// Point is the target with the offset.
+func (a *Aim) Point(t float64) actuation.Point {
+	point, offset := a.Subject(t), a.offset
 	if a.offsetTurns {
-		yaw, rate := a.heading(t)
+		yaw, rate := a.Heading(t)
 		sin, cos := math.Sincos(yaw)
 		offset.X, offset.Y = cos*offset.X-sin*offset.Y, sin*offset.X+cos*offset.Y
 		point.Velocity = r3.Add(point.Velocity, r3.Vec{X: -rate * offset.Y, Y: rate * offset.X})

@@ -1,0 +1,215 @@
+package horizon
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+// A Check is the last word on a command: after it, the robot must still be able to stop
+// short of everything. It plays that stop through the learnt response, and trusts nothing
+// of the plan. Whatever is too near already bars only coming nearer.
+type Check struct {
+	Start     *Start
+	Responses *base.Responses
+	Limits    *base.Limits
+	Around    *Surroundings
+	// Period is how long a command holds, in seconds.
+	Period float64
+
+	stop   []passage
+	store  [mostPassages]passage
+	points []plane.Vec
+}
+
+// A passage is a moment of a stop.
+type passage struct {
+	seconds                float64
+	position, facing, step plane.Vec
+}
+
+const mostPassages = 32
+
+var (
+	// The least gaps that a stop keeps, in metres: a laser's noise and a little.
+	pointSkin = 0.03
+	moverSkin = 0.05
+	zoneSkin  = 0.01
+)
+
+// Pass returns the command nearest to wanted, dt after the last, that keeps the limits and
+// leaves room to stop. It reports whether it had to brake for that.
+func (c *Check) Pass(wanted base.Twist, dt float64) (command base.Command, braked bool) {
+	last := c.Start.Command
+	command = c.Limits.Next(last, wanted, dt)
+	if c.Intrusion(command) == 0 {
+		return command, false
+	}
+	// Where no stop is clear any more, nothing is allowed that is worse than the best of them.
+	best := c.Limits.Brake(last, last.Twist.Curvature(), dt)
+	least := c.Intrusion(best)
+	for _, curvature := range [...]float64{0, wanted.Curvature()} {
+		other := c.Limits.Brake(last, curvature, dt)
+		if curvature != 0 || last.Twist.Speed() == 0 {
+			steered := other.Twist
+			steered[base.Turn] = wanted[base.Turn]
+			other = c.Limits.Next(last, steered, dt)
+		}
+		if depth := c.Intrusion(other); depth <= least {
+			best, least = other, depth
+		}
+	}
+	// Brake no harder than is needed.
+	const halvings = 3
+	safe, bold := best.Twist, command.Twist
+	for range halvings {
+		middle := safe.Along(bold, 0.5).Along(safe, -0.5)
+		if trial := c.Limits.Next(last, middle, dt); c.Intrusion(trial) <= least {
+			best, safe = trial, middle
+		} else {
+			bold = middle
+		}
+	}
+	return best, true
+}
+
+// Intrusion returns how far into the surroundings a stop goes that begins after that command.
+func (c *Check) Intrusion(first base.Command) float64 {
+	around := c.Around
+	if around.Map == nil && !around.HasPerson && len(around.Zones.KeepOuts)+len(around.Zones.Walls) == 0 {
+		return 0
+	}
+	c.play(first)
+	depth := max(c.intoZones(), c.intoPoints(), c.intoMovers())
+	if around.HasPerson {
+		depth = max(depth, c.intoPerson())
+	}
+	return depth
+}
+
+// play fills in the stop.
+func (c *Check) play(command base.Command) {
+	// The braking takes about this many steps, and then the lag runs out over this many time constants.
+	const steps, lags = 10, 4
+	l, r, state := c.Limits, c.Responses, c.Start.State
+	speed, turn := command.Twist.Speed(), math.Abs(command.Twist[base.Turn])
+	braking := max(speed/min(l.Acceleration, r.Linear.Ramp)+2*min(l.Acceleration/l.Jerk, math.Sqrt(speed/l.Jerk)), turn/min(l.TurnAcceleration, r.Turn.Ramp))
+	h, curvature := max(braking/steps, c.Period), command.Twist.Curvature()
+
+	c.stop = append(c.store[:0], passage{position: state.Position, facing: plane.Heading(state.Yaw)})
+	advance := func(twist base.Twist, dt float64) {
+		before := c.stop[len(c.stop)-1]
+		state.Advance(r, twist, dt)
+		c.stop = append(c.stop, passage{before.seconds + dt, state.Position, plane.Heading(state.Yaw), state.Position.Sub(before.position)})
+	}
+	advance(command.Twist, c.Period)
+	for len(c.stop) < mostPassages-2 && (command.Twist != base.Twist{} || state.Ramped != base.Twist{}) {
+		next := l.Brake(command, curvature, h)
+		advance(command.Twist.Along(next.Twist, 0.5).Along(command.Twist, -0.5), h)
+		command = next
+	}
+	if lag := max(r.Linear.Lag, r.Turn.Lag); lag > 0 {
+		advance(command.Twist, lag)
+		advance(command.Twist, (lags-1)*lag)
+	}
+}
+
+// lack returns what a gap lacks of the skin, or of the gap at the start if that is less.
+func lack(gap, initial, skin float64) float64 {
+	const rounding = 1e-9 // m
+	return max(0, min(skin, initial)-gap-rounding)
+}
+
+func (c *Check) intoZones() (depth float64) {
+	start := c.stop[0].position
+	for _, circle := range c.Around.Zones.KeepOuts {
+		center := plane.Flat(circle.Center)
+		// A robot that is well inside is on its way out, which may first lead deeper.
+		initial := start.Distance(center) - circle.Radius
+		for i := 1; i < len(c.stop) && initial > -c.Around.Zones.Clearance; i++ {
+			from, to := c.stop[i-1].position, c.stop[i].position
+			depth = max(depth, lack(center.Distance(from.Mix(to, center.Foot(from, to)))-circle.Radius, initial, zoneSkin))
+		}
+	}
+	for _, wall := range c.Around.Zones.Walls {
+		point, normal := plane.Flat(wall.Point), plane.Flat(wall.Normal)
+		for _, p := range c.stop {
+			depth = max(depth, lack(point.Sub(p.position).Dot(normal), point.Sub(start).Dot(normal), zoneSkin))
+		}
+	}
+	return depth
+}
+
+// gap returns how far a point is from the outline at its nearest in the step to a passage.
+func (c *Check) gap(p *passage, point plane.Vec) float64 {
+	offset := point.Sub(p.position)
+	gap, _ := c.Around.Footprint.Gap(offset.Add(sweep(offset, p.step)).Unturn(p.facing))
+	return gap
+}
+
+func (c *Check) intoPoints() (depth float64) {
+	if c.Around.Map == nil {
+		return 0
+	}
+	start, reach := &c.stop[0], c.Around.Footprint.Outer+pointSkin
+	center, radius := start.position.Mix(c.stop[len(c.stop)-1].position, 0.5), 0.0
+	for _, p := range c.stop {
+		radius = max(radius, p.position.Distance(center))
+	}
+	c.points = c.Around.Map.Around(c.points[:0], center, radius+reach)
+	for i := 1; i < len(c.stop); i++ {
+		p := &c.stop[i]
+		near := reach + p.step.Norm()
+		for _, point := range c.points {
+			if point.Sub(p.position).Norm2() > near*near {
+				continue
+			}
+			if gap := c.gap(p, point); gap < pointSkin {
+				depth = max(depth, lack(gap, c.gap(start, point), pointSkin))
+			}
+		}
+	}
+	return depth
+}
+
+// closing reports whether the robot drives towards a point in the step to a passage. What
+// runs into a robot that stands or flees is not the robot's to prevent by braking.
+func (p *passage) closing(point plane.Vec) bool {
+	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0
+}
+
+func (c *Check) intoMovers() (depth float64) {
+	for _, m := range c.Around.Movers {
+		for i := 1; i < len(c.stop); i++ {
+			p := &c.stop[i]
+			center, near := m.Center.Along(m.Velocity, p.seconds), c.Around.Footprint.Outer+m.Radius+moverSkin+p.step.Norm()
+			if center.Sub(p.position).Norm2() < near*near && p.closing(center) {
+				// It counts by how far the robot drives while it is too near.
+				if c.gap(p, center)-m.Radius < moverSkin {
+					depth += p.step.Norm()
+				}
+			}
+		}
+	}
+	return depth
+}
+
+func (c *Check) intoPerson() (depth float64) {
+	person := &c.Around.Person
+	course, speed := person.Velocity.Split()
+	seen := person.Position.Along(person.Velocity, -person.Unseen)
+	brakes := person.Braking > 0 && course.Dot(person.Position.Sub(c.stop[0].position)) > 0
+	for i := 1; i < len(c.stop); i++ {
+		p := &c.stop[i]
+		walked := speed * (person.Unseen + p.seconds)
+		if brakes {
+			t := min(person.Unseen+p.seconds, speed/person.Braking)
+			walked = t * (speed - person.Braking*t/2)
+		}
+		if at := seen.Along(course, walked); p.closing(at) && at.Distance(p.position) < person.Contact {
+			depth += min(p.step.Norm(), person.Contact-at.Distance(p.position))
+		}
+	}
+	return depth
+}

@@ -1,0 +1,108 @@
+package horizon
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+)
+
+// A Task is the critic that says what the robot is to do.
+type Task interface {
+	Critic
+	effort() Effort
+	// guide returns the way that the task leads along, and how far along it to be.
+	guide() (way *route.Way, from float64, marks *[Knots + 1]mark)
+}
+
+var (
+	courseLane     = penalty{150.0, 0.12}
+	courseHeading  = penalty{3.0, 0.8}
+	courseProgress = penalty{20.0, 0.3}
+	courseEffort   = Effort{acceleration: 0.15, jerk: 0.02, turnAcceleration: 0.06, turnJerk: 0.004}
+)
+
+// Course is the task of driving along a way, for a base that cannot slide.
+type Course struct {
+	way       *route.Way
+	from      float64
+	backwards bool
+	reverses  bool
+	marks     [Knots + 1]mark
+
+	stations [Knots + 1]route.Station
+	yaws     [Knots + 1]float64
+}
+
+// A Bound limits how far along a way the robot may be after some seconds, and says how
+// fast that limit is moving then.
+type Bound func(seconds float64) (arc, speed float64)
+
+// Set makes the course ready for a tick. The way must have its profile, and the robot is
+// that far along it.
+func (c *Course) Set(way *route.Way, from float64, start *Start, pace *Pace, bound Bound, backwards, reverses bool) {
+	c.way, c.from, c.backwards, c.reverses = way, from, backwards, reverses
+	cursor, facing := way.Cursor(), start.Yaw
+	if backwards {
+		facing += math.Pi
+	}
+	direction := cursor.At(from).Direction
+	speed := start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).Dot(direction)
+	c.marks = along(way, from, speed, pace.Pivot(direction.Angle()-facing), pace, bound)
+}
+
+// along returns the marks on a way, from that far along it.
+func along(way *route.Way, from, speed, wait float64, pace *Pace, bound Bound) [Knots + 1]mark {
+	cursor := way.Cursor()
+	marks := pace.travel(speed, wait, func(seconds, distance float64) float64 {
+		arc, speed := bound(seconds)
+		return min(cursor.Fastest(from+distance), speed+pace.approach(arc-from-distance))
+	})
+	for k := range marks {
+		// A stop is approached in whole steps, which would leave its last centimetres undriven.
+		arc, speed := bound(Times[k])
+		if k > 0 && marks[k].speed <= speed && Times[k] > wait && arc-from-marks[k].distance < pace.Acceleration*Times[k]*Times[k]/2 && arc-from-marks[k].distance < 0.1 {
+			marks[k].distance = arc - from
+		}
+		if marks[k].distance >= arc-from {
+			marks[k] = mark{arc - from, speed}
+		}
+	}
+	return marks
+}
+
+func (c *Course) effort() Effort {
+	effort := courseEffort
+	if !c.reverses {
+		effort.gear = 1
+	}
+	return effort
+}
+
+func (c *Course) guide() (*route.Way, float64, *[Knots + 1]mark) { return c.way, c.from, &c.marks }
+
+// Anchor implements Critic.
+func (c *Course) Anchor(t *Trajectory) {
+	cursor, yaw, reach := c.way.Cursor(), t[0].Yaw, c.from
+	cursor.At(c.from)
+	for k := range t {
+		// Cutting a corner gains way, but not without bound.
+		reach += 2 * t[k].Step.Norm()
+		c.stations[k] = cursor.Abreast(t[k].Position, reach)
+		direction := c.stations[k].Direction
+		if c.backwards {
+			direction = direction.Scale(-1)
+		}
+		yaw = unwrap(direction.Angle(), yaw)
+		c.yaws[k] = yaw
+	}
+}
+
+// Judge implements Critic.
+func (c *Course) Judge(s *Stage) {
+	station, mark := &c.stations[s.K], c.marks[s.K]
+	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
+	s.charge(courseLane, offset.Dot(across), slope{position: across})
+	s.charge(courseHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
+	s.charge(courseProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
+}

@@ -1,0 +1,111 @@
+package horizon
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/objective"
+)
+
+// Effort is the price of unsmooth commands: weights on the squares of their rates.
+type Effort struct {
+	acceleration, jerk         float64
+	turnAcceleration, turnJerk float64
+	// Gear is +1 or −1 to drive only that way, and 0 for either.
+	gear float64
+}
+
+// addEffort charges the acceleration at knot k, and the jerk on the way to it.
+func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
+	h, n := span(k), len(dst.Gradient)
+	rates, before := &c.trajectory[k].Command.Rate, &c.trajectory[k-1].Command.Rate
+	for a, rate := range rates[:c.axes] {
+		acceleration, jerk, most := h*c.effort.acceleration, c.effort.jerk/h, c.limits.Jerk*h
+		if a == base.Turn {
+			acceleration, jerk, most = h*c.effort.turnAcceleration, c.effort.turnJerk/h, math.Inf(1)
+		}
+		change := rate - before[a]
+		dst.Value += (acceleration*rate*rate + jerk*change*change) / 2
+		force := jerk * change
+		if excess := math.Abs(change) - most; excess > 0 {
+			dst.Value += overJerk / h * excess * excess / 2
+			force, jerk = force+overJerk/h*math.Copysign(excess, change), jerk+overJerk/h
+		}
+		if n == 0 {
+			continue
+		}
+		i, j := (k-1)*c.axes+a, (k-2)*c.axes+a
+		if dst.Gradient[i] += acceleration*rate + force; k > 1 {
+			dst.Gradient[j] -= force
+		}
+		if len(dst.Hessian) == 0 {
+			continue
+		}
+		if dst.Hessian[i*n+i] += acceleration + jerk; k > 1 {
+			dst.Hessian[j*n+j] += jerk
+			dst.Hessian[i*n+j] -= jerk
+		}
+	}
+}
+
+// The weights on the squares of what exceeds a limit. They are soft, since stiff ones stall
+// a Newton step, and the clamp comes afterwards in any case.
+var (
+	overSpeed            = 100.0
+	overTurnRate         = 30.0
+	overSteering         = 300.0
+	overAcceleration     = 20.0
+	overTurnAcceleration = 5.0
+	overJerk             = 1.0
+)
+
+// unitMap[k] picks the unknowns of knot k.
+var unitMap = func() (m [Knots + 1][Knots]float64) {
+	for k := 1; k <= Knots; k++ {
+		m[k][k-1] = 1
+	}
+	return m
+}()
+
+// addLimits charges what the command at knot k has beyond the limits.
+func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
+	l, twist, rate := &c.limits, c.trajectory[k].Command.Twist, c.trajectory[k].Command.Rate
+	over := func(weights *[Knots]float64, weight, excess float64, by base.Twist) {
+		weight *= span(k)
+		dst.Value += weight * excess * excess / 2
+		c.addLinear(dst, weights, k, by, weight*excess, weight)
+	}
+	speed, turn, side := twist.Speed(), math.Abs(twist[base.Turn]), math.Copysign(1, twist[base.Turn])
+	if excess := speed + turn*l.WheelTrack/2 - l.Speed; excess > 0 {
+		over(&commandMap[k], overSpeed, excess, slopeOf(twist, 1/speed, side*l.WheelTrack/2))
+	}
+	if excess := -c.effort.gear * twist[base.Forward]; excess > 0 {
+		over(&commandMap[k], overSpeed, excess, base.Twist{base.Forward: -c.effort.gear})
+	}
+	if excess := turn - l.TurnRate; excess > 0 {
+		over(&commandMap[k], overTurnRate, excess, base.Twist{base.Turn: side})
+	}
+	if excess := speed*turn - base.CorneringShare*l.Acceleration; excess > 0 {
+		over(&commandMap[k], overTurnRate, excess, slopeOf(twist, turn/speed, side*speed))
+	}
+	if radius := l.Model.TurnRadius(); turn*radius > speed && radius > 0 {
+		gear := c.effort.gear
+		if gear == 0 {
+			gear = math.Copysign(1, twist[base.Forward])
+		}
+		over(&commandMap[k], overSteering/(1+radius*radius), turn*radius-speed, base.Twist{base.Forward: -gear, base.Turn: side * radius})
+	}
+	if size := rate.Speed(); size > l.Acceleration {
+		over(&unitMap[k], overAcceleration, size-l.Acceleration, slopeOf(rate, 1/size, 0))
+	}
+	if excess := math.Abs(rate[base.Turn]) - l.TurnAcceleration; excess > 0 {
+		over(&unitMap[k], overTurnAcceleration, excess, base.Twist{base.Turn: math.Copysign(1, rate[base.Turn])})
+	}
+}
+
+// slopeOf returns the linear part of a twist times a factor, with that turn.
+func slopeOf(twist base.Twist, factor, turn float64) base.Twist {
+	twist = base.Twist{}.Along(twist, min(factor, base.Boundless))
+	twist[base.Turn] = turn
+	return twist
+}

@@ -1,0 +1,134 @@
+package horizon
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+)
+
+var (
+	spotPlace   = penalty{30.0, 0.3}
+	spotHeading = penalty{3.0, 0.8}
+	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
+)
+
+// Spot is the task of being at a point, which may move.
+type Spot struct {
+	way    *route.Way
+	from   float64
+	marks  [Knots + 1]mark
+	style  Effort
+	place  penalty
+	points [Knots + 1]actuation.Point
+	yaws   [Knots + 1]float64
+}
+
+// Trace makes a base that slides follow a way, facing along it unless a yaw is given.
+func (s *Spot) Trace(way *route.Way, from float64, start *Start, pace *Pace, bound Bound) {
+	cursor := way.Cursor()
+	velocity := start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).At(start.Command.Twist.Linear().Z)
+	s.way, s.from, s.style, s.place = way, from, courseEffort, penalty{courseLane.weight / 2, courseLane.width}
+	s.marks = along(way, from, r3.Dot(velocity, tangent(&cursor, from)), 0, pace, bound)
+	yaw := start.Yaw
+	for k, m := range s.marks {
+		station := cursor.At(from + m.distance)
+		yaw = unwrap(station.Direction.Angle(), yaw)
+		s.points[k] = actuation.Point{Position: station.Point.At(station.Height), Velocity: r3.Scale(m.speed, tangent(&cursor, station.Arc))}
+		s.yaws[k] = yaw
+	}
+}
+
+func tangent(cursor *route.Cursor, arc float64) r3.Vec {
+	const step = 0.01 // m
+	a, b := cursor.At(arc-step), cursor.At(arc+step)
+	return r3.Scale(1/(2*step), r3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
+}
+
+// Chase makes the robot go to a goal that keeps its velocity, as of the start. It faces
+// the way that it must go, once that is further than the tolerance. The way is scratch space.
+func (s *Spot) Chase(goal actuation.Point, tolerance float64, way *route.Way, start *Start, pace *Pace, backwards, reverses bool) {
+	// A moving goal is steered for where it will be in this many seconds.
+	const lead = 1.0
+	here, facing := start.Position.At(start.Height), plane.Heading(start.Yaw)
+	if s.style, s.place = spotEffort, spotPlace; !reverses {
+		s.style.gear = 1
+	}
+	gap := r3.Sub(goal.Position, here)
+	distance := plane.Length(gap)
+	direction := r3.Scale(1/max(distance, 1e-9), gap)
+	course := plane.Flat(gap).Along(plane.Flat(goal.Velocity), lead)
+	if backwards {
+		facing = facing.Scale(-1)
+	}
+	var wait float64
+	if course.Norm() > tolerance {
+		wait = pace.Pivot(course.Unturn(facing).Angle())
+	}
+	receding := r3.Dot(goal.Velocity, direction)
+	speed := r3.Dot(start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).At(start.Command.Twist.Linear().Z), direction)
+	s.marks = pace.travel(speed, wait, func(seconds, travelled float64) float64 {
+		return max(0, receding) + pace.approach(distance+receding*seconds-travelled-pace.slack)
+	})
+	yaw := start.Yaw
+	for k, m := range s.marks {
+		point := actuation.Point{Position: r3.Add(goal.Position, r3.Scale(Times[k], goal.Velocity)), Velocity: goal.Velocity}
+		if behind := distance + receding*Times[k] - m.distance - pace.slack; behind > 0 {
+			point.Position = r3.Sub(point.Position, r3.Scale(behind, direction))
+			point.Velocity = r3.Add(point.Velocity, r3.Scale(m.speed-receding, direction))
+		}
+		if course.Norm() > tolerance {
+			left := plane.Flat(gap).Scale(math.Exp(-m.distance/max(distance, tolerance))).Along(plane.Flat(goal.Velocity), lead)
+			yaw = unwrap(start.Yaw+left.Unturn(facing).Angle(), yaw)
+		}
+		s.points[k], s.yaws[k] = point, yaw
+	}
+	way.Clear()
+	way.Add(here)
+	way.Add(s.points[Knots].Position)
+	way.Finish(facing)
+	s.way, s.from = way, 0
+	for k := range s.marks {
+		s.marks[k].distance = plane.Apart(s.points[k].Position, here)
+	}
+}
+
+// Face makes the robot keep that yaw, wherever it goes.
+func (s *Spot) Face(yaw float64, start *Start) {
+	for k := range s.yaws {
+		s.yaws[k] = unwrap(yaw, start.Yaw)
+	}
+}
+
+// Watch makes the robot face a point that keeps its velocity, while that is further than the tolerance.
+func (s *Spot) Watch(point actuation.Point, tolerance float64, start *Start) {
+	yaw := start.Yaw
+	for k := range s.yaws {
+		if sight := plane.Flat(r3.Sub(point.Position, s.points[k].Position)).Along(plane.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
+			yaw = unwrap(sight.Angle(), yaw)
+		}
+		s.yaws[k] = yaw
+	}
+}
+
+func (s *Spot) effort() Effort { return s.style }
+
+func (s *Spot) guide() (*route.Way, float64, *[Knots + 1]mark) { return s.way, s.from, &s.marks }
+
+// Anchor implements Critic.
+func (s *Spot) Anchor(*Trajectory) {}
+
+// Judge implements Critic.
+func (s *Spot) Judge(stage *Stage) {
+	point := &s.points[stage.K]
+	miss := stage.Position.Sub(plane.Flat(point.Position)).Along(plane.Flat(point.Velocity), -stage.Shift)
+	direction, distance := miss.Split()
+	stage.charge(s.place, distance, slope{position: direction})
+	// Across the miss the penalty curves too, though it has no slope there.
+	stage.charge(penalty{weight: s.place.weight / math.Sqrt(1+distance*distance/(s.place.width*s.place.width))}, 0, slope{position: direction.Left()})
+	stage.chargeHeight(s.place, stage.Height-point.Position.Z-stage.Shift*point.Velocity.Z)
+	stage.charge(spotHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})
+}

@@ -1,0 +1,258 @@
+package pilot
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/controller/internal/horizon"
+	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// along is what the pilot remembers of a path.
+type along struct {
+	stage stage
+	// geared says that the gear for this leg has been chosen.
+	geared bool
+}
+
+// The stages of a path.
+type stage uint8
+
+const (
+	driving stage = iota
+	homing        // beside the end, so making straight for it
+	turning       // at the end, to the final heading
+)
+
+// Replan notes that the path is another, for a robot that may be on the same errand.
+func (p *Pilot) Replan() { p.along = along{} }
+
+// FollowPath drives along a path, and ends it on arrival.
+func (p *Pilot) FollowPath(tick *Tick, path *route.Path) Result {
+	p.predict(tick)
+	p.pacePath(path)
+	if p.settings.Tether != nil {
+		p.tether.Set(p.settings.Tether, plane.Vec{}, false)
+		p.problem.Tether = &p.tether
+	}
+	path.Locate(actuation.Point{Position: p.here(), Velocity: p.velocity().At(0)}, tick.Elapsed)
+	if left, final := path.LegLeft(); !final && left <= p.settings.Tolerance && p.velocity().Norm() <= p.settings.Tolerance/settling {
+		path.NextLeg()
+		p.Replan()
+		p.senses.navigator.Reset()
+	}
+
+	var advice obstacles.Advice
+	var task horizon.Task
+	var tolerance float64
+	if p.watchful() {
+		advice = p.surveyPath(tick, path)
+	}
+	if diverts(&advice) {
+		task = p.detourPath(tick, path, &advice)
+		if advice.Blockage != "" {
+			tolerance = waitingRoom
+		}
+	} else {
+		task = p.pathTask(tick, path)
+	}
+	result := p.drive(tick, task, tolerance)
+	result.Goal, result.Blockage = path.Foot(), p.blockage(&advice, !path.Early(tick.Now))
+	p.finish(tick, path, &result)
+	return result
+}
+
+// settling is the time, in seconds, within which a robot that counts as standing could cross the tolerance.
+const settling = 0.5
+
+// velocity returns the robot's at the plan's start, in the fixed frame.
+func (p *Pilot) velocity() plane.Vec {
+	start := &p.problem.Start
+	return start.Velocity(&p.problem.Responses).Along(start.Slip, 1).Level().Turn(plane.Heading(start.Yaw))
+}
+
+func (p *Pilot) pacePath(path *route.Path) {
+	// Without a schedule, some speed is left for corrections.
+	const cruise = 0.97
+	if path.Timed() {
+		// Whoever planned the schedule knows the robot, so it gets nearly everything.
+		const nearly = 0.9
+		limits := &p.problem.Limits
+		p.pace.Acceleration, p.pace.Cornering = nearly*min(limits.Acceleration, limits.Jerk), base.CorneringShare*limits.Acceleration
+		return
+	}
+	if p.pace.Speed *= cruise; p.settings.PathSpeed > 0 {
+		p.pace.Speed = min(p.pace.Speed, p.settings.PathSpeed)
+	}
+}
+
+// merge returns how far beyond the progress a robot should make for, and whether it is
+// so far off the path, or a car so askew, that it has to.
+func (p *Pilot) merge(path *route.Path) (distance float64, off bool) {
+	radius, apart := p.limits.Model.TurnRadius(), plane.Apart(path.Foot(), p.here())
+	if !p.along.geared {
+		direction := path.Direction()
+		if apart > route.Near {
+			direction, _ = plane.Flat(path.Foot()).Sub(p.problem.Start.Position).Split()
+		}
+		p.shift(direction)
+		p.along.geared = true
+	}
+	if radius > 0 {
+		return max(2*radius, route.Near), apart > route.Near+radius/2 || path.Direction().Dot(p.facing()) < 0
+	}
+	return route.Near * 0.8, apart > route.Near
+}
+
+// surveyPath asks the navigator about the leg ahead.
+func (p *Pilot) surveyPath(tick *Tick, path *route.Path) obstacles.Advice {
+	// It looks this far ahead in steps of this, in metres.
+	const sight, step = 15, 0.16
+	from, off := p.merge(path)
+	if p.query = p.query[:0]; off && (!p.detouring || !path.Begun()) {
+		p.query = append(p.query, p.problem.Start.Position)
+	} else {
+		from, off = 0, false
+	}
+	ends, to := false, max(sight, p.reach())
+	// To get round a large keep-out, it must see the far side.
+	for spacing := step * to / sight; ; from, to, spacing = to, 4*to, 8*spacing {
+		p.line, ends = path.Ahead(p.line[:0], from, to, spacing)
+		for _, point := range p.line[:min(len(p.line), cap(p.query)-len(p.query))] {
+			p.query = append(p.query, plane.Flat(point))
+		}
+		if ends || len(p.query) == cap(p.query) || !p.inKeepOut(p.query[len(p.query)-1]) {
+			break
+		}
+	}
+	slack := math.Inf(1)
+	if ends {
+		slack = p.settings.Tolerance
+	}
+	advice := p.advise(tick, slack)
+	if n := len(advice.Detour); n > 0 && !advice.Halt && advice.Detour[n-1].Distance(p.problem.Start.Position) < 2*route.Near {
+		path.Skip(advice.Rejoin)
+	}
+	return advice
+}
+
+func (p *Pilot) inKeepOut(point plane.Vec) bool {
+	keepOuts := actuation.Zones{KeepOuts: p.settings.Zones.KeepOuts}
+	return keepOuts.Distance(point.At(0)) < p.reach()
+}
+
+func (p *Pilot) detourPath(tick *Tick, path *route.Path, advice *obstacles.Advice) horizon.Task {
+	length := p.layDetour(advice, path.Foot().Z)
+	left, _ := path.LegLeft()
+	stops := length <= p.way.Length()+p.spacing() && (halts(advice) || left < length+route.Near)
+	p.along.stage = driving
+	return p.alongWay(func(seconds float64) (arc, speed float64) {
+		if !path.Timed() {
+			return length, 0
+		}
+		due, speed := p.due(tick, path, seconds)
+		return min(length, max(0, due)), speed
+	}, stops, p.backwards || advice.Backward)
+}
+
+// due returns how far beyond the progress the schedule is at a time of the plan, and its speed.
+func (p *Pilot) due(tick *Tick, path *route.Path, seconds float64) (distance, speed float64) {
+	// The schedule's speed is taken over this time either way, to smooth its steps.
+	const window = 0.1 // s
+	at := tick.Now.Add(timing.Seconds(p.settings.Lead))
+	seconds += p.ahead
+	return path.Due(at, seconds), (path.Due(at, seconds+window) - path.Due(at, seconds-window)) / (2 * window)
+}
+
+func (p *Pilot) pathTask(tick *Tick, path *route.Path) horizon.Task {
+	start, model, tolerance := &p.problem.Start, p.limits.Model, p.settings.Tolerance
+	left, final := path.LegLeft()
+	miss := plane.Apart(path.End(), p.here())
+	if p.along.stage == driving && final && left <= tolerance/2 && miss > tolerance && model.TurnRadius() == 0 {
+		p.along.stage = homing
+	}
+	if p.along.stage != driving {
+		end, near := actuation.Point{Position: path.End()}, tolerance/2
+		if p.along.stage == turning {
+			near = math.Inf(1)
+		}
+		direction, _ := plane.Flat(end.Position).Sub(start.Position).Split()
+		p.shift(direction)
+		p.spot.Chase(end, near, &p.way, start, &p.pace, p.backwards, model.Reverses())
+		if yaw, wanted := path.FinalYaw(); wanted && (p.along.stage == turning || base.Slides(model)) {
+			p.spot.Face(yaw, start)
+		} else if base.Slides(model) {
+			p.spot.Face(start.Yaw, start)
+		}
+		return &p.spot
+	}
+
+	// A little of what lies behind is kept, for a robot that its localiser has put back.
+	const behind = 0.1 // m
+	from, off := p.merge(path)
+	if !off {
+		from = -behind
+	}
+	spacing, reach := p.spacing(), p.reach()
+	var stops bool
+	p.line, stops = path.Ahead(p.line[:0], from, reach, spacing)
+	if p.way.Clear(); off {
+		p.setOut(plane.Flat(p.line[0]))
+		stops = p.way.Reach(p.line[0], spacing, reach) && stops
+	}
+	for _, point := range p.line {
+		if p.way.Length() > reach+behind+spacing || !p.way.Add(point) {
+			stops = false
+			break
+		}
+	}
+	end := math.Inf(1)
+	if stops {
+		end = p.way.Length()
+	}
+	p.way.Finish(p.facing())
+	progress := p.way.Locate(p.here())
+	return p.alongWay(func(seconds float64) (arc, speed float64) {
+		if !path.Timed() || off {
+			return end, 0
+		}
+		due, speed := p.due(tick, path, seconds)
+		if progress+due >= end {
+			return end, 0
+		}
+		return progress + max(0, due), speed
+	}, stops, p.backwards)
+}
+
+// finish moves on through the last stages, and ends the path once the robot is there.
+func (p *Pilot) finish(tick *Tick, path *route.Path, result *Result) {
+	// A final heading is met within this angle and turn rate.
+	const aligned, still = 0.03, 0.1
+	left, final := path.LegLeft()
+	tolerance, start := p.settings.Tolerance, &p.problem.Start
+	if !final || left > 2*tolerance || path.Early(tick.Now.Add(timing.Seconds(p.settings.Lead))) {
+		return
+	}
+	miss, velocity := plane.Apart(path.End(), p.here()), p.velocity()
+	speed := math.Hypot(velocity.Norm(), start.Lagged[base.Up])
+	coasting := p.problem.Responses.Linear.Lag + p.command.Twist.Speed()/p.problem.Limits.Acceleration
+	rested := plane.Apart(path.End(), start.Position.Along(velocity, coasting).At(start.Height))
+	// It settles anywhere within the tolerance, but not before it has tried for better.
+	tried := rested <= tolerance/3 || speed <= tolerance/10 && p.command.Twist.Speed() <= tolerance/5
+	yaw, wanted := path.FinalYaw()
+	switch car := p.limits.Model.TurnRadius() > 0; {
+	case miss > tolerance && car && left <= tolerance/2 && speed <= tolerance/settling:
+		result.Blockage = "the path's end is beside the car"
+	case miss > tolerance && p.along.stage == turning:
+		p.along.stage = homing
+	case miss > tolerance || rested > tolerance || speed > tolerance/settling || !tried && p.along.stage != turning:
+	case !wanted || car || math.Abs(plane.Wrap(yaw-start.Yaw)) < aligned && math.Abs(start.Lagged[base.Turn]) < still:
+		path.Arrive()
+	default:
+		p.along.stage = turning
+	}
+}

@@ -1,0 +1,323 @@
+// Package pilot drives a base. Each tick it turns a target or a path into a task, has
+// the plan tracked, and lets the plan's first command through the limits and the last check.
+package pilot
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/controller/internal/horizon"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/objective"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// Settings are those of the controller that concern driving.
+type Settings struct {
+	Limits  base.Limits
+	Options tracking.Options
+	// Virtual says that the base is only the waypoint, which does as it is told.
+	Virtual bool
+
+	Footprint plane.Footprint
+	Zones     actuation.Zones
+	Tether    *objective.Tether
+
+	Standoff, TargetBraking, Lead float64
+	Offset                        r3.Vec
+	OffsetTurns, KeepsTrail       bool
+	Heading                       target.Facing
+
+	// PathSpeed is 0 for as fast as the limits allow.
+	PathSpeed, Tolerance float64
+}
+
+// Tick is what every step needs to know.
+type Tick struct {
+	Now timing.Time
+	// Elapsed is the time since the last command and Period the usual one, in seconds.
+	Elapsed, Period float64
+	Budget          timing.Budget
+	// Waypoint and Leash concern a virtual base: where it is, and how far it may get from the robot.
+	Waypoint actuation.Pose
+	Leash    actuation.Leash
+	Without  Ablation
+}
+
+// Ablation names parts of the method to leave out, to measure what they earn.
+type Ablation struct{ Prediction, WarmStart bool }
+
+// Result is how a tick went.
+type Result struct {
+	tracking.Result
+	Command actuation.Command
+	// Pose is where the plan has the robot at the tick's time plus the lead.
+	Pose actuation.Pose
+	// Goal is where it would be if nothing held it back.
+	Goal         r3.Vec
+	SpeedLimited bool
+	// Blockage says why there is no way, if there is none.
+	Blockage string
+}
+
+// A Pilot drives one base.
+type Pilot struct {
+	settings Settings
+	// limits are the settings', except while the former ones are needed to stop.
+	limits   base.Limits
+	observer *base.Observer
+	planner  *horizon.Planner
+	check    horizon.Check
+	senses   senses
+
+	command base.Command
+	jerk    base.Twist
+
+	// The rest is the tick's problem, kept for its storage.
+	problem horizon.Problem
+	pace    horizon.Pace
+	// ahead is how many seconds after the tick the plan starts.
+	ahead  float64
+	course horizon.Course
+	spot   horizon.Spot
+	follow horizon.Follow
+	tether horizon.Tether
+	way    route.Way
+	line   []r3.Vec
+	query  []plane.Vec
+
+	errand
+}
+
+// errand is what lasts as long as the robot is after one thing.
+type errand struct {
+	rest      rest
+	stall     stall
+	backwards bool
+	detouring bool
+	behind    behind
+	along     along
+}
+
+// New returns a pilot whose base stands.
+func New(settings Settings) (*Pilot, error) {
+	planner, err := horizon.NewPlanner(settings.Limits.Model.Axes())
+	if err != nil {
+		return nil, err
+	}
+	p := &Pilot{
+		limits: settings.Limits, observer: base.NewObserver(), planner: planner,
+		line: make([]r3.Vec, 0, route.MostWayNodes), query: make([]plane.Vec, 0, 2*route.MostWayNodes),
+	}
+	return p, p.Configure(settings)
+}
+
+// Configure changes the settings, but not the base's axes. The plan goes on.
+func (p *Pilot) Configure(settings Settings) error {
+	p.planner.Prepare()
+	if err := p.planner.Configure(settings.Options); err != nil {
+		return err
+	}
+	p.settings = settings
+	p.senses.reserve(&p.settings.Zones)
+	return nil
+}
+
+// ObserveOdometry takes the robot's pose.
+func (p *Pilot) ObserveOdometry(stamp timing.Time, pose actuation.Pose) {
+	if !p.settings.Virtual {
+		p.observer.Observe(stamp, plane.Pose{Position: plane.Flat(pose.Position), Yaw: pose.Yaw}, pose.Position.Z)
+	}
+}
+
+// Forget drops all that was timed or placed, as the clock or the frame has changed.
+func (p *Pilot) Forget() {
+	p.observer.Forget()
+	p.senses.forget()
+	p.Abandon()
+}
+
+// Abandon ends the errand. The plan goes on, so that the next one takes over at speed.
+func (p *Pilot) Abandon() {
+	p.errand = errand{backwards: p.backwards && p.command.Twist[base.Forward] < 0}
+	p.senses.navigator.Reset()
+}
+
+// Prepare does the part of the next tick that need not wait for it.
+func (p *Pilot) Prepare() { p.planner.Prepare() }
+
+// Moving reports whether the last command was anything but zero.
+func (p *Pilot) Moving() bool { return p.command.Twist != base.Twist{} }
+
+// Halt notes that the base was told to stop at once.
+func (p *Pilot) Halt(now timing.Time) {
+	p.planner.Reset()
+	p.send(now, base.Command{}, 1)
+	p.jerk = base.Twist{}
+}
+
+// Brake returns the next command on the way to a standstill, along the same curve.
+func (p *Pilot) Brake(tick *Tick) actuation.Command {
+	p.planner.Reset()
+	if p.Moving() {
+		p.begin(tick)
+	}
+	if tick.Elapsed > 0 {
+		p.send(tick.Now, p.limits.Brake(p.command, p.command.Twist.Curvature(), tick.Elapsed), tick.Elapsed)
+	}
+	return published(p.command.Twist)
+}
+
+// predict moves the plan on to the tick, and begins that.
+func (p *Pilot) predict(tick *Tick) {
+	if tick.Without.WarmStart {
+		p.planner.Reset()
+	}
+	p.planner.Predict(tick.Now, !tick.Without.Prediction)
+	p.begin(tick)
+}
+
+// begin finds where the plan starts and what is around it.
+func (p *Pilot) begin(tick *Tick) {
+	start, responses := &p.problem.Start, &p.problem.Responses
+	if p.settings.Virtual {
+		w := tick.Waypoint
+		velocity := plane.Flat(w.Velocity).Unturn(plane.Heading(w.Yaw))
+		p.command.Twist = base.Twist{base.Forward: velocity.X, base.Left: velocity.Y, base.Up: w.Velocity.Z, base.Turn: w.YawRate}
+		pose := plane.Pose{Position: plane.Flat(w.Position), Yaw: w.Yaw}
+		*responses, p.ahead = base.Instant, -tick.Elapsed
+		*start = horizon.Start{State: base.State{Pose: pose, Height: w.Position.Z, Ramped: p.command.Twist, Lagged: p.command.Twist}}
+	} else {
+		// A command is held for a period, so it stands for the middle of that.
+		*responses = p.observer.Responses()
+		p.ahead = responses.Linear.DeadTime - min(tick.Elapsed, tick.Period)/2
+		*start = horizon.Start{State: p.observer.Predict(tick.Now.Add(timing.Seconds(p.ahead))), Slip: p.observer.Slip()}
+	}
+	start.Command, start.Jerk = p.command, p.jerk
+	p.senses.look(&p.settings, start, tick.Now.Add(timing.Seconds(p.ahead)), p.reach())
+	p.problem.Around, p.problem.Tether = &p.senses.around, nil
+	p.check.Start, p.check.Responses, p.check.Limits, p.check.Around = start, responses, &p.limits, &p.senses.around
+	p.check.Period = tick.Period
+	p.adoptLimits()
+
+	// The plan does not count on more than the base's own ramps give.
+	limits := &p.problem.Limits
+	*limits = p.limits
+	limits.Acceleration = min(limits.Acceleration, responses.Linear.Ramp)
+	limits.TurnAcceleration = min(limits.TurnAcceleration, responses.Turn.Ramp)
+	p.pace = horizon.NewPace(limits)
+	p.pace.Speed *= min(1, responses.Linear.Gain)
+	p.pace.TurnRate *= min(1, responses.Turn.Gain)
+	if leash := tick.Leash; leash.Length > 0 {
+		slack := leash.Length - plane.Apart(tick.Waypoint.Position, leash.Robot.Position)
+		p.pace.Speed = min(p.pace.Speed, max(0, plane.Length(leash.Robot.Velocity)+slack/leashTime))
+	}
+}
+
+// leashTime is how many seconds a virtual base takes to use up the slack of its leash.
+const leashTime = 0.5
+
+// reach returns how far the robot could get within the plan and a stop after it, in metres.
+func (p *Pilot) reach() float64 {
+	seconds := horizon.Times[horizon.Knots]
+	speed := max(p.command.Twist.Speed(), min(p.limits.Speed, p.command.Twist.Speed()+p.limits.Acceleration*seconds))
+	return speed*(seconds+speed/p.limits.Acceleration) + route.Near
+}
+
+// adoptLimits puts the settings' limits in force, once the robot can stop short under them.
+func (p *Pilot) adoptLimits() {
+	former := p.limits
+	if p.limits = p.settings.Limits; former == p.limits || !p.Moving() || p.check.Intrusion(p.command) == 0 {
+		return
+	}
+	p.limits.Acceleration = max(p.limits.Acceleration, former.Acceleration)
+	p.limits.TurnAcceleration = max(p.limits.TurnAcceleration, former.TurnAcceleration)
+	p.limits.Jerk = max(p.limits.Jerk, former.Jerk)
+}
+
+// drive has the plan corrected for the task, and sends its first command. Within the
+// tolerance of where it belongs the robot may rest; at 0 it never does.
+func (p *Pilot) drive(tick *Tick, task horizon.Task, tolerance float64) (result Result) {
+	p.problem.Task = task
+	result.Result = p.planner.Correct(&p.problem, tick.Budget)
+	plan := p.planner.Plan()
+	wanted := plan.Command(tick.Elapsed)
+	if result.NotFinite = result.NotFinite || !plane.Usable(wanted.Linear()) || !plane.UsableNumber(wanted[base.Turn]); result.NotFinite {
+		return result
+	}
+	if tick.Elapsed > 0 {
+		resting := p.rest.update(plan, tolerance, p.planner.Pressed())
+		switch {
+		case p.limits != p.settings.Limits:
+			wanted = p.limits.Brake(p.command, p.command.Twist.Curvature(), tick.Elapsed).Twist
+		case resting:
+			wanted = p.ease(tick.Elapsed)
+		}
+		command, braked := p.check.Pass(wanted, tick.Elapsed)
+		p.send(tick.Now, command, tick.Elapsed)
+		p.stall.update(tick, p.problem.Start.Pose, braked || p.planner.Pressed() || p.problem.Tether != nil)
+	}
+	const nearly = 0.99
+	result.Command, result.Pose = published(p.command.Twist), p.planned(tick, plan)
+	result.SpeedLimited = p.command.Twist.Speed() > nearly*p.limits.Speed
+	return result
+}
+
+// ease returns the next twist of a gentle stop.
+func (p *Pilot) ease(dt float64) base.Twist {
+	const share = 0.25
+	gentle := p.limits
+	gentle.Acceleration, gentle.TurnAcceleration = share*gentle.Acceleration, share*gentle.TurnAcceleration
+	return gentle.Brake(p.command, 0, dt).Twist
+}
+
+func (p *Pilot) send(now timing.Time, command base.Command, dt float64) {
+	for axis, rate := range command.Rate {
+		p.jerk[axis] = (rate - p.command.Rate[axis]) / dt
+	}
+	p.command = command
+	p.observer.Sent(now, command.Twist)
+}
+
+// planned returns the pose for the waypoint.
+func (p *Pilot) planned(tick *Tick, plan *horizon.Trajectory) actuation.Pose {
+	twist := p.command.Twist
+	if p.settings.Virtual {
+		w := tick.Waypoint
+		yaw := w.Yaw + tick.Elapsed*(w.YawRate+twist[base.Turn])/2
+		change := r3.Sub(twist.Level().Turn(plane.Heading(yaw)).At(twist[base.Up]), w.Velocity)
+		velocity := r3.Add(w.Velocity, r3.Scale(min(1, p.limits.Acceleration*tick.Elapsed/math.Max(plane.Length(change), 1/base.Boundless)), change))
+		position := r3.Add(w.Position, r3.Scale(tick.Elapsed/2, r3.Add(w.Velocity, velocity)))
+		return actuation.Pose{Point: actuation.Point{Position: position, Velocity: velocity}, Yaw: plane.Wrap(yaw), YawRate: twist[base.Turn]}
+	}
+	pose, height := plan.Pose(p.settings.Lead)
+	if p.rest.resting {
+		pose, height = p.problem.Start.Pose, p.problem.Start.Height
+	} else if p.settings.Lead > 0 {
+		twist = plan.Command(p.settings.Lead)
+	}
+	velocity := twist.Level().Turn(plane.Heading(pose.Yaw)).At(twist[base.Up])
+	return actuation.Pose{Point: actuation.Point{Position: pose.Position.At(height), Velocity: velocity}, Yaw: pose.Yaw, YawRate: twist[base.Turn]}
+}
+
+// Plan appends the positions of the plan, if there is one, that much higher.
+func (p *Pilot) Plan(dst []r3.Vec, up float64) []r3.Vec {
+	if p.planner.Running() {
+		for _, knot := range p.planner.Plan() {
+			dst = append(dst, knot.Position.At(knot.Height+up))
+		}
+	}
+	return dst
+}
+
+func (p *Pilot) here() r3.Vec { return p.problem.Start.Position.At(p.problem.Start.Height) }
+
+func published(twist base.Twist) actuation.Command {
+	return actuation.Command{Linear: twist.Linear(), YawRate: twist[base.Turn]}
+}

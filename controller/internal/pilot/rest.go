@@ -1,0 +1,61 @@
+package pilot
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/controller/internal/horizon"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+)
+
+// rest keeps a robot that is where it belongs from fidgeting with the noise. The plan
+// goes on being tracked, and is obeyed again once it would get somewhere.
+type rest struct {
+	resting bool
+	// begun is false until the first plan, which has to earn its way as if from rest.
+	begun bool
+}
+
+var (
+	restShare = 0.35
+	restArm   = 0.8
+)
+
+func (r *rest) update(plan *horizon.Trajectory, tolerance float64, _ bool) bool {
+	start := &plan[0]
+	var way, turn float64
+	for i := range plan {
+		knot := &plan[i]
+		way = max(way, plane.Apart(knot.Position.At(knot.Height), start.Position.At(start.Height)))
+		turn = max(turn, math.Abs(knot.Yaw-start.Yaw))
+	}
+	// A turn counts as the way that it moves a point this many metres off.
+	way = max(way, turn*restArm)
+	if r.resting || !r.begun && start.Command.Twist == (base.Twist{}) {
+		r.resting = way < tolerance
+	} else {
+		r.resting = way < restShare*tolerance
+	}
+	r.begun = true
+	return r.resting
+}
+
+// stall times a robot that is held up by its surroundings.
+type stall struct {
+	since   plane.Pose
+	seconds float64
+}
+
+func (s *stall) update(tick *Tick, pose plane.Pose, hindered bool) {
+	// Less than this is no progress, in metres and radians.
+	const way, turn = 0.05, 0.3
+	if s.seconds += tick.Elapsed; !hindered || pose.Position.Distance(s.since.Position) > way || math.Abs(plane.Wrap(pose.Yaw-s.since.Yaw)) > turn {
+		*s = stall{since: pose}
+	}
+}
+
+// stuck reports whether that has lasted longer than giving way to a passer-by does.
+func (s *stall) stuck() bool {
+	const patience = 2 // s
+	return s.seconds > patience
+}

@@ -1,0 +1,75 @@
+package controller
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// scans is what the controller knows of the range sensors.
+type scans struct {
+	// heeded is set from the first scan on. stamp is the newest one's, if known.
+	heeded, known bool
+	stamp         timing.Time
+
+	// pilot is for a waypoint that comes to need one.
+	pilot    pilot.Settings
+	sweep    obstacles.Sweep
+	followed target.Forecast
+}
+
+func (s *scans) staleAt(config *Config) timing.Time {
+	if !s.known {
+		return math.MinInt64
+	}
+	return s.stamp.Add(timing.Seconds(config.Scan.Timeout) + 1)
+}
+
+func (c *Controller) scanStale(now timing.Time) bool {
+	return (c.config.Obstacles || c.scans.heeded) && now >= c.scans.staleAt(&c.config)
+}
+
+// ObserveScan takes a sweep of a range sensor. From the first one on the robot keeps clear
+// of what scans show, and stops when they are older than scan.timeout. Hits on its own
+// outline are ignored, and so are heights, except that a sensor clears only what was seen
+// from its own. A scan that is stale or has no finite beam counts as none.
+func (c *Controller) ObserveScan(scan Scan) {
+	now, s := c.arrive(scan.Received), &c.scans
+	stamp, _ := date(scan.Stamp, now, &c.config)
+	s.sweep = obstacles.Sweep{Time: stamp, Origin: plane.Flat(scan.Origin), Beams: s.sweep.Beams[:0]}
+	for _, beam := range scan.Beams {
+		if plane.Usable(beam.End) {
+			s.sweep.Beams = append(s.sweep.Beams, obstacles.Beam{End: plane.Flat(beam.End), Hit: beam.Hit})
+		}
+	}
+	if c.pilot == nil {
+		// The settings have been through Validate.
+		c.pilot, _ = pilot.New(s.pilot)
+	}
+	if s.heeded = true; len(s.sweep.Beams) == 0 || !plane.Usable(scan.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
+		c.stats.BadScans++
+		return
+	}
+	robot := c.waypoint.Pose
+	if c.robot.known {
+		robot, s.sweep.Height = c.robot.Ahead(stamp.Sub(c.robot.stamp).Seconds()), scan.Origin.Z-c.robot.height
+	} else if c.config.needsOdometry() || !c.waypoint.Placed() {
+		// Its own body could not be told from an obstacle.
+		return
+	}
+	s.sweep.Robot = plane.Pose{Position: plane.Flat(robot.Position), Yaw: robot.Yaw}
+	var followed *target.Forecast
+	if !c.path.Running() && c.target.state(now) == Tracking {
+		s.followed = c.target.Forecast(stamp)
+		followed = &s.followed
+	}
+	c.pilot.ObserveScan(&s.sweep, followed)
+	if !s.known || stamp > s.stamp {
+		s.stamp, s.known = stamp, true
+	}
+	c.stats.Scans++
+}
