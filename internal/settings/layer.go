@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -37,6 +38,7 @@ func (l layer) group(prefix string, node *yaml.Node) error {
 
 func (l layer) entry(key string, line int, value *yaml.Node) error {
 	place := l.place(key, line)
+	key = Key(key)
 	if i := slices.IndexFunc(l.settings, func(s controller.Setting) bool { return s.Key == key }); i >= 0 {
 		return l.set(l.settings[i], place, value)
 	}
@@ -75,6 +77,12 @@ func (l layer) members(group string) (keys []string) {
 	}
 	return keys
 }
+
+// aliases are other names for keys. The radius is the robot's with or without zones, and Nav2 calls it so.
+var aliases = map[string]string{"robot_radius": "zones.robot_radius"}
+
+// Key returns the key that a name stands for, whether or not there is such a setting.
+func Key(name string) string { return cmp.Or(aliases[canonical(name)], canonical(name)) }
 
 // canonical spells a key as the Config does: in lower case, and with dots where ROS has slashes.
 func canonical(key string) string {

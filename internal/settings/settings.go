@@ -1,13 +1,15 @@
 // Package settings fills a controller.Config from a YAML file, ROS parameters and the command
-// line, and writes one back as YAML. It names no setting but path.file: keys, types, ranges and
-// help all come from the Config's own declaration.
+// line, and writes one back as YAML. It names no setting but path.file and the robot's radius:
+// keys, types, ranges and help all come from the Config's own declaration.
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -26,6 +28,8 @@ type Sources struct {
 	File string
 	// Params is the node's private namespace, as the parameter server returns it.
 	Params map[string]any
+	// Parameters are ROS 2's, by their dotted names.
+	Parameters map[string]any
 	// Set holds key=value pairs, the value in YAML.
 	Set []string
 }
@@ -36,13 +40,26 @@ func (s Sources) Load() (controller.Config, error) {
 	return s.Over(controller.DefaultConfig())
 }
 
+// LoadGiven is like Load, and also lists the keys that any source gave.
+func (s Sources) LoadGiven() (config controller.Config, given []string, err error) {
+	l := newLoader(controller.DefaultConfig())
+	config, err = l.load(s)
+	return config, slices.Sorted(maps.Keys(l.origins)), err
+}
+
 // Over is like Load, but starts from base.
 func (s Sources) Over(base controller.Config) (controller.Config, error) {
-	l := newLoader(base)
+	return newLoader(base).load(s)
+}
+
+func (l *loader) load(s Sources) (controller.Config, error) {
 	if err := l.loadFile(s.File); err != nil {
 		return controller.Config{}, err
 	}
 	if err := l.loadParams(s.Params); err != nil {
+		return controller.Config{}, err
+	}
+	if err := l.loadTree(s.Parameters, func(key string, _ int) string { return "ROS parameter " + key }); err != nil {
 		return controller.Config{}, err
 	}
 	for _, pair := range s.Set {
@@ -132,28 +149,29 @@ func (l *loader) loadText(name string, data []byte) error {
 
 func (l *loader) loadParams(params map[string]any) error {
 	// dynamic_reconfigure stores its own tree of groups, and its settings under their flat names.
-	// Those hold the latest change, so they go on top.
-	nested, flat := map[string]any{}, map[string]any{}
+	// Those hold the latest change, so they go on top. An alias may be there beside its key.
+	nested, aliased, flat := map[string]any{}, map[string]any{}, map[string]any{}
 	for name, value := range params {
 		i := slices.IndexFunc(l.settings, func(s controller.Setting) bool { return FlatName(s.Key) == name })
 		switch {
 		case i >= 0:
 			flat[l.settings[i].Key] = value
+		case aliases[name] != "":
+			aliased[name] = value
 		case name != "groups":
 			nested[name] = value
 		}
 	}
 	place := func(key string, _ int) string { return "ROS parameter ~" + strings.ReplaceAll(key, ".", "/") }
-	for _, tree := range []map[string]any{nested, flat} {
-		var root yaml.Node
-		if err := root.Encode(tree); err != nil {
-			return fmt.Errorf("ROS parameters: %w", err)
-		}
-		if err := l.newLayer(place).load(&root); err != nil {
-			return err
-		}
+	return cmp.Or(l.loadTree(nested, place), l.loadTree(aliased, place), l.loadTree(flat, place))
+}
+
+func (l *loader) loadTree(tree map[string]any, place func(key string, line int) string) error {
+	var root yaml.Node
+	if err := root.Encode(tree); err != nil {
+		return fmt.Errorf("ROS parameters: %w", err)
 	}
-	return nil
+	return l.newLayer(place).load(&root)
 }
 
 func (l *loader) loadPair(pair string) error {

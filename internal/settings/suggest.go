@@ -2,6 +2,7 @@ package settings
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -23,6 +24,30 @@ func unknown(settings []controller.Setting, key string, value *yaml.Node) error 
 		return unlikeness(key, a.Key) - unlikeness(key, b.Key)
 	})
 	return fmt.Errorf("unknown setting %q: did you mean %s? 'wayahead config' lists them all", key, nearest.Key)
+}
+
+// IsForeign reports whether a name is too unlike every key to be a slip for one, and so may be
+// taken for another node's parameter.
+func IsForeign(name string) bool {
+	name = Key(name[:min(len(name), longestKey)])
+	defaults := controller.DefaultConfig()
+	keys := slices.Collect(maps.Keys(aliases))
+	for _, setting := range defaults.Settings() {
+		keys = append(keys, setting.Key)
+	}
+	return !slices.ContainsFunc(keys, func(key string) bool { return isSlip(name, key) })
+}
+
+// isSlip allows for letters or words out of order, other separators and one wrong letter. In a
+// short key that makes another word, such as AMCL's z_max, so there it must be missing or extra.
+func isSlip(typed, key string) bool {
+	const short = 5
+	letters := func(text string) string {
+		sorted := []byte(strings.NewReplacer("_", "", ".", "", "-", "").Replace(text))
+		slices.Sort(sorted)
+		return string(sorted)
+	}
+	return letters(typed) == letters(key) || editDistance(typed, key) == 1 && (len(key) > short || len(typed) != len(key))
 }
 
 // unlikeness allows for the usual slips: a typing error, the right name in the wrong group, and

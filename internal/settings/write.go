@@ -61,7 +61,7 @@ func writeComment(out *bytes.Buffer, indent, text string) {
 // remark is the comment after a value: its unit and range, and the default if that differs.
 func remark(setting, preset controller.Setting) string {
 	var notes []string
-	if allowed := strings.TrimSpace(formatRange(setting) + " " + setting.Unit); allowed != "" {
+	if allowed := strings.TrimSpace(Range(setting) + " " + setting.Unit); allowed != "" {
 		notes = append(notes, allowed)
 	}
 	if formatValue(setting) != formatValue(preset) {
@@ -73,7 +73,8 @@ func remark(setting, preset controller.Setting) string {
 	return "  # " + strings.Join(notes, "; ")
 }
 
-func formatRange(setting controller.Setting) string {
+// Range says in words which values a setting may have, or nothing if any.
+func Range(setting controller.Setting) string {
 	switch {
 	case setting.Choices != nil:
 		return strings.Join(setting.Choices, ", ")

@@ -119,7 +119,7 @@ func manualTable() string {
 			live = "yes"
 		}
 		fmt.Fprintf(&table, "| `%s` | `%s` | %s | %s | %s | %s |\n",
-			s.Key, formatValue(s), s.Unit, formatRange(s), live, strings.ReplaceAll(s.Help, "|", `\|`))
+			s.Key, formatValue(s), s.Unit, Range(s), live, strings.ReplaceAll(s.Help, "|", `\|`))
 	}
 	return table.String()
 }
