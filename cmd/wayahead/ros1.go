@@ -24,7 +24,7 @@ type rosFlags struct {
 
 // markROSArgs has nothing to mark: ROS 1's arguments do not look like flags.
 func markROSArgs(args []string) ([]string, error) {
-	if slices.Contains(args, "--ros-args") {
+	if slices.Contains(args, rosMark) {
 		return nil, errors.New("--ros-args is for ROS 2, and this wayahead speaks ROS 1: " +
 			"build the other with 'colcon build' in a ROS 2 workspace, and start it with 'ros2 run wayahead wayahead'")
 	}

@@ -7,6 +7,9 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/node"
 )
 
+// rosMark is what ROS 2's arguments follow.
+const rosMark = "--ros-args"
+
 type runCmd struct {
 	settingsFlags
 	Record string `placeholder:"FILE" help:"Keep a flight record, which 'wayahead replay' repeats exactly."`

@@ -160,7 +160,7 @@ func TestBadPublishersAreRefused(t *testing.T) {
 	header := prefixed(prefixed("md5sum=" + msgs.PoseStampedType.MD5))
 	for says, logged := range map[string]string{
 		hugeLength:          "connection header: 2147483647 bytes announced",
-		header + hugeLength: "a message: 2147483647 bytes announced, over the limit of 1048576",
+		header + hugeLength: "a message: 2147483647 bytes announced, over the limit of 16777216",
 		header + prefixed("garbage") + prefixed("never finished")[:8]: "left unfinished",
 	} {
 		remove := badPublisher(t, m, says)

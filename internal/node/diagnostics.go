@@ -96,6 +96,7 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 	if s.Config.Obstacles {
 		count("scans used", stats.Scans)
 		count("scans dropped", stats.BadScans)
+		count("range sensors", stats.Sensors)
 	}
 	count("messages undecodable", stats.Undecodable)
 	count("samples accepted", stats.Accepted)

@@ -10,21 +10,23 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
-// inputs are served in this order when several are waiting, so that a target finds its
-// transform. A burst of targets is worth having, for the estimate; a backlog is not.
-var inputs = []struct {
-	topic   string // of a bridge.Role
-	options transport.SubscribeOptions
-}{
-	{"/tf_static", transport.SubscribeOptions{MaxSize: 1 << 20, Latched: true}},
-	{"/tf", transport.SubscribeOptions{Newest: 256, MaxSize: 1 << 20}},
-	{"odom", transport.SubscribeOptions{Newest: 4, MaxSize: 64 << 10}},
-	{"scan", transport.SubscribeOptions{Newest: 2, MaxSize: msgs.MaxMessageSize}},
-	{"path", transport.SubscribeOptions{Newest: 1, MaxSize: msgs.MaxMessageSize, Latched: true}},
-	{"target", targetOptions},
-}
+// inputs are served in this order when several are waiting, so that a target finds its transform.
+var inputs = []bridge.Role{bridge.TFStatic, bridge.TF, bridge.Odom, bridge.Path, bridge.Target, bridge.Scan}
 
-var targetOptions = transport.SubscribeOptions{Types: bridge.Target.Types(), Newest: 16, MaxSize: 1 << 20}
+// subscribeOptions keeps a burst of targets, for the estimate and since a detector may send each
+// marker by itself. A backlog of anything else is of no use.
+func subscribeOptions(role bridge.Role) transport.SubscribeOptions {
+	options := map[bridge.Role]transport.SubscribeOptions{
+		bridge.TFStatic: {MaxSize: 1 << 20, Latched: true},
+		bridge.TF:       {Newest: 256, MaxSize: 1 << 20},
+		bridge.Odom:     {Newest: 4, MaxSize: 64 << 10},
+		bridge.Path:     {Newest: 1, MaxSize: msgs.MaxMessageSize, Latched: true},
+		bridge.Target:   {Newest: 64, MaxSize: msgs.MaxMessageSize},
+		bridge.Scan:     {Newest: 2, MaxSize: msgs.MaxMessageSize},
+	}[role]
+	options.Types = role.Types()
+	return options
+}
 
 func (n *node) subscribe() {
 	if n.clock.simulated.Load() {
@@ -32,22 +34,27 @@ func (n *node) subscribe() {
 		n.ros.Subscribe("/clock", options, func(_ *msgs.Type, data []byte) { n.loop.setClock(data) })
 	}
 	n.subscriptions = map[bridge.Role]transport.Subscription{}
-	for _, input := range inputs {
-		i := slices.IndexFunc(bridge.Roles, func(role bridge.Role) bool { return role.String() == input.topic })
-		if i < 0 || input.topic == "scan" && !n.config.Obstacles {
-			continue
+	for _, role := range inputs {
+		if role != bridge.Scan || n.config.Obstacles {
+			n.subscriptions[role] = n.listen(role, role.String())
 		}
-		role := bridge.Roles[i]
-		input.options.Types = role.Types()
-		n.subscriptions[role] = n.ros.Subscribe(input.topic, input.options, func(kind *msgs.Type, data []byte) {
-			n.loop.receive(bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
-		})
 	}
+}
+
+func (n *node) listen(role bridge.Role, topic string) transport.Subscription {
+	return n.ros.Subscribe(topic, subscribeOptions(role), func(kind *msgs.Type, data []byte) {
+		n.loop.receive(bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
+	})
 }
 
 func (l *loop) receive(input bridge.Input) {
 	input.Received = l.clock.now()
 	switch {
+	case l.goals.Withholds(input.Role):
+	case input.Received != 0 && input.Role == bridge.Scan:
+		l.tickIfDue() // a cloud takes a while, and several may be waiting
+		input.Received = l.clock.now()
+		l.bridge.Handle(l.bridge.Thin(input))
 	case input.Received != 0 || input.Role == bridge.TFStatic:
 		l.bridge.Handle(input)
 	case input.Role == bridge.Path:
@@ -61,12 +68,15 @@ func (l *loop) loadPathFile() error {
 	if l.config.Path.File == "" {
 		return nil
 	}
-	points, err := track.ReadPath(l.config.Path.File)
+	path, err := track.LoadPath(l.config.Path.File, nil)
 	if err != nil {
 		return err
 	}
+	for _, note := range path.Notes {
+		l.log.Warn(note)
+	}
 	l.onceClockRuns = func() error {
-		if err := l.bridge.Follow(points, l.clock.now()); err != nil {
+		if err := l.bridge.Follow(path.Points, l.clock.now()); err != nil {
 			return fmt.Errorf("path.file %s: %w", l.config.Path.File, err)
 		}
 		return nil

@@ -26,6 +26,7 @@ const (
 // A logSink writes to the console and to /rosout, and never makes its caller wait:
 // when nobody reads the console, lines are dropped.
 type logSink struct {
+	level    zap.AtomicLevel
 	clock    *clock
 	name     string
 	rosout   transport.Publisher
@@ -37,7 +38,7 @@ type logSink struct {
 }
 
 func newLogSink(clock *clock) *logSink {
-	return &logSink{clock: clock, lines: make(chan string, consoleQueue), closing: make(chan struct{}), written: make(chan struct{})}
+	return &logSink{level: zap.NewAtomicLevel(), clock: clock, lines: make(chan string, consoleQueue), closing: make(chan struct{}), written: make(chan struct{})}
 }
 
 // start is called before the node has anything to log.
@@ -71,7 +72,7 @@ func (s *logSink) close() {
 }
 
 func (s *logSink) logger() *zap.Logger {
-	return zap.New(zapcore.NewSamplerWithOptions(logCore{LevelEnabler: zap.InfoLevel, sink: s}, repeatWindow, repeats, 0))
+	return zap.New(zapcore.NewSamplerWithOptions(logCore{LevelEnabler: s.level, sink: s}, repeatWindow, repeats, 0))
 }
 
 var rosLevels = map[zapcore.Level]uint8{zap.InfoLevel: msgs.LogInfo, zap.WarnLevel: msgs.LogWarn, zap.ErrorLevel: msgs.LogError}

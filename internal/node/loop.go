@@ -7,6 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/goal"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -22,9 +23,14 @@ type loop struct {
 	calls    chan func()
 
 	bridge  recordedBridge
+	goals   *goal.Supervisor
 	outputs *outputs
 	budget  timing.Metered
 	pace    pace
+
+	// settings are the user's. The bridge has them with the speed limit in force.
+	settings   controller.Config
+	speedLimit goal.SpeedLimit
 
 	codec         msgs.Codec
 	clockMessage  msgs.Clock
@@ -37,12 +43,14 @@ type loop struct {
 
 func newLoop(n *node, record string) (*loop, error) {
 	l := &loop{ros: n.ros, encoding: n.ros.Encoding(), log: n.log, clock: n.clock, config: n.config, calls: make(chan func(), 8)}
-	l.bridge.clock = n.clock
+	l.bridge.clock, l.settings = n.clock, n.config
 	l.pace.setRate(n.config.Rate)
 	var err error
 	if l.bridge.Bridge, err = bridge.New(n.config); err != nil {
 		return nil, err
 	}
+	l.goals = goal.NewSupervisor(&l.bridge, l.encoding)
+	l.bridge.Watch(nil, l.goals.ObserveOdometry)
 	if err = l.loadPathFile(); err != nil {
 		return nil, err
 	}
@@ -100,7 +108,7 @@ func (l *loop) turn() error {
 // state is the controller's, which learns that it is stopped only in a tick, and has none without odometry.
 func (l *loop) state() controller.State {
 	stats := l.bridge.Stats()
-	if stats.Disabled || stats.OdometryStale {
+	if stats.Disabled || stats.OdometryStale || stats.ScanStale {
 		return controller.Stopped
 	}
 	return stats.State
@@ -133,14 +141,16 @@ func (l *loop) tickIfDue() {
 func (l *loop) enable(on bool) {
 	l.bridge.Enable(on)
 	if !on {
+		l.goals.Check(l.clock.now())
 		l.stopRobot() // the next tick would, but simulated time may be standing still
 	}
 }
 
 func (l *loop) reconfigure(config controller.Config) error {
-	if err := l.bridge.Reconfigure(config); err != nil {
+	if err := l.bridge.Reconfigure(l.speedLimit.Apply(config)); err != nil {
 		return err
 	}
+	l.settings = config
 	l.pace.setRate(config.Rate)
 	return nil
 }

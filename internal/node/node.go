@@ -85,8 +85,10 @@ func (n *node) start(options Options) (err error) {
 	if n.loop, err = newLoop(n, options.Record); err != nil {
 		return err
 	}
-	n.declare()
-	if err := n.ros.Join(); err != nil {
+	if err = n.declare(); err == nil {
+		err = n.ros.Join()
+	}
+	if err != nil {
 		n.loop.close()
 		return err
 	}
@@ -96,14 +98,14 @@ func (n *node) start(options Options) (err error) {
 }
 
 // declare sets up what the node offers beside the control loop's own outputs.
-func (n *node) declare() {
+func (n *node) declare() error {
 	n.subscribe()
 	n.ros.Serve("~enable", msgs.SetBoolService, n.serveEnable)
 	n.ros.Serve("~reset", msgs.TriggerService, n.serveReset)
-	n.declareDialect()
 	n.every(watchPeriod, (&watcher{node: n}).look)
 	n.publishDiagnostics()
 	n.publishMarkers()
+	return n.declareDialect()
 }
 
 // How long a shutdown waits for the control loop before it stops the robot anyway, and
@@ -150,7 +152,7 @@ func closesWithin(patience time.Duration, c <-chan struct{}) bool {
 // reportEnd logs why the node stops, and returns that if it is a failure.
 func (n *node) reportEnd(err error) error {
 	cause := context.Cause(n.ros.Context())
-	if crash, ok := errors.AsType[*panicError](cause); ok {
+	if crash, ok := errors.AsType[*transport.PanicError](cause); ok {
 		return crash
 	}
 	if err != nil {

@@ -40,6 +40,11 @@ func (b *recordedBridge) Enable(on bool) {
 	b.Bridge.Enable(on)
 }
 
+func (b *recordedBridge) Retarget(frame string) {
+	b.recorder.Retarget(b.clock.now(), frame)
+	b.Bridge.Retarget(frame)
+}
+
 func (b *recordedBridge) Reset() {
 	b.recorder.Reset(b.clock.now())
 	b.Bridge.Reset()

@@ -16,8 +16,6 @@ import (
 
 const noClock = "no /clock, but /use_sim_time is true: start the simulator or `rosbag play --clock`, or unset the parameter"
 
-type panicError = transport.PanicError
-
 // A dialect is what the node uses of ROS 1 beyond a [transport.Node].
 type dialect struct {
 	*ros1.Transport
@@ -58,4 +56,7 @@ func (n *node) newRecorder(name string) (*flight.Recorder, error) {
 	return flight.NewRecorder(name, n.clock.now(), n.config)
 }
 
-func (n *node) declareDialect() { n.serveReconfigure() }
+func (n *node) declareDialect() error {
+	n.serveReconfigure()
+	return nil
+}

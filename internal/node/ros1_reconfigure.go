@@ -3,7 +3,6 @@
 package node
 
 import (
-	"fmt"
 	"strings"
 	"sync"
 
@@ -70,19 +69,10 @@ func (r *reconfigureServer) set(data []byte) ([]byte, error) {
 // storeChanges logs what changed and writes it to the parameter server. Writing the
 // rest too would let it override an edited settings file at the next start.
 func (r *reconfigureServer) storeChanges(before controller.Config) {
-	old := before.Settings()
-	var unreachable error
-	for i, setting := range r.config.Settings() {
-		value := plainValue(setting)
-		if value == plainValue(old[i]) {
-			continue
+	for _, setting := range r.node.logChanges(before, r.config) {
+		if err := r.node.dialect.SetParam("~"+strings.ReplaceAll(setting.Key, ".", "/"), plainValue(setting)); err != nil {
+			r.node.log.Warn("the change holds, but is not on the parameter server", zap.Error(err))
+			return
 		}
-		r.node.log.Info(fmt.Sprintf("%s is now %v", setting.Key, value))
-		if unreachable == nil {
-			unreachable = r.node.dialect.SetParam("~"+strings.ReplaceAll(setting.Key, ".", "/"), value)
-		}
-	}
-	if unreachable != nil {
-		r.node.log.Warn("the change holds, but is not on the parameter server", zap.Error(unreachable))
 	}
 }

@@ -15,22 +15,6 @@ import (
 // defaultGroup is the one group that clients insist on.
 var defaultGroup = msgs.GroupState{Name: "Default", State: true}
 
-// plainValue returns a setting as one of dynamic_reconfigure's four types. It has no
-// lists, so those are YAML text.
-func plainValue(setting controller.Setting) any {
-	switch value := setting.Value.(type) {
-	case *float64:
-		return *value
-	case *int:
-		return *value
-	case *bool:
-		return *value
-	case *string:
-		return *value
-	}
-	return strings.ReplaceAll(strings.TrimPrefix(fmt.Sprint(setting.Value), "&"), " ", ", ")
-}
-
 // addValue adds a plain value to a message, and returns the name of its type.
 func addValue(m *msgs.Config, name string, value any) (typeName string) {
 	switch value := value.(type) {
@@ -84,14 +68,11 @@ func describeSettings() *msgs.ConfigDescription {
 		if !setting.Live {
 			continue
 		}
-		name, help := settings.FlatName(setting.Key), setting.Help
-		if setting.Unit != "" {
-			help += " (" + setting.Unit + ")"
-		}
+		name := settings.FlatName(setting.Key)
 		lowest, highest := valueRange(setting)
 		addValue(&description.Min, name, lowest)
 		group.Parameters = append(group.Parameters, msgs.ParamDescription{
-			Name: name, Type: addValue(&description.Max, name, highest), Description: help, EditMethod: editMethod(setting),
+			Name: name, Type: addValue(&description.Max, name, highest), Description: help(setting), EditMethod: editMethod(setting),
 		})
 	}
 	description.Groups = []msgs.Group{group}

@@ -42,6 +42,7 @@ type snapshot struct {
 	// Missed counts the ticks that were skipped, and Lateness is the median of the timer's.
 	Missed   int
 	Lateness time.Duration
+	HasGoal  bool
 	// Reason says why nothing moves, and is empty if something does.
 	Reason string
 }
@@ -54,6 +55,7 @@ func (n *node) snapshot() (snapshot, error) {
 			Now: l.clock.now(), Config: l.bridge.Config(), Frame: l.bridge.Frame(), Stats: l.bridge.Stats(),
 			Output: l.output, Compute: l.compute, Allowance: l.bridge.Allowance(),
 			Missed: l.pace.missed, Lateness: l.pace.lateness.Quantile(0.5), Reason: l.bridge.Reason(),
+			HasGoal: l.goals.Withholds(bridge.Target),
 		}
 	})
 	if err != nil {

@@ -3,14 +3,12 @@ package replay
 import (
 	"bytes"
 	"cmp"
-	"errors"
 	"reflect"
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -49,12 +47,6 @@ type pilot struct {
 }
 
 func (r *run) fly() error {
-	topics := r.job.Topics
-	for usual, name := range map[string]string{"/target": topics.Follow, "/odom": topics.Odom, "/path": topics.Path} {
-		if name != "" && recording.TopicName(name) != usual {
-			return r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom and --path"))
-		}
-	}
 	p := &pilot{player: player{run: r}, result: new(Flight), encoding: flight.Encoding(r.source)}
 	if err := cmp.Or(flight.Fly(r.source, p), p.err); err != nil {
 		return err
@@ -78,7 +70,7 @@ func (p *pilot) Settings(recorded controller.Config) error {
 		return p.bridge.Reconfigure(config)
 	}
 	if p.pathChanged = config.Path.File != recorded.Path.File; p.pathChanged {
-		if p.ownPath, err = readPathFile(config); err != nil {
+		if p.ownPath, err = p.loadPath(config); err != nil {
 			return err
 		}
 	}

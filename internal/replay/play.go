@@ -14,7 +14,6 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
-	"github.com/wayahead-robotics/wayahead/internal/recording/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -73,13 +72,6 @@ func (r *run) play() error {
 		return p.tickBefore(never)
 	}
 	return p.tickBefore(p.now + 1)
-}
-
-func readPathFile(config controller.Config) ([]controller.PathPoint, error) {
-	if config.Path.File == "" {
-		return nil, nil
-	}
-	return track.ReadPath(config.Path.File)
 }
 
 // named puts the recording's name before an error about its content.

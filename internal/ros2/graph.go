@@ -1,0 +1,114 @@
+//go:build ros2
+
+package ros2
+
+// #include "rcl.h"
+import "C"
+
+import (
+	"cmp"
+	"context"
+	"path"
+	"slices"
+	"time"
+	"unsafe"
+
+	"github.com/wayahead-robotics/wayahead/internal/transport"
+)
+
+const (
+	// graphPeriod is how often the graph is looked at while it does not change, to notice silence.
+	graphPeriod = 250 * time.Millisecond
+	// graphRest bounds the work that a graph which never stops changing can cause.
+	graphRest = 10 * time.Millisecond
+	// discovery is how long a new node takes to hear of the others.
+	discovery = 2 * time.Second
+)
+
+// A gid tells publishers apart. Releases differ in how much padding follows it.
+type gid [16]byte
+
+// An endpoint is a publisher or a subscriber in the graph.
+type endpoint struct {
+	id         gid
+	node, kind string
+	qos        qos
+}
+
+type side bool
+
+const (
+	publishers  side = false
+	subscribers side = true
+)
+
+func (n *Node) endpoints(topic string, of side) ([]endpoint, error) {
+	found := inC(C.rmw_get_zero_initialized_topic_endpoint_info_array())
+	defer free(found)
+	err := tryNamed(topic, func(topic *C.char) C.rcl_ret_t {
+		if of == subscribers {
+			return C.rcl_get_subscriptions_info_by_topic(n.handle, &allocator, topic, false, found)
+		}
+		return C.rcl_get_publishers_info_by_topic(n.handle, &allocator, topic, false, found)
+	})
+	if err != nil {
+		return nil, err
+	}
+	defer tidy(func() C.rcl_ret_t { return C.rmw_topic_endpoint_info_array_fini(found, &allocator) })
+	return listOf(found.info_array, found.size, func(info C.rmw_topic_endpoint_info_t) endpoint {
+		return endpoint{
+			id: *(*gid)(unsafe.Pointer(&info.endpoint_gid)), kind: C.GoString(info.topic_type), qos: qos(info.qos_profile),
+			node: path.Join(C.GoString(info.node_namespace), C.GoString(info.node_name)),
+		}
+	}), nil
+}
+
+// followGraph fits the types and QoS of the node's topics to those of its peers, until it ends.
+func (n *Node) followGraph() {
+	for n.Context().Err() == nil {
+		n.mu.Lock()
+		subscriptions := slices.Clone(n.subscriptions)
+		n.mu.Unlock()
+		for _, s := range subscriptions {
+			s.fit(time.Now())
+		}
+		for _, p := range n.publishers {
+			p.fit()
+		}
+		time.Sleep(graphRest)
+		if err := n.keeper.wait(graphPeriod); err != nil {
+			n.fail(err)
+		}
+	}
+}
+
+// Graph implements transport.Node. A new node first waits to hear of the others.
+func (n *Node) Graph(ctx context.Context) ([]transport.Topic, error) {
+	select {
+	case <-time.After(discovery - time.Since(n.opened)):
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+	found := inC(C.rmw_get_zero_initialized_names_and_types())
+	defer free(found)
+	if err := try(func() C.rcl_ret_t { return C.rcl_get_topic_names_and_types(n.handle, &allocator, false, found) }); err != nil {
+		return nil, err
+	}
+	defer tidy(func() C.rcl_ret_t { return C.rcl_names_and_types_fini(found) })
+	var topics []transport.Topic
+	for _, name := range listOf(found.names.data, found.names.size, goString) {
+		topic := transport.Topic{Name: name}
+		for of, list := range map[side]*[]transport.Endpoint{publishers: &topic.Publishers, subscribers: &topic.Subscribers} {
+			peers, err := n.endpoints(name, of)
+			if err != nil {
+				return nil, err
+			}
+			for _, peer := range peers {
+				*list = append(*list, transport.Endpoint{Node: peer.node, Type: peer.kind})
+			}
+		}
+		topics = append(topics, topic)
+	}
+	slices.SortFunc(topics, func(a, b transport.Topic) int { return cmp.Compare(a.Name, b.Name) })
+	return topics, nil
+}
