@@ -32,7 +32,7 @@ type Base struct {
 
 // usualBase is a small indoor robot with a velocity controller of no great stiffness.
 var usualBase = Base{
-	Delay: 0.02, Lag: 0.15, Steering: 0.3,
+	Delay: 0.02, Lag: 0.15, Ramp: 3, TurnRamp: 6, Deadband: 0.005, TurnDeadband: 0.01, Steering: 0.3,
 	OdomPeriod: 0.02, OdomNoise: 0.002,
 }
 
