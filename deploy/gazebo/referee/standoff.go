@@ -20,7 +20,7 @@ var twoWheeler = outline{length: 0.52, width: 0.44}
 
 const (
 	catchingUp = 8 * time.Second // from rest, which is not scored
-	// reactiveJerk is the least that a wayahead which does not plan ahead (f98a4cf) commanded in five runs, in m/s³.
+	// reactiveJerk is the least that a wayahead which does not plan ahead (f98a4cf) commanded in ten runs, in m/s³.
 	reactiveJerk = 56.4
 )
 
