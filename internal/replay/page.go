@@ -13,6 +13,7 @@ import (
 func (r *run) watch() {
 	if r.page != nil {
 		r.page.View = r.bridge.View
+		r.bridge.WatchScans(r.page.Scan)
 	}
 	r.bridge.Watch(r.measureSample, func(odometry controller.Odometry) {
 		if r.page != nil {

@@ -15,7 +15,7 @@ const (
 	maxFrames      = 800
 	maxPlanPoints  = 16
 	maxDiscs       = 24   // movers, and people, in a frame
-	maxFramePoints = 2000 // of obstacles
+	maxFramePoints = 2000 // of obstacles, and of a scan's hits
 	maxSightings   = 20_000
 
 	finestPeriod = 0.1  // s between frames
@@ -35,9 +35,9 @@ type frame struct {
 	out     controller.Output
 	robot   *controller.Odometry
 	// target is the true one, where that is known.
-	target                  *r3.Vec
-	plan, obstacles, people []Point
-	movers                  []controller.Mover
+	target                        *r3.Vec
+	plan, obstacles, hits, people []Point
+	movers                        []controller.Mover
 }
 
 func (f *film) due(seconds float64) bool {
@@ -73,6 +73,9 @@ func (r *Run) shoot(seconds float64, out controller.Output) {
 	}
 	place := func(p r3.Vec) r3.Vec { return p }
 	next.obstacles = levels(nearest(view.Obstacles, maxFramePoints, next.center(), place))
+	if r.scanned = false; seconds-r.scannedAt <= r.Config.Scan.Timeout {
+		next.hits = levels(r.hits)
+	}
 	next.people = levels(nearest(r.people, maxDiscs, next.center(), place))
 	next.movers = slices.Clone(nearest(view.Movers, maxDiscs, next.center(), func(m controller.Mover) r3.Vec { return m.Position }))
 	r.film.add(next)
@@ -107,25 +110,35 @@ func levels(vectors []r3.Vec) []Point {
 	return points
 }
 
-// A sighting is an obstacle that stays in one cell of a grid from one frame to another.
+// A sighting is a point that stays in one cell of a grid from one frame to another.
 type sighting struct {
 	at          Point
 	first, last int
 }
 
-// sightings lists the obstacles, on the finest grid that keeps the list within its bound.
-func (f *film) sightings() []sighting {
+// surroundings are the controller's obstacles, and the scans' hits that they come from.
+type surroundings struct{ obstacles, hits []sighting }
+
+func (f *film) surroundings() surroundings {
+	return surroundings{
+		f.sightings(func(f *frame) []Point { return f.obstacles }),
+		f.sightings(func(f *frame) []Point { return f.hits }),
+	}
+}
+
+// sightings lists the frames' points, on the finest grid that keeps the list within its bound.
+func (f *film) sightings(of func(*frame) []Point) []sighting {
 	for cell := finestCell; ; cell *= 1.5 {
-		if list := f.sightingsOn(cell); len(list) <= maxSightings {
+		if list := f.sightingsOn(cell, of); len(list) <= maxSightings {
 			return list
 		}
 	}
 }
 
-func (f *film) sightingsOn(cell float64) (list []sighting) {
+func (f *film) sightingsOn(cell float64, of func(*frame) []Point) (list []sighting) {
 	latest := map[Point]int{}
-	for i, frame := range f.frames {
-		for _, at := range frame.obstacles {
+	for i := range f.frames {
+		for _, at := range of(&f.frames[i]) {
 			if !(math.Abs(at.X) < largestShown && math.Abs(at.Y) < largestShown) {
 				continue
 			}

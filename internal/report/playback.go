@@ -15,8 +15,9 @@ type playback struct {
 	Legend []legendEntry `json:"-"`
 
 	Frames []playbackFrame `json:"frames"`
-	// Obstacles holds x, y, first frame and last frame.
+	// Obstacles and Hits hold x, y, first frame and last frame.
 	Obstacles numbers `json:"obstacles"`
+	Hits      numbers `json:"hits"`
 	// Fixed is what never changes.
 	Fixed      []playbackShape   `json:"fixed"`
 	Outline    numbers           `json:"outline"`
@@ -65,7 +66,7 @@ func (list numbers) MarshalJSON() ([]byte, error) {
 }
 
 // playback returns nil for a run that is too short to play.
-func (r *Run) playback(obstacles []sighting) *playback {
+func (r *Run) playback(around surroundings) *playback {
 	if len(r.film.frames) < 2 {
 		return nil
 	}
@@ -74,9 +75,7 @@ func (r *Run) playback(obstacles []sighting) *playback {
 	for i := range r.film.frames {
 		p.Frames = append(p.Frames, r.playbackFrame(&r.film.frames[i], origin))
 	}
-	for _, seen := range obstacles {
-		p.Obstacles = append(append(p.Obstacles, origin.places(seen.at)...), float64(seen.first), float64(seen.last))
-	}
+	p.Obstacles, p.Hits = origin.sightings(around.obstacles), origin.sightings(around.hits)
 	fixed := r.scenery()
 	for _, series := range fixed {
 		if pen := series.Style.pen(); pen.width > 0 {
@@ -97,6 +96,7 @@ func (r *Run) playback(obstacles []sighting) *playback {
 	moving("plan", Blue, Line, func(f playbackFrame) numbers { return f.Plan })
 	moving("target", Ink, Pins, func(f playbackFrame) numbers { return f.Target })
 	moving("people", Grey, Pins, func(f playbackFrame) numbers { return f.People })
+	moving("scans", Sky, Dots, func(playbackFrame) numbers { return p.Hits })
 	moving("obstacles", Red, Dots, func(playbackFrame) numbers { return p.Obstacles })
 	moving("movers", Purple, Area, func(f playbackFrame) numbers { return f.Movers })
 	p.Legend = Chart{Series: fixed}.legend()
@@ -132,6 +132,13 @@ func drives(config *controller.Config) bool { return config.Drive != "" && confi
 type origin Point
 
 var originless origin
+
+func (o origin) sightings(all []sighting) (list numbers) {
+	for _, seen := range all {
+		list = append(append(list, o.places(seen.at)...), float64(seen.first), float64(seen.last))
+	}
+	return list
+}
 
 func (o origin) places(points ...Point) (list numbers) {
 	for _, p := range points {

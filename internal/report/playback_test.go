@@ -27,6 +27,9 @@ func driving(seconds int, view func(x float64, dst *controller.View)) *Run {
 	for k := range 10*seconds + 1 {
 		x = float64(k) / 10
 		run.Robot(controller.Odometry{Position: r3.Vec{X: x}, Velocity: r3.Vec{X: 1}})
+		if k <= 10 {
+			run.Scan(controller.Scan{Beams: []controller.Beam{{End: r3.Vec{X: 7, Y: 2}, Hit: true}, {End: r3.Vec{X: 8}}}})
+		}
 		run.Tick(controller.Output{
 			Time: at(x), State: controller.Tracking, Position: r3.Vec{X: x}, Command: actuation.Command{Linear: r3.Vec{X: 1}, YawRate: x / 10},
 		})
@@ -44,8 +47,8 @@ func postThatGoes(x float64, dst *controller.View) {
 }
 
 func TestADrivenRunShowsItsCommandsAndItsView(t *testing.T) {
-	driven := []string{"cmd_vel: linear", "cmd_vel: angular", ">obstacles<", ">movers<", ">plan<"}
-	expect(t, render(t, driving(6, postThatGoes)), append(driven, `"obstacles":[5,-1,20,40]`, `"plan":[3,0,5,0],"movers":[6,1,-1,0,0.3]`), []string{"linear.y"})
+	driven := []string{"cmd_vel: linear", "cmd_vel: angular", ">scans<", ">obstacles<", ">movers<", ">plan<"}
+	expect(t, render(t, driving(6, postThatGoes)), append(driven, `"obstacles":[5,-1,20,40],"hits":[7,2,0,14]`, `"plan":[3,0,5,0],"movers":[6,1,-1,0,0.3]`), []string{"linear.y"})
 	expect(t, render(t, circling(&Run{Config: controller.DefaultConfig()}, 101)), []string{"Playback"}, driven)
 }
 

@@ -11,6 +11,7 @@ const lookAhead = 1; // seconds of a mover's velocity that are drawn
 /** Splits a flat list into rows. @type {(list: number[] | undefined, size: number) => number[][]} */
 const rows = (list = [], size = 2) => Array.from({ length: list.length / size }, (_, i) => list.slice(i * size, (i + 1) * size));
 const obstacles = rows(film.obstacles, 4);
+const hits = rows(film.hits, 4);
 const track = frames.map((frame) => frame.robot ?? frame.waypoint);
 
 /** The box about the run, and about what lies near it. */
@@ -19,7 +20,7 @@ const whole = (() => {
   const run = track.concat(frames.flatMap((frame) => rows(frame.target)));
   const [xs, ys] = box(run);
   const near = ([x, y]) => x !== null && Math.max(xs[0] - x, x - xs[1], ys[0] - y, y - ys[1]) < closeView / 2;
-  const [[left, right], [bottom, top]] = box(run.concat(obstacles.concat(film.fixed?.flatMap((shape) => rows(shape.points)) ?? []).filter(near)));
+  const [[left, right], [bottom, top]] = box(run.concat(obstacles.concat(hits, film.fixed?.flatMap((shape) => rows(shape.points)) ?? []).filter(near)));
   return { x: (left + right) / 2, y: (bottom + top) / 2, width: right - left + 1.5, height: top - bottom + 1.5 };
 })();
 
@@ -92,6 +93,15 @@ function drawRobot([x, y, yaw]) {
   pen.restore();
 }
 
+/** @type {(sightings: number[][], index: number, color: string, pixels: number) => void} */
+function drawSightings(sightings, index, color, pixels) {
+  const size = pixels / scale;
+  pen.fillStyle = color;
+  for (const [x, y, first, last] of sightings) {
+    if (first <= index && index <= last) pen.fillRect(x - size / 2, y - size / 2, size, size);
+  }
+}
+
 function draw() {
   const index = Math.max(0, frames.findLastIndex((frame) => frame.t <= now));
   const frame = frames[index];
@@ -100,10 +110,8 @@ function draw() {
   const past = frames.slice(0, index + 1);
   line(past.map((each) => each.target ?? [null]), colors.people, 1, 0, 4);
   line(track.slice(0, index + 1), frame.robot ? colors.robot : colors.waypoint, 1.5);
-  pen.fillStyle = colors.obstacles;
-  for (const [x, y, first, last] of obstacles) {
-    if (first <= index && index <= last) pen.fillRect(x - 1.5 / scale, y - 1.5 / scale, 3 / scale, 3 / scale);
-  }
+  drawSightings(hits, index, colors.scans, 4);
+  drawSightings(obstacles, index, colors.obstacles, 2.5);
   const body = Math.max(film.bodyRadius, 5 / scale);
   for (const person of rows(frame.people)) disc(person, body, colors.people, 0.8);
   for (const [x, y, vx, vy, radius] of rows(frame.movers, 5)) {

@@ -50,8 +50,11 @@ type Run struct {
 	// These are the latest that were given, for the film's next frame.
 	odometry                   controller.Odometry
 	trueTarget                 r3.Vec
-	people                     []r3.Vec
+	hits, people               []r3.Vec
 	hasOdometry, hasTrueTarget bool
+	// scanned says that there has been a scan since the last frame, the newest at scannedAt seconds.
+	scanned   bool
+	scannedAt float64
 
 	states, rejections timeline
 	state              controller.State
@@ -166,6 +169,20 @@ func (r *Run) Robot(odometry controller.Odometry) {
 	// At the last tick's time, so that odometry never moves the time axis.
 	if r.tickClock.started && drives(&r.Config) {
 		r.measured.add(r.tickClock.last, r3.Rotate(odometry.Velocity, -odometry.Yaw, r3.Vec{Z: 1}), odometry.YawRate)
+	}
+}
+
+// Scan adds a scan. A frame shows those since the frame before, as far as it has room.
+func (r *Run) Scan(scan controller.Scan) {
+	stride := len(scan.Beams)/(maxFramePoints/2) + 1
+	if !r.scanned || len(r.hits)+len(scan.Beams)/stride >= maxFramePoints {
+		r.hits = r.hits[:0]
+	}
+	r.scanned, r.scannedAt = true, r.tickClock.last
+	for i := 0; i < len(scan.Beams); i += stride {
+		if scan.Beams[i].Hit {
+			r.hits = append(r.hits, scan.Beams[i].End)
+		}
 	}
 }
 

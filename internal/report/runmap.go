@@ -6,12 +6,12 @@ import (
 )
 
 // mapChart shows the run from above.
-func (r *Run) mapChart(obstacles []sighting) Chart {
+func (r *Run) mapChart(around surroundings) Chart {
 	rejected := r.rejected.series("rejected samples", Red, Crosses)
 	rejected.Backdrop = true
 	chart := Chart{
 		Title: "Seen from above", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true,
-		Series: append(append(r.scenery(), r.seen(obstacles)...),
+		Series: append(r.scenery(),
 			r.target.series("target", Grey, Broad),
 			r.baseline.series("baseline", Purple, Broad),
 			r.accepted.series("samples", Grey, Dots),
@@ -27,6 +27,7 @@ func (r *Run) mapChart(obstacles []sighting) Chart {
 			Series{Name: "end", Points: []Point{r.waypoint.last}, Color: Blue, Style: Pins})
 	}
 	chart.admitNearBackdrops()
+	chart.Series = slices.Insert(chart.Series, len(r.scenery()), r.seen(around, chart)...)
 	// As tall as the run's own shape asks, within reason.
 	chart.Height = 600
 	if xs, ys := chart.ranges(); xs.high > xs.low {
@@ -46,21 +47,26 @@ func (c Chart) admitNearBackdrops() {
 	}
 }
 
-// seen returns the obstacles and the movers of all the film's frames.
-func (r *Run) seen(obstacles []sighting) []Series {
-	const most = 8000
-	standing := Series{Name: "obstacles", Color: Red, Style: Specks, Backdrop: true}
-	for _, seen := range obstacles {
-		standing.Points = append(standing.Points, seen.at)
+// seen returns the hits, obstacles and movers of all the film's frames that are near what the map shows.
+func (r *Run) seen(around surroundings, chart Chart) []Series {
+	const most, reach = 6000, 4 // points, m
+	xs, ys := chart.ranges()
+	specks := func(name string, color Color, all []sighting) Series {
+		var near []Point
+		for _, seen := range all {
+			if p := seen.at; max(xs.low-p.X, p.X-xs.high, ys.low-p.Y, p.Y-ys.high) < reach {
+				near = append(near, p)
+			}
+		}
+		return Series{Name: name, Color: color, Style: Specks, Points: everyFew(near, most)}
 	}
-	moving := Series{Name: "movers", Color: Purple, Style: Specks, Backdrop: true}
+	var movers []sighting
 	for _, frame := range r.film.frames {
 		for _, mover := range frame.movers {
-			moving.Points = append(moving.Points, level(mover.Position))
+			movers = append(movers, sighting{at: level(mover.Position)})
 		}
 	}
-	standing.Points, moving.Points = everyFew(standing.Points, most), everyFew(moving.Points, most/2)
-	return []Series{standing, moving}
+	return []Series{specks("scans", Sky, around.hits), specks("obstacles", Red, around.obstacles), specks("movers", Purple, movers)}
 }
 
 // everyFew returns at most so many of the points, evenly chosen.

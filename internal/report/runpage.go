@@ -14,16 +14,16 @@ import (
 
 // Write writes the run as one HTML page.
 func (r *Run) Write(w io.Writer) error {
-	obstacles := r.film.sightings()
+	around := r.film.surroundings()
 	charts := []Chart{
-		r.mapChart(obstacles), r.differenceChart(), r.gapChart(), r.errorChart(),
+		r.mapChart(around), r.differenceChart(), r.gapChart(), r.errorChart(),
 		r.linearChart(), r.angularChart(), r.speedChart(), r.heightChart(), r.stateChart(),
 	}
 	section := Section{Charts: slices.DeleteFunc(charts, Chart.empty)}
 	if !r.tickClock.started {
 		section.Text = "There was no tick, as no position ever became known."
 	}
-	page := Page{Title: r.Title, Subtitle: r.Subtitle, Alert: r.Failure, Facts: r.Facts, Sections: []Section{section}, playback: r.playback(obstacles)}
+	page := Page{Title: r.Title, Subtitle: r.Subtitle, Alert: r.Failure, Facts: r.Facts, Sections: []Section{section}, playback: r.playback(around)}
 	if r.Settings != "" {
 		page.Sections = append(page.Sections, Section{Heading: "Settings", Listing: r.Settings})
 	}
