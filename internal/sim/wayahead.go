@@ -13,11 +13,28 @@ type Wayahead struct {
 	// OnTick and OnSample, if set, see each output and each sample.
 	OnTick   func(controller.Output)
 	OnSample func(controller.Sample, controller.Rejection)
+	// Without names what the planner must do without.
+	Without Parts
 
+	budget   budget
 	scenario *Scenario
 	last     controller.Output
 	// err says why the scenario's change of settings was refused.
 	err error
+}
+
+// Parts are those of the method that no setting takes out alone.
+type Parts struct{ Prediction, WarmStart bool }
+
+// A budget is how the controller is told to leave parts out.
+type budget struct {
+	timing.Modelled
+	without Parts
+}
+
+// Without is what the controller looks for in a budget.
+func (b *budget) Without() (prediction, warmStart bool) {
+	return b.without.Prediction, b.without.WarmStart
 }
 
 // NewWayahead returns a follower with those settings, which has been given the scenario's path.
@@ -56,8 +73,8 @@ func (w *Wayahead) Command(now timing.Time) (actuation.Command, bool) {
 		w.err = w.Reconfigure(*s.Changed)
 	}
 	if due, scheduled := w.NextTick(); scheduled && due <= now {
-		budget := timing.Nominal(w.Allowance())
-		if out, ok := w.Tick(now, &budget); ok {
+		w.budget = budget{timing.Nominal(w.Allowance()), w.Without}
+		if out, ok := w.Tick(now, &w.budget); ok {
 			if w.last = out; w.OnTick != nil {
 				w.OnTick(out)
 			}

@@ -30,7 +30,10 @@ func (w *World) AddBox(center r3.Vec, length, width, yaw float64) {
 // Scatter adds posts, from a chair's leg to a barrel, and crates, between two corners. It
 // leaves that much room on each side of a way.
 func (w *World) Scatter(random Random, things int, low, high r3.Vec, way []r3.Vec, room float64) {
-	const tries, crates = 2000, 0.3
+	const (
+		tries, crates = 2000, 0.3
+		spacing       = 0.55 // m from a center to what stands already
+	)
 	for try := 0; try < tries && things > 0; try++ {
 		at := r3.Vec{X: random.Within(low.X, high.X), Y: random.Within(low.Y, high.Y)}
 		var thing World
@@ -39,7 +42,7 @@ func (w *World) Scatter(random Random, things int, low, high r3.Vec, way []r3.Ve
 		} else {
 			thing.Posts = []Post{{at, 0.02 * math.Pow(12, random.Float64())}}
 		}
-		free := true
+		free := w.clearance(outline{disc: Post{Center: at}}) > spacing
 		for i := 1; i < len(way); i++ {
 			there, back := Wall{way[i-1], way[i]}, Wall{way[i], way[i-1]}
 			free = free && thing.clearance(outline{sides: polygon{there, back}}) >= room

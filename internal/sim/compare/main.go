@@ -15,9 +15,9 @@ import (
 
 func main() {
 	log.SetFlags(0)
-	tables, names := map[string]func() error{"peers": peers}, os.Args[1:]
+	tables, names := map[string]func() error{"peers": peers, "parts": parts}, os.Args[1:]
 	if len(names) == 0 {
-		names = []string{"peers"}
+		names = []string{"peers", "parts"}
 	}
 	for _, name := range names {
 		if tables[name] == nil {
