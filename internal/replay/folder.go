@@ -49,6 +49,9 @@ func Plan(folder string, model Job) (cases []*Case, err error) {
 	p := planner{root: folder, model: model, used: map[string]bool{}}
 	if err = p.walk("."); err == nil && !slices.ContainsFunc(p.cases, func(c *Case) bool { return c.Skipped == "" }) {
 		err = fmt.Errorf("%s holds no recording; name another folder, or a file", folder)
+		if len(p.cases) > 0 {
+			err = fmt.Errorf("%w (%s is %s)", err, p.cases[0].Name, p.cases[0].Skipped)
+		}
 	}
 	return slices.Concat(p.cases, p.unusedSettings(), orphans(model.Baseline, p.cases)), err
 }
@@ -124,7 +127,7 @@ func (p *planner) addCase(name string) {
 		}
 	}
 	// A file with a baseline was a recording once, so that it must not drop out unnoticed.
-	if !exists(job.Baseline) && !endsWithAny(name, alwaysRecordings) && job.Topics.Columns == p.model.Topics.Columns {
+	if c.Failure == "" && !exists(job.Baseline) && !endsWithAny(name, alwaysRecordings) && job.Topics.Columns == p.model.Topics.Columns {
 		c.Skipped = recording.WhyNot(p.path(name), job.layout())
 	}
 	if p.cases = append(p.cases, c); c.Skipped == "" {

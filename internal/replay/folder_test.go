@@ -71,6 +71,13 @@ func TestEachCaseFindsItsSettings(t *testing.T) {
 	}
 }
 
+func TestAFaultInTheTopicsOfATableIsAnError(t *testing.T) {
+	cases := runFolder(t, map[string]string{"odd.txt": "when,a,b\n0,0,0\n", "odd.topics.yaml": "colums: t=when\n"})
+	wantWords(t, cases["odd.txt"].Verdict(), "ERROR", "it takes the keys")
+	_, err := Plan(folderOf(t, map[string]string{"odd.txt": "when,a,b\n0,0,0\n"}), Job{})
+	wantWords(t, err, "holds no recording", "odd.txt is a table without x and y")
+}
+
 func TestNoFileOfAFolderGoesUnusedWithoutAWord(t *testing.T) {
 	bag := poseBag(t)
 	files := map[string]string{

@@ -82,7 +82,7 @@ func (t Topics) onlyUsual() bool {
 
 func (job Job) layout() track.Layout {
 	config, _ := job.configure(controller.DefaultConfig()) // Bad settings are for the run to report.
-	return track.Layout{Columns: string(job.Topics.Columns), Units: string(job.Topics.Units), Target: config.TargetID}
+	return track.Layout{Columns: string(job.Topics.Columns), Units: string(job.Topics.Units), Topic: job.Topics.Follow, Target: config.TargetID}
 }
 
 // loadPath reads path.file, if it is set. The flags for columns are its own where no recording is text.

@@ -40,6 +40,14 @@ func poseArray(h msgs.Header, poses []msgs.Pose) []byte {
 	return msgs.Encode(&msgs.PoseArray{Header: h, Poses: poses})
 }
 
+// padded gives all rows one width, as a spreadsheet does.
+func padded(text string) (rows string) {
+	for row := range strings.Lines(text) {
+		rows += strings.TrimSpace(row) + strings.Repeat(",", 200-strings.Count(row, ",")) + "\n"
+	}
+	return rows
+}
+
 // TestAnExportOfAListReplaysAsItsBagDoes has a walker who is sometimes unseen, and sometimes has a bystander.
 func TestAnExportOfAListReplaysAsItsBagDoes(t *testing.T) {
 	testenv.Need(t, "rostopic")
@@ -71,9 +79,11 @@ func TestAnExportOfAListReplaysAsItsBagDoes(t *testing.T) {
 			export := testenv.Run(t, exec.Command("rostopic", "echo", "-p", "-b", file.Name(), "/seen"))
 			settings := set(strings.Fields(c.settings)...)
 			summary, want := ticksOf(t, Job{Files: []string{file.Name()}, Settings: settings})
-			_, got := ticksOf(t, Job{Files: []string{save(t, export)}, Settings: settings})
-			if diff := cmp.Diff(want, got); diff != "" || summary.Samples.Accepted < 15 {
-				t.Errorf("%v\n%.2000s", summary, diff)
+			for _, text := range []string{export, padded(export)} {
+				_, got := ticksOf(t, Job{Files: []string{save(t, text)}, Settings: settings})
+				if diff := cmp.Diff(want, got); diff != "" || summary.Samples.Accepted < 15 {
+					t.Errorf("%v\n%.2000s", summary, diff)
+				}
 			}
 		})
 	}

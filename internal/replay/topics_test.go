@@ -4,11 +4,14 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 )
+
+const seeing = "obstacles=true zones.robot_radius=0.2 drive=diff"
 
 // bagWith has topics that are given as name:kind.
 func bagWith(t *testing.T, topics string) string {
@@ -27,7 +30,7 @@ func bagWith(t *testing.T, topics string) string {
 			case "list":
 				send(name, &msgs.PoseArray{Header: h, Poses: []msgs.Pose{planar(3, s/10)}})
 			case "scan":
-				send(name, &msgs.LaserScan{Header: h, AngleIncrement: 0.1, RangeMax: 10, Ranges: []float32{5, 5, 5}})
+				send(name, &msgs.LaserScan{Header: h, AngleMax: 0.2, AngleIncrement: 0.1, RangeMax: 10, Ranges: []float32{5, 5, 5}})
 			case "text":
 				send(name, &msgs.String{})
 			default:
@@ -68,17 +71,17 @@ func TestChoosingTopics(t *testing.T) {
 		{topics: "/people:list /odom:odom", asked: Topics{Follow: "people"}, want: "[/people|/odom]"},
 		{topics: "/people:list /wayahead/markers:list /odom:odom /tf:base", setting: "drive=diff", want: "[/people|/odom]"},
 		{topics: "/a:pose /odom:odom /scan:scan", want: "choose one with --topic: /a"},
-		{topics: "/a:pose /odom:odom /scan:scan /rear:scan", setting: "obstacles=true", want: "[/a|/odom/scan]"},
-		{topics: "/a:pose /odom:odom /lidar:scan", setting: "obstacles=true", want: "[/a|/odom/lidar]"},
-		{topics: "/a:pose /odom:odom /b:scan /c:scan", asked: Topics{Scan: "b, /c"}, setting: "obstacles=true", want: "[/a|/odom/b/c]"},
-		{topics: "/odom:odom /scan:scan /tf:base", setting: "obstacles=true", want: "[nothing|/odom/scan]"},
-		{topics: "/a:pose /odom:odom /scan:scan", asked: Topics{Follow: "none"}, setting: "obstacles=true", want: "[nothing|/odom/scan]"},
+		{topics: "/a:pose /odom:odom /scan:scan /rear:scan", setting: seeing, want: "[/a|/odom/scan]"},
+		{topics: "/a:pose /odom:odom /lidar:scan", setting: seeing, want: "[/a|/odom/lidar]"},
+		{topics: "/a:pose /odom:odom /b:scan /c:scan", asked: Topics{Scan: "b, /c"}, setting: seeing, want: "[/a|/odom/b/c]"},
+		{topics: "/odom:odom /scan:scan /tf:base", setting: seeing, want: "[nothing|/odom/scan]"},
+		{topics: "/a:pose /odom:odom /scan:scan", asked: Topics{Follow: "none"}, setting: seeing, want: "[nothing|/odom/scan]"},
 
 		{topics: "/a:list /b:list", want: "choose one with --topic: /a (geometry_msgs/PoseArray), /b"},
-		{topics: "/a:pose /odom:odom /b:scan /c:scan", setting: "obstacles=true", want: "several with --scan: /b (sensor_msgs/LaserScan), /c"},
-		{topics: "/a:pose /odom:odom /b:scan", asked: Topics{Scan: "b,a"}, setting: "obstacles=true", want: "which --scan cannot take"},
-		{topics: "/a:pose /odom:odom", setting: "obstacles=true", want: "obstacles needs scans"},
-		{topics: "/a:pose /scan:scan", setting: "obstacles=true", want: "obstacles needs the robot's odometry"},
+		{topics: "/a:pose /odom:odom /b:scan /c:scan", setting: seeing, want: "several with --scan: /b (sensor_msgs/LaserScan), /c"},
+		{topics: "/a:pose /odom:odom /b:scan", asked: Topics{Scan: "b,a"}, setting: seeing, want: "which --scan cannot take"},
+		{topics: "/a:pose /odom:odom", setting: seeing, want: "obstacles needs scans"},
+		{topics: "/a:pose /scan:scan", setting: seeing + " drive=none", want: "obstacles needs the robot's odometry"},
 		{topics: "/a:pose /scan:scan", asked: Topics{Scan: "scan"}, want: "add --set obstacles=true"},
 		{topics: "/a:pose", asked: Topics{Units: "mm"}, want: "--columns and --units are for text"},
 		{topics: "/a:pose /odom:odom", want: "choose one with --topic: /a (geometry_msgs/PoseStamped), /odom (nav_msgs/Odometry)"},
@@ -106,9 +109,33 @@ func TestChoosingTopics(t *testing.T) {
 	}
 }
 
+func TestASeriesOfAnExportIsChosenAsATopicIs(t *testing.T) {
+	export := save(t, "__time,/a/pose/position/x,/a/pose/position/y,/b/pose/position/x,/b/pose/position/y\n100,1,1,,\n100.1,,,2,2\n")
+	summary, ticks := ticksOf(t, Job{Files: []string{export}, Topics: Topics{Follow: "b"}})
+	if summary.Followed != "/b" || ticks[0]["x"] != "2" {
+		t.Error(summary, ticks)
+	}
+}
+
 func TestTheScansOfAllSensorsAreCounted(t *testing.T) {
-	job := Job{Files: []string{bagWith(t, "/odom:odom /a:pose /front:scan /rear:scan")}, Topics: Topics{Scan: "front,rear"}, Settings: set("obstacles=true")}
+	job := Job{Files: []string{bagWith(t, "/odom:odom /a:pose /front:scan /rear:scan")}, Topics: Topics{Scan: "front,rear"}, Settings: set(strings.Fields(seeing)...)}
 	wantWords(t, must(Run(job)), "scans    40, all used; on /front, /rear")
+}
+
+func TestABlockedRobotIsCountedAndExplained(t *testing.T) {
+	// A wall stands all round the robot, and its path leads through it.
+	bag := writeBag(filepath.Join(t.TempDir(), "run.bag"), 50, 0.1, func(s float64, send func(string, msgs.Message)) {
+		send("odom", &msgs.Odometry{Header: header("odom", s), Child: "base_link", Pose: planar(0, 0)})
+		send("tf", &msgs.TFMessage{Transforms: []msgs.TransformStamped{{Header: header("odom", s), Child: "base_link", Transform: planar(0, 0)}}})
+		send("scan", &msgs.LaserScan{Header: header("base_link", s), AngleMax: 359 * math.Pi / 180, AngleIncrement: math.Pi / 180, RangeMax: 10, Ranges: slices.Repeat([]float32{0.4}, 360)})
+	})
+	job := Job{Files: []string{bag}, Settings: set(append(strings.Fields(seeing), "path.file="+save(t, "x,y\n0,0\n3,0\n"))...), Baseline: save(t, ""), Update: true}
+	summary, ticks := ticksOf(t, job)
+	wantWords(t, summary, "% blocked", "first blocked at t=")
+	job.Update = false
+	if last := ticks[len(ticks)-1]; last["state"] != "blocked" || must(Run(job)).Differs() {
+		t.Errorf("the last tick is %v, or its baseline does not match", last)
+	}
 }
 
 func TestOdometryAndTfComeAsTheyWouldLive(t *testing.T) {
@@ -128,8 +155,9 @@ func TestOdometryAndTfComeAsTheyWouldLive(t *testing.T) {
 	wantNear(t, "the distance from the target", math.Hypot(number(last["x"])-3, number(last["y"])), 0, 1e-3)
 
 	_, ticks = ticksOf(t, Job{Files: []string{bag}, Settings: set("drive=holonomic")})
-	last = ticks[len(ticks)-1]
-	wantNear(t, "the command's direction", math.Atan2(number(last["cmd_vy"]), number(last["cmd_vx"])), math.Remainder(-9.98, 2*math.Pi), 0.2)
+	// The recorded robot does not obey, so only the first commands have nothing to make up for.
+	early := ticks[5]
+	wantNear(t, "the command's direction", math.Atan2(number(early["cmd_vy"]), number(early["cmd_vx"])), -0.1, 0.1)
 }
 
 func TestANameCannotSteerTheTerminalOrThePage(t *testing.T) {

@@ -238,19 +238,21 @@ func sameWidth(names, row []Column) bool {
 
 // unitsIn returns the cells of a row of units, or nil for another line.
 func unitsIn(text string, h *header) []string {
-	cells, known := split(nil, uncomment(text), h.delimiter), 0
+	cells, known, unknown := split(nil, uncomment(text), h.delimiter), 0, 0
 	if len(cells) > len(h.columns) && strings.Join(cells[len(h.columns):], "") != "" ||
 		(h.delimiter == ' ' || isComment(text)) && len(cells) < len(h.columns) || countNumbers(cells) > 0 {
 		return nil
 	}
 	for i, cell := range cells {
-		cells[i] = strings.ToLower(strings.Trim(cell, "[]() "))
+		cells[i] = strings.ToLower(strings.Trim(cell, "[]()- "))
 		if _, ok := LookupUnit(cells[i]); ok {
 			known++
+		} else if cells[i] != "" {
+			unknown++
 		}
 	}
-	// There is one for x and one for y, at least.
-	if known < 2 {
+	// Among other words, one could be chance.
+	if known == 0 || known == 1 && unknown > 0 {
 		return nil
 	}
 	return cells[:min(len(cells), len(h.columns))]

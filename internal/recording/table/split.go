@@ -24,9 +24,9 @@ func isBlank(text string) bool {
 	return !strings.ContainsFunc(text, func(r rune) bool { return !isPadding(r) && !strings.ContainsRune(`,;|"`, r) })
 }
 
-// isRule is true of a line that is drawn under a title or a header.
+// isRule is true of a line that is drawn under a title or a header, or has a dash for each unit.
 func isRule(text string) bool {
-	return strings.Contains(text, "---") && strings.Trim(text, "-+|: \t") == ""
+	return strings.Contains(text, "-") && strings.Trim(text, "-+|:,; \t") == ""
 }
 
 // spreadsheetError matches a cell such as #N/A or #DIV/0!, which starts a row and no comment.

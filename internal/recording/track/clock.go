@@ -30,55 +30,6 @@ type clock struct {
 	rank, depth int
 }
 
-// The ranks of a column's name.
-const (
-	ownTime = iota
-	headerStamp
-	stampName
-	timestampName
-	timeName
-	unitAlone // sec
-	qualified // ros_time
-)
-
-var (
-	timeRanks = map[string]int{
-		"t": ownTime, "header stamp": headerStamp, "stamp": stampName, "timestamp": timestampName, "time stamp": timestampName, "time": timeName,
-	}
-	frameNames     = wordSet("frame frames frame_id frame_idx frame_index frame_no frame_num frame_number")
-	timeWords      = wordSet("t time times timestamp timestamps stamp ts datetime date elapsed epoch rostime")
-	timeQualifiers = wordSet(`abs absolute bag boot clock current gps header host local log message msg pc rel relative ros rosbag sample sensor sim
-		since start sys system unix utc wall`)
-)
-
-// nameOfTime returns a column's name without its unit, also if it is no more than that.
-func nameOfTime(c table.Column) (stem string, unit table.Unit) {
-	// Alone, s is the distance along a path.
-	if unit, _ := table.LookupUnit(c.Name); unit.Dimension == table.Duration && c.Name != "s" && c.Unit == "" {
-		return "", unit
-	}
-	unit, _ = table.LookupUnit(c.Unit)
-	return c.Name, unit
-}
-
-// rankAsTime reports whether a name says that its column has the times of the position.
-func rankAsTime(c table.Column, position []string) (rank, depth int, ok bool) {
-	stem, unit := nameOfTime(c)
-	words := wordsOf(stem)
-	if len(words) == 0 {
-		return unitAlone, 0, unit.Dimension == table.Duration
-	}
-	for depth < min(len(words)-1, len(position)) && words[depth] == position[depth] {
-		depth++
-	}
-	words = words[depth:]
-	if rank, ok := timeRanks[strings.Join(words, " ")]; ok {
-		return rank, depth, true
-	}
-	return qualified, depth, slices.ContainsFunc(words, func(word string) bool { return timeWords[word] }) &&
-		!slices.ContainsFunc(words, func(word string) bool { return !timeWords[word] && !timeQualifiers[word] })
-}
-
 // A timekeeper finds the clocks of a table.
 type timekeeper struct {
 	*sheet
@@ -154,13 +105,13 @@ func (k timekeeper) clockAt(column int) *clock {
 	if stem == "t" || stem == "received" {
 		c.rank = ownTime
 	}
-	if unit != table.Seconds && unit != (table.Unit{}) || !k.all(column, func(value float64) bool { return value == math.Trunc(value) }) {
+	if unit != table.Seconds && unit != (table.Unit{}) || !k.most(column, func(value float64) bool { return value == math.Trunc(value) }) {
 		return c
 	}
 	for i, other := range k.Columns {
 		otherStem, part := nameOfTime(other)
 		if part.Dimension == table.Duration && part.PerSI > 1 && (otherStem == stem || otherStem == "" && i == column+1) &&
-			k.all(i, func(value float64) bool { return 0 <= value && value < part.PerSI }) {
+			k.most(i, func(value float64) bool { return 0 <= value && value < part.PerSI }) {
 			c.unit, c.fraction, c.fractionUnit = table.Seconds, i, part
 			break
 		}
@@ -168,16 +119,17 @@ func (k timekeeper) clockAt(column int) *clock {
 	return c
 }
 
-// all reports whether the numbers of a column pass a test in the preview, and there are any.
-func (k timekeeper) all(column int, passes func(float64) bool) (found bool) {
+// most reports whether nearly all numbers of a column pass a test in the preview.
+func (k timekeeper) most(column int, passes func(float64) bool) bool {
+	passed, failed := 0, 0
 	for _, row := range k.preview {
-		if value := peek(row, quantity{column, 1}); !math.IsNaN(value) {
-			if found = true; !passes(value) {
-				return false
-			}
+		if value := peek(row, quantity{column, 1}); passes(value) {
+			passed++
+		} else if !math.IsNaN(value) {
+			failed++
 		}
 	}
-	return found
+	return isMost(passed, failed)
 }
 
 func (k timekeeper) candidates(p place) (clocks []*clock) {
@@ -204,9 +156,7 @@ func (k timekeeper) candidates(p place) (clocks []*clock) {
 // runsOn asks of a column with a weak name that it goes forward, and hardly ever back.
 func (k timekeeper) runsOn(c *clock) bool {
 	values := k.values(c)
-	forward := len(forwardSteps(values))
-	slices.Reverse(values)
-	return len(values) == 1 && !math.IsNaN(values[0]) || isMost(forward, len(forwardSteps(values))) || c.fraction != table.Missing
+	return len(values) == 1 && !math.IsNaN(values[0]) || isMost(len(forwardSteps(values)), countBackSteps(values)) || c.fraction != table.Missing
 }
 
 // choose takes the best name among the columns that keep time. Beside a message's own stamp,
@@ -219,14 +169,18 @@ func (k timekeeper) choose(clocks []*clock, hasArrival bool) (stamp, arrival *cl
 	if len(usable) == 0 || hasArrival {
 		return clocks[0], nil
 	}
-	steadiest := slices.MaxFunc(usable, func(a, b *clock) int { return cmp.Compare(a.advances(), b.advances()) })
 	if first := usable[0]; first.rank == headerStamp && !k.forPath {
 		// A date is in the exporter's own time zone.
 		if i := slices.IndexFunc(usable, func(c *clock) bool { return c.rank > headerStamp && c.depth == 0 && !c.dated && c.closeBehind(first) }); i >= 0 {
 			return first, usable[i]
 		}
 	}
+	if first := usable[0]; first.advances() > 0 {
+		// The fractions of a second advance more often than the seconds do, but wrap round.
+		usable = slices.DeleteFunc(usable, func(c *clock) bool { return countBackSteps(c.seconds) > countBackSteps(first.seconds) })
+	}
 	const nearlyAsSteady = 0.75
+	steadiest := slices.MaxFunc(usable, func(a, b *clock) int { return cmp.Compare(a.advances(), b.advances()) })
 	usable = slices.DeleteFunc(usable, func(c *clock) bool { return c.advances() < nearlyAsSteady*steadiest.advances() })
 	stamp = usable[0]
 	for _, other := range usable[1:] {

@@ -42,6 +42,9 @@ func (s *sheet) knowExporter() {
 		s.knowBag2CSV()
 	case isRostopic(s.Columns):
 		s.sparse, s.Ragged = true, true
+		for s.Columns[len(s.Columns)-1].Label == "" {
+			s.Columns = s.Columns[:len(s.Columns)-1] // A spreadsheet pads the header to the longest list.
+		}
 		for i, c := range s.Columns {
 			if c.Name == "time" || strings.HasSuffix(c.Name, ".stamp") {
 				s.Columns[i].Unit = table.Nanoseconds.Symbol

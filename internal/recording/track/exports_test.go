@@ -130,6 +130,7 @@ func TestExportsAreReadAsTheirWritersMeantThem(t *testing.T) {
 
 		"remarks that state no unit": {header: "# yyyy-mm-dd, with a 35 mm lens\nt,x,y", row: "{t},{x},{y}"},
 		"a row of units":             {header: "time,x,y,yaw\nms,mm,mm,deg", row: "{t*1e3},{x*1e3},{y*1e3},{deg}", has: "heading"},
+		"a row with one unit":        {header: "time,x,y\n[ms],-,", row: "{t*1e3},{x},{y}"},
 		"units in a comment":         {header: "# time x y\n# [ms] [cm] [cm]", row: "{t*1e3} {x*100} {y*100}"},
 
 		"PlotJuggler": {
@@ -138,12 +139,17 @@ func TestExportsAreReadAsTheirWritersMeantThem(t *testing.T) {
 			row: "{unix},1,0,,,,,,\n{late},,,{nsec},{sec},{cos},{sin},{x},{y}", has: "heading", delay: late,
 		},
 		"PlotJuggler, one of two topics": {header: twoTopics, row: twoTopicsRows, layout: track.Layout{Columns: "x=/person/pose/position/x"}, delay: late},
+		"PlotJuggler, by its topic":      {header: twoTopics, row: twoTopicsRows, layout: track.Layout{Topic: "person"}, delay: late},
 		"PlotJuggler with no stamps":     {header: "time,/turtle1/pose/theta,/turtle1/pose/x,/turtle1/pose/y", row: "{unix},{yaw},{x},{y}", has: "heading"},
 		"rosbag_to_csv, in its time zone": {
 			header: "time,.header.seq,.header.stamp.secs,.header.stamp.nsecs,.header.frame_id,.pose.position.x,.pose.position.y,.pose.position.z",
 			row:    "{local},{row},{sec},{nsec},map,{x},{y},{z}", has: "z",
 		},
 		"rosbag_to_csv, stamps unset": {header: "time,.header.stamp.secs,.header.stamp.nsecs,.point.x,.point.y", row: "{local},0,0,{x},{y}"},
+		"the slots of rclpy": {
+			header: "._header._stamp._sec,._header._stamp._nanosec,._pose._position._x,._pose._position._y,._twist._linear._x,._twist._linear._y",
+			row:    "{sec},{nsec},{x},{y},0.8,0",
+		},
 		"bagpy": {
 			header: "Time,header.seq,header.stamp.secs,header.stamp.nsecs,header.frame_id,pose.pose.position.x,pose.pose.position.y,twist.twist.linear.x,twist.twist.linear.y",
 			row:    "{late},{row},{sec},{nsec},odom,{x},{y},0.8,0", delay: late,
@@ -234,6 +240,7 @@ func TestOtherRefusalsNameTheirCause(t *testing.T) {
 		{export("t,id,x,y", "{t},4,0,0\n{t},7,{x},{y}"), track.Layout{Target: "5"}, "set target_id to one of: 4, 7"},
 		{export("t,id,x,y", "{t},4,0,0") + export("", "{t},7,{x},{y}"), track.Layout{}, "id is in turn 4, 7"},
 		{"%time,field.people0.position.x,field.people0.position.y,field.a,field.b\n1,2,3,4,5\n2,4,5\n", track.Layout{}, "line 3: its list has another length"},
+		{export("stamp_sec,stamp_nanosec,x,y", "{sec},{nsec},{x},{y}") + "Total,18000000000,1,1\n", track.Layout{}, `stamp_sec is "Total"`},
 		{cleanText, track.Layout{Columns: "x=east"}, "x=east names no column; the table has t, x, y"},
 		{cleanText, track.Layout{Columns: "x=4"}, "names no column"},
 		{cleanText, track.Layout{Columns: "x=y"}, "without x or y"},

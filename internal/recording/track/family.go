@@ -193,7 +193,7 @@ func (f *family) classify() {
 func nearAxis(pattern string) string {
 	parts := strings.FieldsFunc(pattern, func(r rune) bool { return r == '.' || r == '/' || r == ':' })
 	at := slices.IndexFunc(parts, func(part string) bool { return strings.Contains(part, "?") })
-	if parts[at] == "?" && at > 0 {
+	if strings.Trim(parts[at], "_") == "?" && at > 0 {
 		at--
 	}
 	return strings.Join(parts[at:], " ")

@@ -15,6 +15,8 @@ type Layout struct {
 	Columns string
 	// Units is a list such as ms,mm,deg. A rate such as 30Hz stands for the unit of time.
 	Units string
+	// Topic chooses among the positions whose names are paths: /person for /person/pose/position/x.
+	Topic string
 	// Target is the id whose rows count, where a table has those of several objects.
 	Target string
 }
@@ -28,10 +30,10 @@ var quantities = strings.Fields("t received x y z yaw qx qy qz qw vx vy vz id")
 
 // wishes are a Layout, parsed.
 type wishes struct {
-	columns map[string]string
-	units   map[table.Dimension]table.Unit
-	rate    float64 // rows or frames a second
-	target  string
+	columns       map[string]string
+	units         map[table.Dimension]table.Unit
+	rate          float64 // rows or frames a second
+	target, topic string
 	// unheard says that the user had no flags to give, so that no error should suggest them.
 	unheard bool
 }
@@ -47,7 +49,7 @@ func (l Layout) Check() error {
 }
 
 func (l Layout) parse() (wishes, error) {
-	w := wishes{columns: map[string]string{}, units: map[table.Dimension]table.Unit{}, target: l.Target}
+	w := wishes{columns: map[string]string{}, units: map[table.Dimension]table.Unit{}, target: l.Target, topic: strings.Trim(l.Topic, "/")}
 	for _, item := range items(l.Columns) {
 		quantity, column, _ := strings.Cut(item, "=")
 		quantity, column = strings.ToLower(strings.TrimSpace(quantity)), strings.TrimSpace(column)

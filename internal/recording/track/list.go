@@ -56,11 +56,22 @@ func (t *Reader) findList() *list {
 	l.position, l.stamp = find(".position.x", ".pos.x", ".translation.x", ".point.x"), find(".header.stamp")
 	l.id = find(prefix+"id", prefix+"id0", prefix+"track_id", prefix+"fiducial_id", prefix+"person_id")
 	l.orientation, l.shape, l.action = find(".orientation.x", ".rotation.x"), find(prefix+"type"), find(prefix+"action")
-	if last := t.Columns[len(t.Columns)-1].Name; l.position == table.Missing || !strings.HasPrefix(last, strings.TrimSuffix(prefix, "0.")) {
-		t.rigid = l.position != table.Missing // What follows the list moves when its length changes.
+	if l.position == table.Missing || !strings.HasSuffix(t.column(l.position+axisZ).Name, ".z") ||
+		!strings.HasPrefix(t.Columns[len(t.Columns)-1].Name, strings.TrimSuffix(prefix, "0.")) {
+		// It is read by the header's columns, which hold only while the list keeps its length.
+		t.rigid = true
 		return nil
 	}
 	return l
+}
+
+// width leaves out the empty cells with which a spreadsheet pads a row.
+func (l *list) width(row []string) int {
+	width := len(row)
+	for width > l.first && row[width-1] == "" && ((width-l.first)%l.stride != 0 || cell(row, width-l.stride+l.position-l.first) == "") {
+		width--
+	}
+	return width
 }
 
 // guessList knows a list from the rows, by its length and the place of its quaternions.
@@ -78,10 +89,10 @@ func (t *Reader) guessList() *list {
 		}
 		fits := func(row []string) bool {
 			norm := quat.Abs(quaternion(run(l.orientation, 4), func(q quantity) float64 { return peek(row, q) }))
-			return len(row) <= first || (len(row)-first)%l.stride == 0 && (norm == 0 || math.Abs(norm-1) < quaternionRounding)
+			return l.width(row) <= first || (l.width(row)-first)%l.stride == 0 && (norm == 0 || math.Abs(norm-1) < quaternionRounding)
 		}
 		// Where all rows of the preview are empty, none shows which it is.
-		if slices.ContainsFunc(t.preview, func(row []string) bool { return len(row) > first }) &&
+		if slices.ContainsFunc(t.preview, func(row []string) bool { return cell(row, first) != "" }) &&
 			!slices.ContainsFunc(t.preview[:len(t.preview)-1], func(row []string) bool { return !fits(row) }) {
 			return &l
 		}
@@ -99,10 +110,7 @@ func (t *Reader) planList(l *list) (msgs.Message, func()) {
 	}
 	return &m, func() {
 		m.Markers = m.Markers[:0]
-		width := len(t.Cells())
-		for width > l.first && (width-l.first)%l.stride != 0 && t.Cells()[width-1] == "" {
-			width-- // A spreadsheet pads the rows.
-		}
+		width := l.width(t.Cells())
 		if width > l.first && (width-l.first)%l.stride != 0 {
 			t.fail(t.Errorf("its list has %d fields, and each entry should have %d; replay the bag that it came from", width-l.first, l.stride))
 			return
@@ -111,7 +119,7 @@ func (t *Reader) planList(l *list) (msgs.Message, func()) {
 		if stamp != table.Missing {
 			outer = t.header(stamp)
 		}
-		for offset := 0; l.first+offset < width && t.Cells()[l.position+offset] != ""; offset += l.stride {
+		for offset := 0; l.first+offset < width; offset += l.stride {
 			m.Markers = append(m.Markers, t.entry(l, offset, outer))
 		}
 	}

@@ -128,6 +128,9 @@ func (s *sheet) familyOf(x int) *family {
 func (s *sheet) choosePosition() *family {
 	const clearLead = 2
 	candidates := slices.DeleteFunc(slices.Clone(s.families), func(f *family) bool { return !f.mayBePosition() })
+	if own := slices.DeleteFunc(slices.Clone(candidates), func(f *family) bool { return !s.isOnTopic(f.axes[axisX]) }); len(own) > 0 {
+		candidates = own
+	}
 	slices.SortStableFunc(candidates, func(a, b *family) int { return cmp.Compare(b.claim, a.claim) })
 	if len(candidates) == 0 || candidates[0].claim == unknown {
 		s.lackPosition(candidates)
@@ -154,6 +157,10 @@ func (s *sheet) choosePosition() *family {
 			"--columns x=NAME to choose", "remove the others")
 	}
 	return best
+}
+
+func (s *sheet) isOnTopic(column int) bool {
+	return s.topic != "" && strings.HasPrefix(strings.TrimPrefix(s.Label(column), "/"), s.topic+"/")
 }
 
 // shellWord quotes what the user is meant to paste.

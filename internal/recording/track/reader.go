@@ -69,6 +69,9 @@ func (t *Reader) planSamples() {
 	if t.err != nil {
 		return
 	}
+	if t.isOnTopic(p.axes[axisX].column) {
+		t.Topic = "/" + t.topic
+	}
 	keeper := timekeeper{sheet: t.sheet, points: t.previewPlace(p)}
 	stamp, received := keeper.findClocks(p)
 	if stamp == nil {

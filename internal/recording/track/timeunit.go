@@ -199,6 +199,15 @@ func forwardSteps(values []float64) (steps []float64) {
 	return steps
 }
 
+func countBackSteps(values []float64) (count int) {
+	for i := 1; i < len(values); i++ {
+		if values[i] < values[i-1] {
+			count++
+		}
+	}
+	return count
+}
+
 // speeds are taken over several rows each, so that noise counts for little.
 func speeds(points []r3.Vec, times []float64) (speeds []float64) {
 	const rows = 10
