@@ -133,7 +133,7 @@ func TestSharedRecordingsHaveTheirPublishedContent(t *testing.T) {
 			}
 		})
 	}
-	if points := rt.Must(track.ReadPath(testenv.Shared(t, "data/raceline.csv"))); len(points) != 1692 || points[1].Position.Y != -0.9009210 {
+	if points := rt.Must(track.LoadPath(testenv.Shared(t, "data/raceline.csv"), nil)).Points; len(points) != 1692 || points[1].Position.Y != -0.9009210 {
 		t.Errorf("the raceline has %d points, the second at %v", len(points), points[1])
 	}
 }

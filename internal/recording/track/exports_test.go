@@ -313,12 +313,12 @@ func TestThePlacesOfAPath(t *testing.T) {
 		"# The way to the yard":     "{x} {y}",
 		"A path":                    "{x},{y}",
 	} {
-		points, err := track.ReadPath(rt.Save(t, []byte(export(header, row))))
+		path, err := track.LoadPath(rt.Save(t, []byte(export(header, row))), nil)
 		if err != nil {
 			t.Errorf("%s: %v", header, err)
 			continue
 		}
-		last, hasYaw := points[walkRows-1], strings.Contains(row, "{sin}") || strings.Contains(row, "{deg}")
+		last, hasYaw := path.Points[walkRows-1], strings.Contains(row, "{sin}") || strings.Contains(row, "{deg}")
 		if want, yaw := walk(walkRows - 1); math.Hypot(last.Position.X-want.X, last.Position.Y-want.Y) > 1e-6 || last.HasYaw != hasYaw || hasYaw && math.Abs(last.Yaw-yaw) > 1e-6 {
 			t.Errorf("%s: ends at %+v", header, last)
 		}
@@ -335,7 +335,7 @@ func TestAHeaderIsNeverSkippedAsATitle(t *testing.T) {
 		_, err := track.LoadPath(name, &track.Layout{})
 		rt.WantError(t, err, cause)
 		rt.WantError(t, err, "--")
-		if _, err := track.ReadPath(name); err == nil || strings.Contains(err.Error(), "--") {
+		if _, err := track.LoadPath(name, nil); err == nil || strings.Contains(err.Error(), "--") {
 			t.Errorf("%s: a live node has no flags to suggest: %v", header, err)
 		}
 		if path, err := track.LoadPath(name, &track.Layout{Columns: "x=1,y=2", Units: "m"}); len(path.Points) != walkRows {

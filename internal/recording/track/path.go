@@ -28,12 +28,6 @@ type Path struct {
 	Notes []string
 }
 
-// ReadPath returns the points of LoadPath.
-func ReadPath(name string) ([]controller.PathPoint, error) {
-	path, err := LoadPath(name, nil)
-	return path.Points, err
-}
-
 // LoadPath reads text with the columns x and y, and optionally z, t and a heading. Unlike a
 // recording, it may have no bad row, as the robot would cut the corner. The layout is nil
 // where the user has no way to give one.

@@ -183,8 +183,8 @@ func TestPathFiles(t *testing.T) {
 		"# id\n# s_m; x_m; y_m; vx_mps\n0;1;2;8\n3.2;3;4.5;8\n": untimed,
 		"t,x,y,z\n-7,1,2,3\n-6.5,3,4,5\n":                       {{Position: r3.Vec{X: 1, Y: 2, Z: 3}}, {Stamp: 0.5e9, Position: r3.Vec{X: 3, Y: 4, Z: 5}}},
 	} {
-		got, err := track.ReadPath(rt.Save(t, []byte(text)))
-		if diff := cmp.Diff(want, got); diff != "" {
+		got, err := track.LoadPath(rt.Save(t, []byte(text)), nil)
+		if diff := cmp.Diff(want, got.Points); diff != "" {
 			t.Errorf("%q: error %v (-want +got):\n%s", text, err, diff)
 		}
 	}
@@ -198,7 +198,7 @@ func TestPathFiles(t *testing.T) {
 		"x,y\n":                        "no rows",
 		"x,y\n" + strings.Repeat("1,2\n", track.MaxPathPoints+1): "thin the path",
 	} {
-		_, err := track.ReadPath(rt.Save(t, []byte(text)))
+		_, err := track.LoadPath(rt.Save(t, []byte(text)), nil)
 		rt.WantError(t, err, words)
 	}
 }
