@@ -19,7 +19,7 @@ func checkClearance(trip *sim.Trip, found *faults) {
 }
 
 // checkLimits finds the first command that breaks a limit. After a change of settings the old
-// limits may hold for as long as it takes to stop.
+// limits may hold for as long as it takes to stop, but for w_max, which binds at once.
 func checkLimits(s *sim.Scenario, trip *sim.Trip, found *faults) {
 	var grace float64
 	if next := s.Changed; next != nil {
@@ -28,7 +28,10 @@ func checkLimits(s *sim.Scenario, trip *sim.Trip, found *faults) {
 	for i := 1; i < len(trip.Ticks); i++ {
 		out := &trip.Ticks[i]
 		at := sim.Since(out.Time)
-		if name, excess := broken(s.ConfigAt(at-grace), &trip.Ticks[i-1], out); name != "" {
+		limits, before := *s.ConfigAt(at - grace), trip.Ticks[i-1]
+		limits.WMax = s.ConfigAt(at).WMax
+		before.Command.YawRate = max(-limits.WMax, min(before.Command.YawRate, limits.WMax))
+		if name, excess := broken(&limits, &before, out); name != "" {
 			found.unless(false, "broke %s by %.3g at %.2f s", name, excess, at)
 			return
 		}
