@@ -136,31 +136,74 @@ func (b *Bridge) placeScan(s *heldScan) bool {
 		}
 		return !byStamp
 	}
-	taken := first.Add(s.Duration / 2)
-	placement := b.placement(frame, start.Transform, end.Transform, taken)
-	if b.config.Stamps == "receive" || b.config.Stamps == "auto" && (first == 0 || s.arrived.Sub(first).Abs() > otherClock) {
-		taken = s.arrived
+	middle := first.Add(s.Duration / 2)
+	from := b.admitScan(s, middle)
+	if from == nil {
+		return true
 	}
+	poses := [2]frames.Transform{start.Transform, end.Transform}
+	if byStamp && !start.Static {
+		poses = b.makeUpForLateness(from, s, poses)
+	}
+	placement := b.placement(frame, poses[0], poses[1], middle.Add(-from.lateness.Duration()))
+	if from.count == 1 && s.LiesInFloor(placement) {
+		b.warnings.add("flat cloud", "the cloud in %q lies wholly in the floor, so it shows no obstacle: "+
+			"if it is made of a laser's scan, set scan.min_height below zero", frame)
+	}
+	b.handScan(controller.Scan{
+		Stamp: min(b.dateScan(s, middle), b.now), Received: b.now, Origin: placement.Origin, Beams: from.leveller.Level(&s.Sweep, placement),
+	})
+	b.checkSensors()
+	return true
+}
+
+// dateScan returns when a scan was taken on our clock, given when on its own.
+func (b *Bridge) dateScan(s *heldScan, stamp timing.Time) timing.Time {
+	if b.config.Stamps == "receive" || b.config.Stamps == "auto" && (s.Header.Stamp == 0 || s.arrived.Sub(stamp).Abs() > otherClock) {
+		return s.arrived
+	}
+	return stamp
+}
+
+// admitScan returns the sensor of a scan that is fresh, and drops any other.
+func (b *Bridge) admitScan(s *heldScan, stamp timing.Time) *sensor {
+	taken := b.dateScan(s, stamp)
 	switch age := b.now.Sub(taken); {
 	case age > b.scanTimeout():
-		b.dropScan(scanFault{frame: frame, flaw: errScanOld}, true)
+		b.dropScan(scanFault{frame: s.Header.Frame, flaw: errScanOld}, true)
 	case age < -b.scanTimeout():
-		b.dropScan(scanFault{frame: frame, flaw: errScanFuture}, true)
+		b.dropScan(scanFault{frame: s.Header.Frame, flaw: errScanFuture}, true)
 	default:
-		from := b.hearSensor(frame, taken)
-		if from == nil {
-			break
-		}
-		if b.scans.fault = (scanFault{}); from.count == 1 && s.LiesInFloor(placement) {
-			b.warnings.add("flat cloud", "the cloud in %q lies wholly in the floor, so it shows no obstacle: "+
-				"if it is made of a laser's scan, set scan.min_height below zero", frame)
-		}
-		b.handScan(controller.Scan{
-			Stamp: min(taken, b.now), Received: b.now, Origin: placement.Origin, Beams: from.leveller.Level(&s.Sweep, placement),
-		})
-		b.checkSensors()
+		return b.hearSensor(s.Header.Frame, taken)
 	}
-	return true
+	return nil
+}
+
+// makeUpForLateness returns where a sensor really was at its first and last beam, given
+// where it was by its stamp.
+func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]frames.Transform) [2]frames.Transform {
+	locate := func(earlier time.Duration) (first, last frames.Transform, ok bool) {
+		stamp := s.firstBeam().Add(-earlier)
+		start, miss := b.lookupAt(from.frame, stamp)
+		if s.Duration == 0 || miss.Cause != frames.Found {
+			return start.Transform, start.Transform, miss.Cause == frames.Found
+		}
+		end, miss := b.lookupAt(from.frame, stamp.Add(s.Duration))
+		return start.Transform, end.Transform, miss.Cause == frames.Found
+	}
+	from.lateness.Learn(&s.Sweep, locate)
+	late := from.lateness.Duration()
+	if late == 0 {
+		return poses
+	}
+	if b.warnings.first("late scans") {
+		b.warnings.add("late scans", "the scans in %q fit tf best as if taken about %v before their stamps, so they are placed that way",
+			from.frame, late)
+	}
+	if first, last, ok := locate(late); ok {
+		poses = [2]frames.Transform{first, last}
+	}
+	return poses
 }
 
 // firstBeam returns when the sweep began. That is its stamp, unless it would then have ended

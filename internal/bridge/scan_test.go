@@ -116,6 +116,26 @@ func TestAWallStandsStillWhileTheRobotSpins(t *testing.T) {
 	}
 }
 
+func TestALaserThatStampsLateIsFoundOut(t *testing.T) {
+	yaw := func(s float64) float64 { return math.Sin(2 * s) }
+	for late, warnings := range map[float64][]string{0: nil, 0.12: {"about 120ms before their stamps"}} {
+		r := newRig(t, seeing)
+		hits := r.watchHits()
+		r.mount("laser")
+		r.every(0.01, 0, 6, func(s float64) {
+			if r.stand(s, yaw(s)); s < 0.5 || int(math.Round(100*s))%10 != 0 {
+				return
+			}
+			m := wallScan("laser", s-0.02-late, 0.02, yaw)
+			m.Header.Stamp = at(s - 0.02)
+			if r.send(s, Scan, m); s > 3 || late == 0 {
+				r.expectWall(*hits)
+			}
+		})
+		r.expectWarnings(warnings...)
+	}
+}
+
 func TestScansWithStampsThatTellNothingTakeTheNewestTransform(t *testing.T) {
 	for _, stamp := range []timing.Time{0, 5e9} {
 		r := newRig(t, seeing)

@@ -25,6 +25,7 @@ type sensor struct {
 	count    int
 	fault    scanFault
 	leveller sweep.Leveller
+	lateness sweep.Lateness
 }
 
 // scanFault is why a scan was dropped: its own flaw, or else a missing transform.
@@ -63,6 +64,7 @@ func (b *Bridge) hearSensor(frame string, taken timing.Time) *sensor {
 		s.sensors = append(s.sensors, sensor{frame: frame, taken: taken})
 		from = &s.sensors[len(s.sensors)-1]
 	}
+	s.fault = scanFault{}
 	from.taken, from.count, from.fault = max(from.taken, taken), from.count+1, scanFault{}
 	return from
 }

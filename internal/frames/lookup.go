@@ -114,6 +114,6 @@ func (b *Buffer) lookup(from, to string, when func(*link) (timing.Time, Cause)) 
 		}
 		*lower = climber{l.parent, lower.depth - 1, step.Compose(lower.pose)}
 	}
-	chain.Transform, chain.Top = destination.pose.inverse().Compose(source.pose), source.frame
+	chain.Transform, chain.Top = destination.pose.Inverse().Compose(source.pose), source.frame
 	return chain, Miss{}
 }

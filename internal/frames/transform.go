@@ -51,7 +51,8 @@ func (t Transform) Yaw() float64 {
 	return math.Atan2(forward.Y, forward.X)
 }
 
-func (t Transform) inverse() Transform {
+// Inverse returns the pose of the outer frame in the inner one.
+func (t Transform) Inverse() Transform {
 	back := Transform{Rotation: quat.Conj(t.Rotation)}
 	back.Translation = back.Rotate(r3.Scale(-1, t.Translation))
 	return back
