@@ -55,6 +55,8 @@ func cdrMessage(scheme byte, order binary.AppendByteOrder, widest int, fields ..
 	}
 	for _, field := range fields {
 		switch field := field.(type) {
+		case uint8:
+			body = append(body, field)
 		case uint32:
 			pad(4)
 			body = order.AppendUint32(body, field)

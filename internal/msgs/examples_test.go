@@ -47,6 +47,17 @@ var examples = []struct {
 	},
 	{&Path{someHeader, []PoseStamped{{someHeader, somePose}, {}}}, headerYAML + ", poses: [{" + headerYAML + ", " + poseYAML + "}, {}]"},
 	{&TFMessage{[]TransformStamped{{}, someTransform}}, "transforms: [{}, {" + transformYAML + "}]"},
+	{&PoseArray{someHeader, []Pose{{}, somePose}}, headerYAML + ", poses: [{}, {position: " + pointYAML + ", orientation: " + rotationYAML + "}]"},
+	{
+		&LaserScan{someHeader, -1, 1, 0.5, 0.25, 2, 0.125, 30, []float32{3, 4}},
+		headerYAML + `, angle_min: -1, angle_max: 1, angle_increment: 0.5, time_increment: 0.25, scan_time: 2,
+		range_min: 0.125, range_max: 30, ranges: [3, 4]`,
+	},
+	{
+		&PointCloud2{someHeader, 1, 2, []PointField{{"x", 4, PointFloat32, 1}}, true, 8, 16, []byte{1, 2, 3}, true},
+		headerYAML + `, height: 1, width: 2, fields: [{name: x, offset: 4, datatype: 7, count: 1}], is_bigendian: true,
+		point_step: 8, row_step: 16, data: [1, 2, 3], is_dense: true`,
+	},
 	{&Clock{4000000000_999999999}, "clock: {secs: 4000000000, nsecs: 999999999}"},
 	{
 		&Log{someHeader, LogWarn, "/node", "text", "a.go", "f", 12, []string{"/a", ""}},
