@@ -12,7 +12,9 @@ w_max: 1.5  # rad/s
 reverse: false  # true lets it back away from a person who comes too close
 timeout: 1      # s without a detection until the target is lost
 
-# Zones are fixed shapes in the odometry's frame. They do not see obstacles.
+# obstacles: true  # keep clear of what a laser or a depth camera on scan shows
+
+# Zones are fixed shapes in the odometry's frame.
 zones:
   robot_radius: 0.25  # m
   # keep_out: [[3, 0, 0.5]]                        # x, y, radius
