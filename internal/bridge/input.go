@@ -79,7 +79,8 @@ func (b *Bridge) Handle(in Input) {
 	b.faults.undecodable++
 	if in.Role == Target {
 		b.reject(controller.Malformed)
-	} else if in.Role == Scan {
+	}
+	if in.Role == Scan {
 		b.scans.bad++
 	}
 	b.warnings.add("undecodable "+in.Role.String(), "dropped a message on %s: %v", in.Role, err)

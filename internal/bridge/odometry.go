@@ -109,18 +109,19 @@ func (b *Bridge) noteOdometry(odometry controller.Odometry) {
 }
 
 // findBase names the robot's base, and returns its pose in the odometry's child frame.
-func (b *Bridge) findBase(frame, child string) (frames.Transform, frames.Miss) {
+func (b *Bridge) findBase(frame, child string) (mount frames.Transform, miss frames.Miss) {
 	if child == "" {
 		return frames.Identity, frames.Miss{}
 	}
-	base, mount := frames.Name(b.config.BaseFrame), frames.Identity
-	if base != "" {
-		chain, miss := b.tf.Newest(base, child, b.now.Add(-holdTime))
-		if mount = chain.Transform; miss.Cause != frames.Found {
+	base := frames.Name(b.config.BaseFrame)
+	if base == "" {
+		base, mount = b.guessBase(frame, child)
+	} else {
+		var chain frames.Chain
+		if chain, miss = b.tf.Newest(base, child, b.now.Add(-holdTime)); miss.Cause != frames.Found {
 			return mount, miss
 		}
-	} else {
-		base, mount = b.guessBase(frame, child)
+		mount = chain.Transform
 	}
 	if b.robot.known && base != b.base && b.base == child {
 		b.restart() // tf came after the first odometry, and the robot is not where that said.

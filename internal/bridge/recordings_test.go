@@ -59,13 +59,7 @@ func TestRecordedWallsStandStillWhileTheRobotTurns(t *testing.T) {
 			var scans [][]r3.Vec
 			var yaws []float64
 			r.WatchScans(func(scan controller.Scan) {
-				var hits []r3.Vec
-				for _, beam := range scan.Beams {
-					if beam.Hit {
-						hits = append(hits, beam.End)
-					}
-				}
-				scans, yaws = append(scans, hits), append(yaws, r.robot.pose.Yaw())
+				scans, yaws = append(scans, hitsOf(scan)), append(yaws, r.robot.pose.Yaw())
 			})
 			r.play(folder, topic, Scan)
 			// Scans a second apart, between which the robot has turned by over 10°.

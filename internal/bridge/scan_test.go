@@ -35,10 +35,10 @@ func wallScan(frame string, seconds, duration float64, yaw func(float64) float64
 
 func still(float64) float64 { return 0 }
 
-func cloudOf(frame string, seconds float64, count int, point func(i int) r3.Vec) *msgs.PointCloud2 {
+func cloudOf(frame string, count int, point func(i int) r3.Vec) *msgs.PointCloud2 {
 	const step = 32
 	m := &msgs.PointCloud2{
-		Header: header(frame, seconds), Height: 1, Width: uint32(count), PointStep: step, Data: make([]byte, step*count),
+		Header: header(frame, 0), Height: 1, Width: uint32(count), PointStep: step, Data: make([]byte, step*count),
 		Fields: []msgs.PointField{{Name: "x", Datatype: 7}, {Name: "y", Offset: 4, Datatype: 7}, {Name: "z", Offset: 8, Datatype: 7}},
 	}
 	for i := range count {
@@ -73,14 +73,16 @@ func (r *rig) stand(seconds, yaw float64) {
 // watchHits returns the hits of the newest scan.
 func (r *rig) watchHits() *[]r3.Vec {
 	hits := new([]r3.Vec)
-	r.WatchScans(func(scan controller.Scan) {
-		*hits = nil
-		for _, beam := range scan.Beams {
-			if beam.Hit {
-				*hits = append(*hits, beam.End)
-			}
+	r.WatchScans(func(scan controller.Scan) { *hits = hitsOf(scan) })
+	return hits
+}
+
+func hitsOf(scan controller.Scan) (hits []r3.Vec) {
+	for _, beam := range scan.Beams {
+		if beam.Hit {
+			hits = append(hits, beam.End)
 		}
-	})
+	}
 	return hits
 }
 
@@ -155,7 +157,7 @@ func TestACloudLosesItsFloorAndIsTheSameOnceThinned(t *testing.T) {
 		hits := r.watchHits()
 		r.mount("camera")
 		r.stand(0, 0)
-		in := Input{Role: Scan, Type: msgs.PointCloud2Type, Encoding: encoding, Data: encoding.Encode(cloudOf("camera", 0, 640*480, room)), Received: at(0)}
+		in := Input{Role: Scan, Type: msgs.PointCloud2Type, Encoding: encoding, Data: encoding.Encode(cloudOf("camera", 640*480, room)), Received: at(0)}
 		r.Handle(in)
 		whole, thin := *hits, r.Thin(in)
 		r.expectWall(whole)
@@ -171,7 +173,7 @@ func TestTheFloorIsAtTheFootprint(t *testing.T) {
 	r.send(0, TFStatic, transform("base_footprint", "base_link", 0, msgs.Pose{Position: r3.Vec{Z: 0.4}, Orientation: msgs.Yaw(0)}))
 	r.send(0, TF, transform("odom", "base_footprint", 0, planar(0, 0, 0)))
 	r.send(0, Odom, &msgs.Odometry{Header: header("odom", 0), Child: "base_link", Pose: msgs.Pose{Position: r3.Vec{Z: 0.4}, Orientation: msgs.Yaw(0)}})
-	r.send(0, Scan, cloudOf("base_link", 0, 2, func(i int) r3.Vec { return []r3.Vec{{X: 1, Z: -0.4}, {X: 2, Z: -0.2}}[i] }))
+	r.send(0, Scan, cloudOf("base_link", 2, func(i int) r3.Vec { return []r3.Vec{{X: 1, Z: -0.4}, {X: 2, Z: -0.2}}[i] }))
 	if len(*hits) != 1 || (*hits)[0].X != 2 {
 		t.Errorf("the hits are %v", *hits)
 	}
@@ -182,7 +184,7 @@ func TestACloudThatIsALasersScanIsNoFloor(t *testing.T) {
 		r := newRig(t, seeing)
 		hits := r.watchHits()
 		r.stand(0, 0)
-		r.send(0, Scan, cloudOf("odom", 0, 200, func(i int) r3.Vec { return r3.Vec{X: 4, Y: float64(i)/20 - 5, Z: height} }))
+		r.send(0, Scan, cloudOf("odom", 200, func(i int) r3.Vec { return r3.Vec{X: 4, Y: float64(i)/20 - 5, Z: height} }))
 		if r.expectWarnings(warnings...); height > 0 {
 			r.expectWall(*hits)
 		}
@@ -292,7 +294,7 @@ func newScanner(tb testing.TB, scan msgs.Message, thin bool) func() {
 
 func scanners(tb testing.TB) map[string]func() {
 	tb.Helper()
-	cloud := cloudOf("sensor", 0, 640*480, room)
+	cloud := cloudOf("sensor", 640*480, room)
 	return map[string]func(){
 		"720 beams":               newScanner(tb, wallScan("sensor", 0, 0.05, still), false),
 		"307200 points":           newScanner(tb, cloud, false),
@@ -316,7 +318,7 @@ func TestAScanAllocatesNothing(t *testing.T) {
 // BenchmarkScan goes from a message's bytes into the controller, beside one copy of a cloud's bytes.
 func BenchmarkScan(b *testing.B) {
 	cases := scanners(b)
-	from, to := cloudOf("", 0, 640*480, room).Data, make([]byte, 32*640*480)
+	from, to := cloudOf("", 640*480, room).Data, make([]byte, 32*640*480)
 	cases["copying 307200 points"] = func() { copy(to, from) }
 	for _, name := range slices.Sorted(maps.Keys(cases)) {
 		b.Run(name, func(b *testing.B) {

@@ -41,18 +41,21 @@ type Detections struct {
 
 // DecodeDetections reads a message of a type into m.
 func (c *Codec) DecodeDetections(m *Detections, t *Type, encoding Encoding, data []byte) error {
-	m.kind, m.foxy = t, false
-	err := c.Decode(m, encoding, data)
 	// CDR does not say which release's layout it has, but only the right one fits its length.
 	const padding = 8
-	if encoding != CDR || err == nil && m.unread < padding {
+	read := func(foxy bool) error {
+		m.kind, m.foxy = t, foxy
+		return c.Decode(m, encoding, data)
+	}
+	err := read(false)
+	readable := err == nil
+	if encoding != CDR || readable && m.unread < padding {
 		return err
 	}
-	if m.foxy = true; c.Decode(m, encoding, data) == nil && (err != nil || m.unread < padding) {
+	if read(true) == nil && (!readable || m.unread < padding) {
 		return nil
 	}
-	m.foxy = false
-	return c.Decode(m, encoding, data)
+	return read(false)
 }
 
 // Type implements Message.

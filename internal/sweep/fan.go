@@ -109,11 +109,12 @@ func (f *fan) add(offset r3.Vec, hit bool, own float64, p *Placement) {
 	}
 	index, rise := sectorOf(offset), r3.Dot(p.Up, offset)
 	in, slope := &f.sectors[index], rise/distance
-	if !in.seen {
+	switch {
+	case !in.seen:
 		in.seen, in.lowest, in.highest, in.top = true, slope, slope, math.Inf(-1)
-	} else if slope < in.lowest {
+	case slope < in.lowest:
 		in.lowest = slope
-	} else if slope > in.highest {
+	case slope > in.highest:
 		in.highest = slope
 	}
 	share := 1.0 // of the ray, that says something of the robot's way
