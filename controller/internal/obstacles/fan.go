@@ -12,6 +12,8 @@ const (
 	bearings = 2048
 	// widestStep is the angle between two beams beyond which nothing is known between them.
 	widestStep = 0.06 // rad
+	// farNoise is the share of its range by which a cheap scanner's hit may be further off.
+	farNoise = 0.015
 	// longestRay is more than the window's diagonal.
 	longestRay = 100.0 // m
 )
@@ -33,6 +35,7 @@ type fan struct {
 	origin        plane.Vec
 	yaw           float64   // the robot's
 	mount, facing plane.Vec // the origin and the mean direction in the robot's frame, to tell sensors apart
+	swing         float64   // the angle by which it may be off
 	level         uint8
 	count         int
 	rays          [bearings]ray
@@ -122,7 +125,7 @@ func (f *fan) seesThrough(p plane.Vec, slack, angle float64) bool {
 		return false
 	}
 	right, left := f.about(offset)
-	beyond, aside := float32(distance+slack), slack+angle*distance
+	beyond, aside := float32(distance+max(slack, rangeNoise+farNoise*distance)), slack+angle*distance
 	for range mostRays {
 		r, l := &f.rays[right], &f.rays[left]
 		if r.reach < beyond || l.reach < beyond || !r.joined || !f.rays[f.before(left)].joined {
@@ -140,6 +143,20 @@ func (f *fan) seesThrough(p plane.Vec, slack, angle float64) bool {
 		}
 	}
 	return true
+}
+
+// shows reports whether a beam ends at p.
+func (f *fan) shows(p plane.Vec) bool {
+	offset := p.Sub(f.origin)
+	distance := offset.Norm()
+	if !(distance > 0 && distance < longestRay) {
+		return false
+	}
+	ends := func(r *ray) bool {
+		return r.hit && r.end().Sub(offset).Norm2() < square(rangeNoise+farNoise*distance)
+	}
+	right, left := f.about(offset)
+	return ends(&f.rays[right]) || ends(&f.rays[left])
 }
 
 // unlike measures how unlikely it is that two fans are one sensor's.

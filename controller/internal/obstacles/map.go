@@ -71,7 +71,7 @@ func (m *Map) Reset() {
 
 func (m *Map) forgetMotion() {
 	m.history.clear()
-	m.scene.speckle = 0
+	m.scene.speckle, m.scene.wobble = 0, wobble{}
 	m.tracker.tracks = m.tracker.tracks[:0]
 }
 

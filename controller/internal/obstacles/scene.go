@@ -55,6 +55,7 @@ type scene struct {
 	segments []segment
 	// speckle is the mean number of hits in a sweep that are alone in open space.
 	speckle float64
+	wobble  wobble
 }
 
 // credible returns how many hits, side by side or one after another, show that something is there.
@@ -78,6 +79,10 @@ func newScene() scene {
 func (s *scene) read(m *Map, f *fan, body *body) {
 	// The first age notices a fast mover soon, and the second a slow one at all.
 	earlier := [...]*fan{m.history.aged(f, 0.2), m.history.aged(f, 0.7)}
+	if earlier[0] != nil {
+		s.wobble.learn(earlier[0], f)
+	}
+	f.swing = s.wobble.angle()
 	s.hits, s.segments = s.hits[:0], s.segments[:0]
 	for n, i := 0, f.seam(); n < f.count; n, i = n+1, f.after(i) {
 		if !f.rays[i].hit {
@@ -93,6 +98,10 @@ func (s *scene) read(m *Map, f *fan, body *body) {
 			if past != nil && !h.settled && !h.fresh {
 				h.compare(past, f)
 			}
+		}
+		// A surface that only flickers was there before.
+		if h.fresh && (earlier[0].shows(at) || earlier[1].shows(at)) {
+			h.fresh = false
 		}
 		s.add(h, f)
 	}
@@ -180,7 +189,7 @@ const stirSlack = 1.5 * rangeNoise
 // yaw: a little, and a share of the turn, as wheels slip and stamps are inexact.
 func (f *fan) askew(yaw float64) float64 {
 	const least, slip = 0.005, 0.15
-	return least + slip*math.Abs(plane.Wrap(f.yaw-yaw))
+	return least + f.swing + slip*math.Abs(plane.Wrap(f.yaw-yaw))
 }
 
 // compare looks for signs of motion between a past fan and the present one.

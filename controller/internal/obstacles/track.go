@@ -135,8 +135,12 @@ func (t *track) gate() float64 {
 
 // doubt ranks the tracks that a hit may belong to. It is +Inf if it is not this one's.
 // Of what seems to be scenery, a track takes only what lies exactly on its rim.
-func (t *track) doubt(h *hit, gate float64, scenery bool) float64 {
+func (t *track) doubt(h *hit, eye plane.Vec, gate float64, scenery bool) float64 {
 	misfit := t.misfit(h.at)
+	if t.round() { // its far side cannot be seen
+		away, _ := h.at.Sub(eye).Split()
+		misfit += positive(h.at.Sub(t.center).Dot(away))
+	}
 	onRim := t.round() && t.confirmed && misfit < 2*rangeNoise
 	switch {
 	case misfit > gate || !onRim && (scenery || h.lone && t.round()):
@@ -196,10 +200,18 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 // Hits that may be speckle neither confirm it nor keep it alive.
 func (t *track) update(points []plane.Vec, fresh, credible bool, f *fan) {
 	// A track is confirmed by so many signs of motion, once it is that far from its start.
-	const signs, travel = 3, 0.15
+	signs, travel := 3, 0.15
 	center, deviation := t.measure(points, f.origin)
+	if t.rimFits > 2 && deviation < rangeNoise { // its center is beyond doubt
+		signs, travel = 2, stirSlack
+	}
 	surprise := center.Along(t.velocity, t.time.Sub(f.time).Seconds()).Sub(t.center)
 	total := t.pp + deviation*deviation
+	// What jumps about is no mover, but hits that do not belong together.
+	const erratic = 3.5 // deviations
+	if !t.confirmed && surprise.Norm2() > erratic*erratic*total {
+		t.stirs = 0
+	}
 	toPlace, toVelocity := t.pp/total, t.pv/total
 	t.center, t.velocity = t.center.Along(surprise, toPlace), t.velocity.Along(surprise, toVelocity).Shorten(fastestMover)
 	t.pp, t.pv, t.vv = (1-toPlace)*t.pp, (1-toPlace)*t.pv, t.vv-toVelocity*t.pv

@@ -47,7 +47,7 @@ func (k *tracker) dismiss(person Disc) {
 }
 
 func (k *tracker) observe(s *scene, f *fan) {
-	k.assign(s)
+	k.assign(s, f.origin)
 	for i := range k.tracks {
 		k.feed(i, s, f)
 	}
@@ -81,7 +81,7 @@ func (k *tracker) feed(i int, s *scene, f *fan) {
 }
 
 // assign gives each hit that may be a mover's to the track that fits it best.
-func (k *tracker) assign(s *scene) {
+func (k *tracker) assign(s *scene, eye plane.Vec) {
 	var gates, reaches [mostTracks]float64
 	for i := range k.tracks {
 		gates[i] = k.tracks[i].gate()
@@ -96,7 +96,7 @@ func (k *tracker) assign(s *scene) {
 		scenery, least := h.settled || !h.fresh && s.segments[h.segment].scenery(), math.Inf(1)
 		for i := range k.tracks {
 			if t := &k.tracks[i]; h.at.Sub(t.center).Norm2() < reaches[i] {
-				if doubt := t.doubt(h, gates[i], scenery); doubt < least {
+				if doubt := t.doubt(h, eye, gates[i], scenery); doubt < least {
 					h.owner, least = i, doubt
 				}
 			}

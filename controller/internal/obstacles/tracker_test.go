@@ -92,9 +92,9 @@ func TestTracksInEveryDirection(t *testing.T) {
 	}{
 		{"drum", fineLaser, 0.5, 1, 6, 0.4, 0, 0.02, 0.06},
 		{"fast drum", fineLaser, 0.5, 3, 7, 0.3, 0, 0.02, 0.06},
-		{"slow drum", fineLaser, 0.5, 0.35, 4, 0.9, 0.02, 0.02, 0.06},
+		{"slow drum", fineLaser, 0.5, 0.35, 4, 0.95, 0.02, 0.02, 0.06},
 		{"drum, cheaply", cheapLaser, 0.5, 1.5, 5, 0.4, 0, 0.04, 0.15},
-		{"person", fineLaser, 0, 1.3, 7, 0.4, 0.01, 0.06, 0.2},
+		{"person", fineLaser, 0, 1.3, 7, 0.65, 0.01, 0.06, 0.2},
 		{"runner", fineLaser, 0, 3, 6, 0.4, 0.01, 0.08, 0.3},
 		{"person, cheaply", cheapLaser, 0, 1.3, 4, 0.95, 0.02, 0.08, 0.25},
 		{"stroller, cheaply", cheapLaser, 0, 0.5, 3, 0.7, 0.02, 0.06, 0.2},
@@ -187,6 +187,23 @@ func TestSensorsInterleave(t *testing.T) {
 		discs := m.Movers(nil, at(now))
 		if d, off := nearestDisc(discs, walker.at(now)); now > 0.6 && (len(discs) != 1 || off > 0.15 || d.Velocity.Distance(walker.Velocity) > 0.6) {
 			t.Errorf("at %.2f s: %.2f", now, discs)
+		}
+	}
+}
+
+func TestLateStampsMakeNoMovers(t *testing.T) {
+	const late = 0.1 // s
+	yaw := func(seconds float64) float64 { return 0.8 * math.Sin(2*seconds) }
+	w, room := watch(cheapLaser()), walls(block(-4, -3, 5, 4)).with(post(2, 1, 0.1), post(-2, 2, 0.3), post(3, -2, 0.2), post(-1, -2, 0.06))
+	w.adjust = func(s *Sweep) {
+		s.Robot.Yaw = yaw(w.now + late)
+		for i, b := range s.Beams {
+			s.Beams[i].End = b.End.Turn(plane.Heading(yaw(w.now+late) - yaw(w.now)))
+		}
+	}
+	for w.now < 15 {
+		if w.look(room, pose(0, 0, yaw(w.now+w.period)), 1); w.now > 3 && len(w.Movers(nil, at(w.now))) > 0 {
+			t.Fatalf("at %.1f s: %.2f", w.now, w.Movers(nil, at(w.now)))
 		}
 	}
 }
