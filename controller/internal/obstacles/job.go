@@ -76,7 +76,7 @@ func (p *pilot) beginSearch() {
 		e.cell, e.side = max(0.05, distance/48)*math.Pow(widening, float64(j.rounds)), searchSide/2
 	}
 	var favoured polyline
-	if p.hasBand() && j.urgent {
+	if j.urgent && math.Abs(p.reviewed.Sub(p.dropped).Seconds()) < 2*rethink {
 		favoured = p.band.line
 	} else if p.stance == detouring {
 		e.bound = greed * p.band.cost

@@ -51,6 +51,9 @@ type pilot struct {
 	version            uint64
 	wayEnd             plane.Vec
 	started            bool
+	quarry             quarry
+	// dropped is when the band was last advised.
+	dropped timing.Time
 
 	job job
 }
@@ -61,6 +64,7 @@ func (p *pilot) allocate() {
 	if p.out == nil {
 		p.band.allocate()
 		p.job.allocate()
+		p.quarry.longer = make(polyline, 0, mostPoints)
 		p.out, p.points = make(polyline, 0, mostPoints), make([]plane.Vec, 0, mostPoints)
 	}
 }
@@ -68,7 +72,7 @@ func (p *pilot) allocate() {
 func (p *pilot) reset() {
 	if p != nil {
 		p.becomeOnWay()
-		p.started = false
+		p.started, p.band.line, p.quarry.beyond = false, p.band.line[:0], plane.Vec{}
 	}
 }
 
@@ -78,13 +82,30 @@ func (p *pilot) becomeOnWay() { p.stance, p.blockage, p.job.stage = onWay, "", i
 
 func (p *pilot) hasBand() bool { return p.stance != onWay && p.stance != waiting }
 
+// update may change the query.
 func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	p.sense(q, work)
-	if p.due(q, way) && work.left() {
-		p.review(q, way)
+	due := p.due(q, way) && work.left()
+	if due {
+		p.wayEnd = way.end()
+		p.quarry.watch(q.Now, p.wayEnd, !p.started || math.IsInf(q.Slack, 1))
+		p.quarry.foresee(&p.terrain, p.wayEnd)
 	}
-	p.pursue(q, way)
-	return p.advise(q, way)
+	longer := p.quarry.extend(way)
+	if len(longer) > len(way) {
+		q.Slack += p.quarry.beyond.Norm()
+	}
+	if due {
+		p.review(q, longer)
+	}
+	p.pursue(q, longer)
+	advice := p.advise(q, longer)
+	if len(longer) > len(way) && p.stance == detouring && advice.Rejoin > way.length() {
+		abreast, _ := p.out.project(way.end(), advice.Rejoin)
+		p.out = p.out.appendPart(p.out[:0], 0, abreast)
+		advice.Detour, advice.Rejoin = p.out, way.length()
+	}
+	return advice
 }
 
 // sense takes in the robot and its surroundings.
@@ -130,7 +151,7 @@ func (p *pilot) due(q *Query, way polyline) bool {
 
 // review surveys the way, tends the band, and decides whether to search.
 func (p *pilot) review(q *Query, way polyline) {
-	if p.reviewed, p.wayEnd, p.started = q.Now, way.end(), true; q.Map != nil {
+	if p.reviewed, p.started = q.Now, true; q.Map != nil {
 		p.version = q.Map.version
 	}
 	p.survey = p.surveyWay(q, way)
@@ -197,20 +218,28 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 	const drag = 1.0 // m
 	b, s := &p.band, &p.survey
 	rejoin, aside := way.project(b.line.end(), p.rejoin)
+	target, onward := s.target, s.onward
 	p.rejoin = rejoin
 	switch attached := aside < offWay/4; {
-	case !wanted || attached && rejoin > s.rejoin-offWay || b.rigid > 0 && rejoin > s.until:
-		return attached
+	case !wanted || rejoin > s.rejoin-offWay || b.rigid > 0 && rejoin > s.until:
+		if attached || b.rigid > 0 {
+			return aside < offWay
+		}
+		c := cursor{line: way}
+		target, onward = c.at(rejoin), b.onward
 	case s.buried || b.rigid > 0:
 		return false
-	case attached && rejoin > s.until && s.rejoin-rejoin < 3*drag && len(way) < mostPoints-2*mostKnots:
-		b.line = way.appendPart(b.line, rejoin, s.rejoin)
-	case s.target.Distance(b.line.end()) < drag:
-		b.line[len(b.line)-1] = s.target
+	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 3*drag && len(way) < mostPoints-2*mostKnots:
+		b.line, p.rejoin = way.appendPart(b.line, rejoin, s.rejoin), s.rejoin
 	default:
+		p.rejoin = s.rejoin
+	}
+	shift := target.Sub(b.line.end())
+	if shift.Norm() > drag {
 		return false
 	}
-	b.onward, p.rejoin = s.onward, s.rejoin
+	b.onward = onward
+	b.line.drag(shift)
 	return true
 }
 
@@ -255,6 +284,7 @@ func (p *pilot) advise(q *Query, way polyline) Advice {
 		arc, _ := p.band.line.project(q.Robot.Position, 0)
 		p.out = p.band.line.appendPart(p.out[:0], arc, math.Inf(1))
 		p.rejoin, _ = way.project(p.band.line.end(), p.rejoin)
+		p.dropped = q.Now
 		advice.Detour, advice.Rejoin, advice.Backward = p.out, p.rejoin, p.band.gear < 0
 	}
 	return advice

@@ -53,6 +53,15 @@ func (l polyline) appendPart(dst []plane.Vec, from, to float64) []plane.Vec {
 	return dst
 }
 
+// drag shifts the end, and what is near it less and less.
+func (l polyline) drag(shift plane.Vec) {
+	const reach = 4 // times the shift
+	over, arc := min(reach*shift.Norm(), l.length()), 0.0
+	for i := len(l) - 1; i > 0 && arc < over; i-- {
+		l[i], arc = l[i].Along(shift, 1-arc/over), arc+l[i].Distance(l[i-1])
+	}
+}
+
 // soften spreads each corner over its neighbours.
 func (l polyline) soften() {
 	before := l[0]

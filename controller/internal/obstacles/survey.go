@@ -67,10 +67,11 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 		s.blocked, s.zoned, s.until, s.first = true, p.standing == nil, arc, q.Robot.Position
 	}
 	walk, sign := way.walker(max(2*surveyStep, p.footprint.Outer)), gear(q)
+	needed := s.length - slack(q)
 	for last := false; !last; {
 		last = arc >= sight
 		arc = min(arc, sight)
-		if !s.blocked && arc > s.length-slack(q) || s.blocked && arc > s.until+runOut+1 {
+		if !s.blocked && arc > needed && !p.quarry.moves() || s.blocked && arc > s.until+runOut+1 {
 			break
 		}
 		at, direction := walk.at(arc)
@@ -86,7 +87,8 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 		}
 		arc += step
 	}
-	if !s.blocked {
+	// What is in the slack matters only once a way that moves on has come out behind it.
+	if s.blocked = s.blocked && !(s.buried && s.from > needed); !s.blocked {
 		return s
 	}
 	if s.rejoin = min(s.until+runOut, sight); s.length-s.rejoin < 1 {
