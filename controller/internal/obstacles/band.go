@@ -83,6 +83,7 @@ func (b *band) measure(p *pilot) {
 	p.index.reset(max(2, 16*b.spacing), zoneSprings[0].length+2*b.spacing)
 	b.knots, b.cost, b.clear, b.bent, b.fault = b.knots[:last+1], 0, true, false, 0
 	least, before := math.Inf(1), *p.work
+	b.worst = b.line[0]
 	for i, at := range b.line {
 		k, arc := &b.knots[i], float64(i)*b.spacing
 		tangent, _ := b.line[min(i+1, last)].Sub(b.line[max(i-1, 0)]).Split()
@@ -100,6 +101,9 @@ func (b *band) measure(p *pilot) {
 			}
 		}
 		b.stiffen(p, i)
+	}
+	if tangent := b.knots[min(1, last)].normal.Left().Scale(-b.gear); b.rigid == 0 && !p.canFace(tangent) {
+		b.clear, b.fault = false, max(b.fault, 1)
 	}
 	b.cost -= b.spacing
 	p.work.spend(len(b.line) * perKnot / 2)

@@ -183,7 +183,8 @@ func (p *pilot) relaxCandidate(q *Query) {
 		return
 	}
 	// A detour that serves gives way only to one that is clearly better.
-	const share, margin = 0.9, 0.3
+	const share = 0.9
+	margin := 0.3 + 0.4*p.speed
 	switch {
 	case p.hasBand() && !j.urgent && (!b.sound() || j.short == (p.stance == nearing) && b.cost > share*p.band.cost-margin):
 		j.stage = idle

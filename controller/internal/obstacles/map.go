@@ -51,6 +51,7 @@ type Map struct {
 	clock       moment
 	clocked     timing.Time // when the clock last moved
 	started     bool
+	followed    Disc
 	hadFollowed bool
 	version     uint64 // changes with the standing points
 }
@@ -99,7 +100,7 @@ func (m *Map) Observe(s *Sweep) {
 			m.eraseFollowed()
 		}
 	}
-	m.hadFollowed = s.HasFollowed
+	m.followed, m.hadFollowed = s.Followed, s.HasFollowed
 	m.tracker.observe(&m.scene, f)
 	m.eraseTrails()
 	m.mark(f.level)
@@ -150,6 +151,16 @@ func (m *Map) Movers(dst []Disc, now timing.Time) []Disc {
 		}
 	}
 	return dst
+}
+
+// inFollowedsWay reports whether a disc is where the followed person is about to walk.
+func (m *Map) inFollowedsWay(center plane.Vec, radius float64) bool {
+	const soon = 3 // s
+	if !m.hadFollowed {
+		return false
+	}
+	from, to := m.followed.Center, m.followed.Center.Along(m.followed.Velocity, soon)
+	return center.Distance(from.Mix(to, center.Foot(from, to))) < radius+personRadius
 }
 
 // body is the robot's outline in the fixed frame.

@@ -141,6 +141,21 @@ func (p *pilot) aim(q *Query) {
 	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
 }
 
+// canFace reports whether a robot that has all but stopped has room to turn to a heading.
+func (p *pilot) canFace(heading plane.Vec) bool {
+	const slow, step = 0.3, 0.2 // m/s, rad
+	if p.speed > slow || p.turnRadius > 0 || p.startGap > p.footprint.Outer-p.footprint.Inner+passGap {
+		return true
+	}
+	angle := heading.Unturn(p.heading).Angle()
+	for turned := 1.5 * step; turned < math.Abs(angle); turned += step {
+		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), passGap) < min(passGap, p.startGap-keptGap) {
+			return false
+		}
+	}
+	return true
+}
+
 // due reports whether there may be news: a scan, a way that is another, or just time.
 func (p *pilot) due(q *Query, way polyline) bool {
 	const leap = 0.5 // m
@@ -186,7 +201,7 @@ func (p *pilot) review(q *Query, way polyline) {
 func (p *pilot) rejoined(q *Query, way polyline) bool {
 	_, aside := way.project(q.Robot.Position, 0)
 	length := p.band.line.length()
-	return aside < offWay/2 || length < 2*offWay || length > math.Hypot(p.rejoin, aside)+aside/2+offWay
+	return aside < offWay/2 || length < 2*offWay+slack(q) || length > math.Hypot(p.rejoin, aside)+aside/2+offWay
 }
 
 // tend moves the band on with the robot, the way and the map, and reports whether it still serves.
@@ -215,7 +230,7 @@ func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
 // reattach keeps the band's end on the way and well behind the blockage, as more of that
 // comes into view or the way moves. It reports whether that can be done without a search.
 func (p *pilot) reattach(way polyline, wanted bool) bool {
-	const drag = 1.0 // m
+	const drag = 2.0 // m
 	b, s := &p.band, &p.survey
 	rejoin, aside := way.project(b.line.end(), p.rejoin)
 	target, onward := s.target, s.onward
@@ -229,7 +244,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 		target, onward = c.at(rejoin), b.onward
 	case s.buried || b.rigid > 0:
 		return false
-	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 3*drag && len(way) < mostPoints-2*mostKnots:
+	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 2*drag && len(way) < mostPoints-2*mostKnots:
 		b.line, p.rejoin = way.appendPart(b.line, rejoin, s.rejoin), s.rejoin
 	default:
 		p.rejoin = s.rejoin

@@ -55,8 +55,8 @@ func (l polyline) appendPart(dst []plane.Vec, from, to float64) []plane.Vec {
 
 // drag shifts the end, and what is near it less and less.
 func (l polyline) drag(shift plane.Vec) {
-	const reach = 4 // times the shift
-	over, arc := min(reach*shift.Norm(), l.length()), 0.0
+	const reach, furthest = 4, 1.2 // times the shift, and m
+	over, arc := min(reach*shift.Norm(), furthest, l.length()), 0.0
 	for i := len(l) - 1; i > 0 && arc < over; i-- {
 		l[i], arc = l[i].Along(shift, 1-arc/over), arc+l[i].Distance(l[i-1])
 	}

@@ -11,6 +11,7 @@ import (
 type quarry struct {
 	milestone plane.Vec // where it was a little way back
 	passed    timing.Time
+	travel    plane.Vec // its last few stretches, the older the less
 	course    plane.Vec // a unit vector, or zero if it stands
 	// beyond is how much further it is expected to go, while it squeezes through where the robot cannot.
 	beyond plane.Vec
@@ -21,12 +22,14 @@ func (y *quarry) moves() bool { return y.course != plane.Vec{} }
 
 func (y *quarry) watch(now timing.Time, end plane.Vec, anew bool) {
 	const stretch, within = 0.4, 1.5 // m, s
-	direction, distance := end.Sub(y.milestone).Split()
+	const memory = 0.6
+	step := end.Sub(y.milestone)
 	switch {
 	case anew || math.Abs(now.Sub(y.passed).Seconds()) > within:
-		y.milestone, y.passed, y.course = end, now, plane.Vec{}
-	case distance > stretch:
-		y.milestone, y.passed, y.course = end, now, direction
+		y.milestone, y.passed, y.travel, y.course = end, now, plane.Vec{}, plane.Vec{}
+	case step.Norm() > stretch:
+		y.milestone, y.passed, y.travel = end, now, step.Along(y.travel, memory)
+		y.course, _ = y.travel.Split()
 	}
 }
 

@@ -12,7 +12,7 @@ const (
 	// greed overrates the distance to go. The search is much quicker, and its result a little longer.
 	greed = 1.25
 	// favour is the share of the price that is asked along the last detour, so as not to change sides lightly.
-	favour = 0.8
+	favour = 0.7
 	// shortfall is the price of each metre by which a target that is only to be neared is missed.
 	shortfall = 5
 )
@@ -276,6 +276,9 @@ func (s *search) rate(t *terrain, i int) {
 		return
 	}
 	price := 1 + pointSprings.price(r.pointGap) + s.zoneSprings.price(r.zoneGap)*min(1, s.zoneSprings[0].length/s.cell)
+	if t.standing != nil && t.standing.inFollowedsWay(center, s.radius) {
+		price++
+	}
 	if n.favoured {
 		price *= favour
 	}
