@@ -34,7 +34,7 @@ func TestCarGetsCurvesThatItCanTake(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := courier(c.world)
 			r.turnRadius, r.reverse = c.radius, c.reverse
-			r.run(t).arrives(t, c.most, 0.03)
+			r.run(t).arrives(t, c.most, keptGap)
 			for _, detour := range r.Detours {
 				if curvature := sharpest(detour); curvature*c.radius > 1.3 {
 					t.Fatalf("a radius of %.2f m from %.2f", 1/curvature, detour[0])

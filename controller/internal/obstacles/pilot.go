@@ -26,6 +26,8 @@ const (
 	rethink = 0.5
 )
 
+const standstill = 0.03 // m/s
+
 // pilot surveys a way, and keeps a detour round what blocks it.
 type pilot struct {
 	terrain
@@ -123,7 +125,7 @@ func (p *pilot) sense(q *Query, work *effort) {
 	}
 	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
 	at := q.Robot.Position
-	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < baseline {
+	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < standstill {
 		p.trail, p.moved = at, plane.Vec{}
 	} else if distance > baseline {
 		p.trail, p.moved = at, direction
@@ -143,13 +145,13 @@ func (p *pilot) aim(q *Query) {
 
 // canFace reports whether a robot that has all but stopped has room to turn to a heading.
 func (p *pilot) canFace(heading plane.Vec) bool {
-	const slow, step = 0.3, 0.2 // m/s, rad
+	const slow, step = 0.3, 0.1 // m/s, rad
 	if p.speed > slow || p.turnRadius > 0 || p.startGap > p.footprint.Outer-p.footprint.Inner+passGap {
 		return true
 	}
 	angle := heading.Unturn(p.heading).Angle()
-	for turned := 1.5 * step; turned < math.Abs(angle); turned += step {
-		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), passGap) < min(passGap, p.startGap-keptGap) {
+	for turned := step; turned < math.Abs(angle)-step; turned += step {
+		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), passGap) < min(passGap, p.startGap-keptGap/2) {
 			return false
 		}
 	}
@@ -180,7 +182,7 @@ func (p *pilot) review(q *Query, way polyline) {
 		return
 	}
 	if s.buried && s.zoned {
-		s.target = plane.Flat(p.zones.Clear(s.target.At(0)))
+		s.target = p.besideZones(s.target)
 	}
 	p.aim(q)
 	urgent := p.stance == onWay
@@ -195,6 +197,16 @@ func (p *pilot) review(q *Query, way polyline) {
 	if wanted && (urgent || p.stance != shunting) {
 		p.consider(q, urgent)
 	}
+}
+
+// besideZones returns a place near a goal in a zone. A car's leaves it room to turn away, if there is any.
+func (p *pilot) besideZones(goal plane.Vec) plane.Vec {
+	roomy := *p.zones
+	roomy.Clearance += p.turnRadius
+	if place := roomy.Clear(goal.At(0)); p.turnRadius == 0 || p.zones.Distance(place) > p.zones.Clearance/2 {
+		return plane.Flat(place)
+	}
+	return plane.Flat(p.zones.Clear(goal.At(0)))
 }
 
 // rejoined reports whether a detour has served, now that the way ahead is free.
@@ -269,15 +281,17 @@ func (p *pilot) anchor(b *band, robot plane.Vec) {
 		b.course, _ = b.line[1].Sub(b.line[0]).Split()
 		return
 	}
+	// One that has stopped has strayed by whatever it is off, as that may be why it stopped.
+	strayed := aside > offWay || p.speed < standstill && aside > passGap
 	c := cursor{line: b.line}
 	behind := c.at(arc-b.spacing).Along(b.course, min(0, arc-b.spacing))
 	start := c.at(arc)
-	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || aside > offWay || b.course.Dot(p.errand.course) < askew {
+	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || strayed || b.course.Dot(p.errand.course) < askew {
 		if b.course = p.errand.course; p.turnRadius > 0 {
 			b.course = p.heading.Scale(b.gear)
 		}
 	}
-	if aside > offWay {
+	if strayed {
 		start, arc = robot, arc+2*aside
 	}
 	b.respace(start, arc)
@@ -285,7 +299,8 @@ func (p *pilot) anchor(b *band, robot plane.Vec) {
 
 func (p *pilot) advise(q *Query, way polyline) Advice {
 	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
-	const berth = 0.4 // m
+	// A car also needs room to turn away.
+	berth := 0.4 + p.turnRadius // m
 	advice := Advice{Blockage: p.blockage, Halt: p.stance != onWay && p.stance != detouring}
 	switch p.stance {
 	case onWay:

@@ -87,8 +87,12 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 		}
 		arc += step
 	}
-	// What is in the slack matters only once a way that moves on has come out behind it.
-	if s.blocked = s.blocked && !(s.buried && s.from > needed); !s.blocked {
+	// What is in the slack matters only once a way that moves on has come out behind it,
+	// or to a car, which must not be led nose on into it.
+	if s.buried && s.from > max(needed, 0) && p.turnRadius == 0 {
+		s.blocked = false
+	}
+	if !s.blocked {
 		return s
 	}
 	if s.rejoin = min(s.until+runOut, sight); s.length-s.rejoin < 1 {
