@@ -129,7 +129,16 @@ func touches(a, b *ray) bool {
 		apart < square(rangeNoise+slant*float64(a.reach)*math.Abs(a.direction().Cross(b.direction())))
 }
 
-// inLine reports whether a ray and its neighbours end on one straight wall, however slanted.
+// onWall reports whether a ray and the next are among four that end on one straight wall, however slanted.
+func (f *fan) onWall(i int) bool {
+	next := f.after(i)
+	if f.inLine(i) {
+		return f.inLine(next) || f.inLine(f.before(i))
+	}
+	return f.inLine(next) && f.inLine(f.after(next))
+}
+
+// inLine reports whether a ray and its neighbours end on a line.
 func (f *fan) inLine(i int) bool {
 	const longest = 1.5 // m between the outer two
 	a, b, c := &f.rays[f.before(i)], &f.rays[i], &f.rays[f.after(i)]
@@ -165,7 +174,7 @@ func (s *scene) add(h hit, f *fan) {
 		next := f.after(other.ray)
 		spans := f.after(next) == h.ray && s.segments[other.segment].hits > 1 && f.rays[next].reach < f.rays[h.ray].reach
 		if (next == h.ray || spans) && f.rays[other.ray].joined && touches(&f.rays[other.ray], &f.rays[h.ray]) ||
-			next == h.ray && (f.inLine(other.ray) || f.inLine(h.ray)) {
+			next == h.ray && f.onWall(other.ray) {
 			h.segment = other.segment
 			break
 		}

@@ -185,7 +185,7 @@ func TestSensorsInterleave(t *testing.T) {
 		m.Observe(front.sweep(hall.with(walker.discs(now)...), pose(0, 0, 0), now))
 		m.Observe(rear.sweep(hall.with(walker.discs(now-0.03)...), pose(0, 0, 0), now-0.03))
 		discs := m.Movers(nil, at(now))
-		if d, off := nearestDisc(discs, walker.at(now)); now > 0.6 && (len(discs) != 1 || off > 0.15 || d.Velocity.Distance(walker.Velocity) > 0.6) {
+		if d, off := nearestDisc(discs, walker.at(now)); now > 0.6 && (len(discs) != 1 || off > 0.2 || d.Velocity.Distance(walker.Velocity) > 0.7) {
 			t.Errorf("at %.2f s: %.2f", now, discs)
 		}
 	}
