@@ -84,8 +84,8 @@ func (id *identifier) step(command float64) {
 }
 
 // compare closes a window of that duration, which ended some seconds before the last
-// step did, and in which the base went that far. It learns from it if it is telling.
-func (id *identifier) compare(distance, duration, early float64, telling bool) {
+// step did, and in which the base went that far instead of as expected. It learns from it if it is telling.
+func (id *identifier) compare(distance, expected, duration, early float64, telling bool) {
 	// Evidence fades as new evidence comes, so that a long cruise forgets nothing: by 1/e
 	// over this much change of speed, in m/s.
 	const memory = 20
@@ -93,6 +93,9 @@ func (id *identifier) compare(distance, duration, early float64, telling bool) {
 	weight, kept := 0.0, 1.0
 	if telling {
 		weight, kept = 1, 1-min(math.Abs(speed-id.lastSpeed)/(memory*id.scale), 1)
+		// What is plainly wrong now, as on another floor, fades by this share a window.
+		const refuted, crawl = 0.15, 0.1
+		kept *= 1 - refuted*plane.Ramp(math.Abs(distance-expected)/(math.Abs(expected)+crawl*id.scale*duration), 0.2, 0.5)
 	}
 	id.lastSpeed = speed
 	id.measured, id.windows = kept*id.measured+weight*speed*speed, kept*id.windows+weight

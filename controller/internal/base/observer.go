@@ -25,6 +25,8 @@ type Observer struct {
 	// slip is the velocity that the response does not explain, as of a deadband or a
 	// slope. It is smoothed twice.
 	rawSlip, slip Twist
+	// speed is the one that odometry shows, and owed the one that was foretold. Both are smoothed.
+	speed, owed float64
 
 	// The candidates have got to steppedTo. Since windowStart the base has moved by
 	// measured, where the response foretold expected.
@@ -54,6 +56,12 @@ func (o *Observer) Responses() Responses {
 // Slip returns the velocity to add to what the responses foretell.
 func (o *Observer) Slip() Twist { return o.slip }
 
+// Held reports whether the base does less than half of what it should, and its speed.
+func (o *Observer) Held() (speed float64, held bool) {
+	const crawl = 0.1 // m/s
+	return o.speed, o.owed > crawl+2*o.speed
+}
+
 // Sent notes a command.
 func (o *Observer) Sent(at timing.Time, command Twist) { o.sent.add(at, command) }
 
@@ -62,7 +70,7 @@ func (o *Observer) Observe(stamp timing.Time, pose plane.Pose, height float64) {
 	// After a longer silence, the commands of that time are no longer at hand.
 	const longestGap = time.Second
 	if elapsed := stamp.Sub(o.stamp); !o.known || elapsed > longestGap || elapsed < 0 {
-		o.state, o.rawSlip, o.slip = State{}, Twist{}, Twist{}
+		o.state, o.rawSlip, o.slip, o.speed, o.owed = State{}, Twist{}, Twist{}, 0, 0
 		o.steppedTo = stamp
 		o.learn(stamp, false)
 	} else if elapsed > 0 {
@@ -93,6 +101,8 @@ func (o *Observer) compare(stamp timing.Time, measured, expected Twist) {
 		o.rawSlip[axis] = plane.Clamp(o.rawSlip[axis]+(surprise-o.rawSlip[axis])*dt/(slipTime+dt), widestDeadband*scale)
 		o.slip[axis] += (o.rawSlip[axis] - o.slip[axis]) * dt / (slipTime/4 + dt)
 	}
+	o.speed += (min(measured.Speed()/dt, o.owed+jump) - o.speed) * dt / (slipTime + dt)
+	o.owed += (expected.Speed()/dt - o.owed) * dt / (slipTime + dt)
 	o.measured, o.expected = o.measured.Along(measured, 1), o.expected.Along(expected, 1)
 	if stamp.Sub(o.windowStart) >= window {
 		o.learn(stamp, true)
@@ -111,7 +121,7 @@ func (o *Observer) learn(stamp timing.Time, whole bool) {
 		duration = stamp.Sub(o.windowStart).Seconds()
 	}
 	for axis, id := range [...]*identifier{Forward: &o.linear, Turn: &o.turn} {
-		id.compare(o.measured[axis], duration, early, whole && telling(o.measured[axis]/duration/id.scale, o.expected[axis]/duration/id.scale))
+		id.compare(o.measured[axis], o.expected[axis], duration, early, whole && telling(o.measured[axis]/duration/id.scale, o.expected[axis]/duration/id.scale))
 	}
 	o.windowStart, o.measured, o.expected = stamp, Twist{}, Twist{}
 }

@@ -17,7 +17,10 @@ type Check struct {
 	Around    *Surroundings
 	// Period is how long a command holds, in seconds.
 	Period float64
+	// Evades says that the plan keeps clear of all movers.
+	Evades bool
 
+	speed  float64
 	stop   []passage
 	store  [mostPassages]passage
 	points []plane.Vec
@@ -34,6 +37,8 @@ const mostPassages = 32
 var (
 	// The least gaps that a stop keeps, in metres: a laser's noise and a little.
 	pointSkin = 0.03
+	drift     = 0.04
+	creeping  = 10.0
 	moverSkin = 0.05
 	zoneSkin  = 0.01
 )
@@ -43,22 +48,28 @@ var (
 func (c *Check) Pass(wanted base.Twist, dt float64) (command base.Command, braked bool) {
 	last := c.Start.Command
 	command = c.Limits.Next(last, wanted, dt)
+	c.Evades = c.Evades || c.struck(last)
 	if c.Intrusion(command) == 0 {
 		return command, false
 	}
-	// Where no stop is clear any more, nothing is allowed that is worse than the best of them.
-	best := c.Limits.Brake(last, last.Twist.Curvature(), dt)
-	least := c.Intrusion(best)
-	for _, curvature := range [...]float64{0, wanted.Curvature()} {
-		other := c.Limits.Brake(last, curvature, dt)
-		if curvature != 0 || last.Twist.Speed() == 0 {
-			steered := other.Twist
-			steered[base.Turn] = wanted[base.Turn]
-			other = c.Limits.Next(last, steered, dt)
+	// It brakes with the steering that was wanted, or else along its curve or straight on.
+	// Where no stop is clear any more, nothing is allowed that is worse than the best of these.
+	along := c.Limits.Brake(last, last.Twist.Curvature(), dt)
+	steered := along.Twist
+	steered[base.Turn] = wanted[base.Turn]
+	best, least := along, math.Inf(1)
+	for _, option := range [...]base.Command{c.Limits.Next(last, steered, dt), along, c.Limits.Brake(last, 0, dt)} {
+		if depth := c.Intrusion(option); depth < least {
+			if best, least = option, depth; depth == 0 {
+				break
+			}
 		}
-		if depth := c.Intrusion(other); depth <= least {
-			best, least = other, depth
-		}
+	}
+	// A turn that is barred need not bar the way.
+	straight := wanted
+	straight[base.Turn] = along.Twist[base.Turn]
+	if option := c.Limits.Next(last, straight, dt); c.Intrusion(option) == 0 && option.Twist.Speed() < c.Limits.Acceleration*c.Period*creeping {
+		return option, true
 	}
 	// Brake no harder than is needed.
 	const halvings = 3
@@ -80,6 +91,7 @@ func (c *Check) Intrusion(first base.Command) float64 {
 	if around.Map == nil && !around.HasPerson && len(around.Zones.KeepOuts)+len(around.Zones.Walls) == 0 {
 		return 0
 	}
+	c.speed = first.Twist.Speed()
 	c.play(first)
 	depth := max(c.intoZones(), c.intoPoints(), c.intoMovers())
 	if around.HasPerson {
@@ -152,21 +164,22 @@ func (c *Check) intoPoints() (depth float64) {
 	if c.Around.Map == nil {
 		return 0
 	}
-	start, reach := &c.stop[0], c.Around.Footprint.Outer+pointSkin
+	start, skin := &c.stop[0], pointSkin
 	center, radius := start.position.Mix(c.stop[len(c.stop)-1].position, 0.5), 0.0
 	for _, p := range c.stop {
 		radius = max(radius, p.position.Distance(center))
 	}
-	c.points = c.Around.Map.Around(c.points[:0], center, radius+reach)
+	c.points = c.Around.Map.Around(c.points[:0], center, radius*(1+2*drift)+c.Around.Footprint.Outer+skin)
 	for i := 1; i < len(c.stop); i++ {
 		p := &c.stop[i]
-		near := reach + p.step.Norm()
+		skin += drift * p.step.Norm()
+		near := c.Around.Footprint.Outer + skin + p.step.Norm()
 		for _, point := range c.points {
 			if point.Sub(p.position).Norm2() > near*near {
 				continue
 			}
-			if gap := c.gap(p, point); gap < pointSkin {
-				depth = max(depth, lack(gap, c.gap(start, point), pointSkin))
+			if gap := c.gap(p, point); gap < skin {
+				depth = max(depth, lack(gap, c.gap(start, point), skin))
 			}
 		}
 	}
@@ -175,41 +188,70 @@ func (c *Check) intoPoints() (depth float64) {
 
 // closing reports whether the robot drives towards a point in the step to a passage. What
 // runs into a robot that stands or flees is not the robot's to prevent by braking.
-func (p *passage) closing(point plane.Vec) bool {
-	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0
+func (c *Check) closing(p *passage, point, initial plane.Vec) bool {
+	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0 && p.step.Dot(initial.Sub(c.stop[0].position)) > 0
 }
 
+// intoMovers counts how far the robot drives while it is too near one. Each may stop or,
+// unless the plan has a way past them all, go on: to brake in front of what does not is
+// how a robot gets hit.
 func (c *Check) intoMovers() (depth float64) {
 	for _, m := range c.Around.Movers {
 		for i := 1; i < len(c.stop); i++ {
 			p := &c.stop[i]
-			center, near := m.Center.Along(m.Velocity, p.seconds), c.Around.Footprint.Outer+m.Radius+moverSkin+p.step.Norm()
-			if center.Sub(p.position).Norm2() < near*near && p.closing(center) {
-				// It counts by how far the robot drives while it is too near.
-				if c.gap(p, center)-m.Radius < moverSkin {
-					depth += p.step.Norm()
-				}
+			meets := func(center plane.Vec) bool {
+				near := c.Around.Footprint.Outer + m.Radius + moverSkin + p.step.Norm()
+				return center.Sub(p.position).Norm2() < near*near && c.closing(p, center, m.Center) && c.gap(p, center)-m.Radius < moverSkin
+			}
+			if moverBraking > 0 && meets(braked(m.Center, m.Velocity, moverBraking, p.seconds)) || !c.Evades && meets(m.Center.Along(m.Velocity, p.seconds)) {
+				depth += p.step.Norm()
 			}
 		}
 	}
 	return depth
 }
 
-func (c *Check) intoPerson() (depth float64) {
-	person := &c.Around.Person
-	course, speed := person.Velocity.Split()
-	seen := person.Position.Along(person.Velocity, -person.Unseen)
-	brakes := person.Braking > 0 && course.Dot(person.Position.Sub(c.stop[0].position)) > 0
-	for i := 1; i < len(c.stop); i++ {
-		p := &c.stop[i]
-		walked := speed * (person.Unseen + p.seconds)
-		if brakes {
-			t := min(person.Unseen+p.seconds, speed/person.Braking)
-			walked = t * (speed - person.Braking*t/2)
-		}
-		if at := seen.Along(course, walked); p.closing(at) && at.Distance(p.position) < person.Contact {
-			depth += min(p.step.Norm(), person.Contact-at.Distance(p.position))
+// struck reports whether a mover that goes on would hit a robot that brakes now, and then stands.
+func (c *Check) struck(command base.Command) bool {
+	const standing = 1 // s
+	c.play(command)
+	for _, m := range c.Around.Movers {
+		for i, p := range c.stop {
+			offset, way := m.Center.Along(m.Velocity, p.seconds).Sub(p.position), plane.Vec{}
+			if i == len(c.stop)-1 {
+				way = m.Velocity.Scale(standing)
+			}
+			if offset.Along(way, plane.Vec{}.Foot(offset, offset.Add(way))).Norm() < m.Radius+c.Around.Footprint.Outer {
+				return true
+			}
 		}
 	}
-	return depth
+	return false
+}
+
+var moverBraking = 3.7
+
+// braked returns where something is after braking for that many seconds. At 0 it does not brake.
+func braked(position, velocity plane.Vec, braking, seconds float64) plane.Vec {
+	course, speed := velocity.Split()
+	if braking > 0 {
+		seconds = min(seconds, speed/braking)
+	}
+	return position.Along(course, seconds*(speed-braking*seconds/2))
+}
+
+func (c *Check) intoPerson() float64 {
+	person := &c.Around.Person
+	seen, braking := person.Position.Along(person.Velocity, -person.Unseen), person.Braking
+	if person.Velocity.Dot(person.Position.Sub(c.stop[0].position)) < 0 {
+		braking = 0 // Who comes towards the robot is the nearer for going on.
+	}
+	for i := 1; i < len(c.stop); i++ {
+		p := &c.stop[i]
+		if at := braked(seen, person.Velocity, braking, person.Unseen+p.seconds); c.closing(p, at, person.Position) && at.Distance(p.position) < person.Contact {
+			// Only braking counts. To swerve past them would be no way to treat a person.
+			return 1 + c.speed
+		}
+	}
+	return 0
 }

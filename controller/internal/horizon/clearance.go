@@ -2,6 +2,7 @@ package horizon
 
 import (
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
 	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
@@ -19,6 +20,8 @@ type Surroundings struct {
 	// Person is the target as of the start, if it is to be kept clear of.
 	Person    Person
 	HasPerson bool
+	// Cornered asks for more room than usual.
+	Cornered bool
 }
 
 // Person is the followed target, as a hazard.
@@ -37,21 +40,22 @@ var (
 	// Within roomy of the outline a point is a nuisance, and within tight a danger, in metres.
 	roomy, tight = 0.18, 0.05
 	roomyPenalty = penalty{60.0, 0}
-	tightPenalty = penalty{4000.0, 0.1}
-	moverPenalty = penalty{150.0, 0}
-	moverMargin  = 0.25
-	moverDoubt   = 0.25
-	moverGrowth  = 0.15
-	speedMargin  = 0.0
+	tightPenalty = penalty{10000.0, 0.1}
+	moverPenalty = penalty{15.0, 0}
+	moverMargin  = 0.6
+	moverDoubt   = 0.45
+	moverGrowth  = 0.2
+	speedMargin  = 0.15
+	hastePenalty = penalty{1000.0, 0.2}
 	personMargin = 0.25
 	zonePenalty  = penalty{2000.0, 0.2}
-	moverTight   = penalty{1000.0, 0.2}
+	moverTight   = penalty{500.0, 0.2}
 )
 
 // A contact is something near one knot.
 type contact struct {
-	kind            contactKind
-	point, velocity plane.Vec
+	kind                   contactKind
+	point, velocity, ahead plane.Vec
 	// radius is that of a disc. normal points away from a zone.
 	radius, margin float64
 	normal         plane.Vec
@@ -62,6 +66,7 @@ type contactKind uint8
 const (
 	standing contactKind = iota
 	moving
+	beyond
 	person
 	zone
 )
@@ -73,25 +78,31 @@ type Clearance struct {
 	contacts  [Knots + 1][]contact
 	store     [Knots + 1][16]contact
 	points    []plane.Vec
+	tight     float64
 	// pressed says that something is within its margin of the anchoring trajectory.
 	pressed bool
 }
 
 // Anchor implements Critic.
 func (c *Clearance) Anchor(t *Trajectory) {
-	c.pressed, c.footprint = false, *c.around.Footprint
+	if c.pressed, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
+		c.tight = roomy
+	}
 	for k := 1; k <= Knots; k++ {
 		c.contacts[k] = c.store[k][:0]
 		if c.around.Map != nil {
 			c.anchorPoints(k, &t[k])
 		}
-		c.anchorZones(k, &t[k])
+		c.anchorZones(k, &t[k], t[0].Position)
 		if p := &c.around.Person; c.around.HasPerson && p.Avoided {
 			c.anchorDisc(k, &t[k], contact{kind: person, point: p.Position, velocity: p.Velocity, radius: p.Contact, margin: personMargin})
 		}
 		for _, m := range c.around.Movers {
 			margin := moverMargin + m.Velocity.Norm()*(moverDoubt+moverGrowth*Times[k])
-			c.anchorDisc(k, &t[k], contact{kind: moving, point: m.Center, velocity: m.Velocity, radius: m.Radius, margin: margin})
+			disc := contact{kind: moving, point: m.Center, velocity: m.Velocity, radius: m.Radius, margin: margin}
+			if c.anchorDisc(k, &t[k], disc); k == Knots {
+				c.anchorLooming(&t[k], disc)
+			}
 		}
 	}
 }
@@ -113,7 +124,7 @@ func sweep(offset, step plane.Vec) plane.Vec {
 
 // anchorPoints keeps the nearest standing point in each quadrant.
 func (c *Clearance) anchorPoints(k int, knot *Knot) {
-	margin := roomy + speedMargin*knot.Command.Twist.Speed()
+	margin := max(roomy, tight+speedMargin*knot.Command.Twist.Speed())
 	reach, facing := c.footprint.Outer+margin+lookOut, plane.Heading(knot.Yaw)
 	c.points = c.around.Map.Around(c.points[:0], knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2)
 	var nearest [4]plane.Vec
@@ -147,22 +158,61 @@ func (c *Clearance) anchorDisc(k int, knot *Knot, disc contact) {
 	disc.point = knot.Position.Add(offset)
 	gap := offset.Norm() - disc.radius
 	if disc.kind == moving {
-		gap -= c.footprint.Outer
+		// The margin is kept from the way that it is about to go, so the robot passes behind.
+		way := disc.velocity.Scale(rightOfWay)
+		disc.ahead = way.Scale(plane.Vec{}.Foot(offset, offset.Add(way)))
+		gap = offset.Add(disc.ahead).Norm() - disc.radius - c.footprint.Outer
 	}
 	c.keep(k, disc, gap)
 }
 
+// anchorLooming keeps a mover where it will pass the plan's end, if both go on. Else
+// a plan could put off a meeting until just after it, by slowing down in the way.
+func (c *Clearance) anchorLooming(last *Knot, disc contact) {
+	offset := disc.point.Along(disc.velocity, Times[Knots]).Sub(last.Position)
+	closing := last.Step.Scale(1 / span(Knots)).Sub(disc.velocity).Scale(looming)
+	share := offset.Foot(plane.Vec{}, closing)
+	offset = offset.Along(closing, -share)
+	disc.kind, disc.point, disc.margin = beyond, last.Position.Add(offset), loomMargin
+	if share > 0 {
+		c.keep(Knots, disc, offset.Norm()-disc.radius-c.footprint.Outer)
+	}
+}
+
+var rightOfWay, moverNear = 0.3, 0.35
+var personPenalty = penalty{2000, 0.2}
+var looming, loomMargin = 2.0, 0.3
+var loomPenalty = penalty{300.0, 0}
+
+// evades reports whether a trajectory touches no mover.
+func (c *Clearance) evades(t *Trajectory) bool {
+	for _, m := range c.around.Movers {
+		for k := 1; k <= Knots; k++ {
+			offset := m.Center.Along(m.Velocity, Times[k]).Sub(t[k].Position)
+			if offset.Add(sweep(offset, t[k].Step.Along(m.Velocity, -span(k)))).Norm() < m.Radius+c.footprint.Inner {
+				return false
+			}
+		}
+	}
+	return true
+}
+
 // anchorZones keeps the edges of the zones nearby, as straight lines.
-func (c *Clearance) anchorZones(k int, knot *Knot) {
+func (c *Clearance) anchorZones(k int, knot *Knot, start plane.Vec) {
 	zones := &c.around.Zones
 	for _, circle := range zones.KeepOuts {
 		center := plane.Flat(circle.Center)
+		if start.Distance(center) < circle.Radius-zones.Clearance {
+			continue // The way out is the navigator's to find.
+		}
 		normal, distance := knot.Position.Sub(center).Split()
 		c.keep(k, contact{kind: zone, point: center.Along(normal, circle.Radius), normal: normal, margin: zones.Clearance}, distance-circle.Radius)
 	}
 	for _, wall := range zones.Walls {
 		edge := contact{kind: zone, point: plane.Flat(wall.Point), normal: plane.Flat(wall.Normal).Scale(-1), margin: zones.Clearance}
-		c.keep(k, edge, knot.Position.Sub(edge.point).Dot(edge.normal))
+		if start.Sub(edge.point).Dot(edge.normal) > -zones.Clearance {
+			c.keep(k, edge, knot.Position.Sub(edge.point).Dot(edge.normal))
+		}
 	}
 }
 
@@ -180,15 +230,23 @@ func (c *Clearance) Judge(s *Stage) {
 			s.chargeWithin(zonePenalty, -offset.Dot(near.normal), near.margin, slope{position: near.normal})
 		case person:
 			towards, apart := offset.Split()
-			s.chargeWithin(moverPenalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
-		case moving:
+			s.chargeWithin(personPenalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
+		case beyond:
 			gap, by := c.gap(offset, facing)
+			s.chargeWithin(loomPenalty, gap-near.radius, near.margin, by)
+		case moving:
+			gap, by := c.gap(offset.Add(near.ahead), facing)
 			s.chargeWithin(moverPenalty, gap-near.radius, near.margin, by)
-			s.chargeWithin(moverTight, gap-near.radius, roomy, by)
+			gap, by = c.gap(offset, facing)
+			s.chargeWithin(moverTight, gap-near.radius, moverNear, by)
 		case standing:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(roomyPenalty, gap, near.margin, by)
-			s.chargeWithin(tightPenalty, gap, tight, by)
+			s.chargeWithin(roomyPenalty, gap, roomy, by)
+			s.chargeWithin(tightPenalty, gap, c.tight, by)
+			// Wheels skid and models err in proportion to the speed, so it passes near things slowly.
+			speed := s.Command.Twist.Level().Norm()
+			by.speed = -speedMargin * s.Command.Twist[base.Forward] / max(speed, 1e-9)
+			s.chargeWithin(hastePenalty, gap-speedMargin*speed, 0, by)
 		}
 	}
 }

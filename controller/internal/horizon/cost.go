@@ -13,12 +13,13 @@ const mostUnknowns = Knots * base.MostAxes
 // what the tracker predicts from.
 type Cost struct {
 	dynamics
-	time      float64
-	start     Start
-	responses base.Responses
-	limits    base.Limits
-	effort    Effort
-	critics   []Critic
+	time               float64
+	start              Start
+	responses          base.Responses
+	limits             base.Limits
+	effort             Effort
+	critics            []Critic
+	strictness, leeway float64
 
 	trajectory Trajectory
 	stage      Stage
@@ -49,7 +50,7 @@ func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
 	c.rollOut(&c.trajectory, &start, x)
 	clear(c.moves[:n])
 	for k := 1; k <= Knots; k++ {
-		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift}
+		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, leeway: c.leeway}
 		for _, critic := range c.critics {
 			critic.Judge(&c.stage)
 		}

@@ -3,6 +3,7 @@ package horizon
 import (
 	"math"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/controller/internal/route"
 )
@@ -16,10 +17,11 @@ type Task interface {
 }
 
 var (
-	courseLane     = penalty{150.0, 0.12}
-	courseHeading  = penalty{3.0, 0.8}
-	courseProgress = penalty{20.0, 0.3}
-	courseEffort   = Effort{acceleration: 0.15, jerk: 0.02, turnAcceleration: 0.06, turnJerk: 0.004}
+	courseLane     = penalty{300.0, 0.05}
+	courseHeading  = penalty{6.0, 0.8}
+	courseProgress = penalty{25.0, 0.3}
+	coursePace     = penalty{15.0, 0.5}
+	courseEffort   = Effort{acceleration: 0.07, jerk: 0.01, turnAcceleration: 0.06, turnJerk: 0.006}
 )
 
 // Course is the task of driving along a way, for a base that cannot slide.
@@ -27,7 +29,7 @@ type Course struct {
 	way       *route.Way
 	from      float64
 	backwards bool
-	reverses  bool
+	style     Effort
 	marks     [Knots + 1]mark
 
 	stations [Knots + 1]route.Station
@@ -40,8 +42,8 @@ type Bound func(seconds float64) (arc, speed float64)
 
 // Set makes the course ready for a tick. The way must have its profile, and the robot is
 // that far along it.
-func (c *Course) Set(way *route.Way, from float64, start *Start, pace *Pace, bound Bound, backwards, reverses bool) {
-	c.way, c.from, c.backwards, c.reverses = way, from, backwards, reverses
+func (c *Course) Set(way *route.Way, from float64, start *Start, pace *Pace, bound Bound, backwards bool) {
+	c.way, c.from, c.backwards, c.style = way, from, backwards, courseEffort.inGear(pace.model, backwards)
 	cursor, facing := way.Cursor(), start.Yaw
 	if backwards {
 		facing += math.Pi
@@ -71,13 +73,7 @@ func along(way *route.Way, from, speed, wait float64, pace *Pace, bound Bound) [
 	return marks
 }
 
-func (c *Course) effort() Effort {
-	effort := courseEffort
-	if !c.reverses {
-		effort.gear = 1
-	}
-	return effort
-}
+func (c *Course) effort() Effort { return c.style }
 
 func (c *Course) guide() (*route.Way, float64, *[Knots + 1]mark) { return c.way, c.from, &c.marks }
 
@@ -102,7 +98,8 @@ func (c *Course) Anchor(t *Trajectory) {
 func (c *Course) Judge(s *Stage) {
 	station, mark := &c.stations[s.K], c.marks[s.K]
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
-	s.charge(courseLane, offset.Dot(across), slope{position: across})
+	s.charge(penalty{courseLane.weight, courseLane.width * s.leeway}, offset.Dot(across), slope{position: across})
 	s.charge(courseHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
+	s.charge(coursePace, s.Command.Twist[base.Forward]-c.style.gear*mark.speed, slope{speed: 1})
 	s.charge(courseProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
 }

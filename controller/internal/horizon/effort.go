@@ -12,7 +12,33 @@ type Effort struct {
 	acceleration, jerk         float64
 	turnAcceleration, turnJerk float64
 	// Gear is +1 or −1 to drive only that way, and 0 for either.
-	gear float64
+	gear, against float64
+}
+
+// inGear returns the effort for a base that is to drive forwards or backwards. If it
+// reverses it may go the other way too, but slowly, as its sensors may not look there.
+func (e Effort) inGear(model base.Model, backwards bool) Effort {
+	if base.Slides(model) {
+		return e
+	}
+	if e.gear = 1; backwards {
+		e.gear = -1
+	}
+	if model.Reverses() {
+		e.against = againstShare
+	}
+	return e
+}
+
+var againstShare = 0.4
+
+// suit returns the effort for a base. What counts is the share of its acceleration that is
+// used, within reason: the weights are those of one that has the usual.
+func (e Effort) suit(l *base.Limits) Effort {
+	const usual, reason = 1.5, 2 // m/s², and a factor
+	scale := max(1.0/reason, min(usual/l.Acceleration, reason))
+	e.acceleration, e.jerk = e.acceleration*scale*scale, e.jerk*scale*scale
+	return e
 }
 
 // addEffort charges the acceleration at knot k, and the jerk on the way to it.
@@ -51,11 +77,11 @@ func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
 // The weights on the squares of what exceeds a limit. They are soft, since stiff ones stall
 // a Newton step, and the clamp comes afterwards in any case.
 var (
-	overSpeed            = 100.0
-	overTurnRate         = 30.0
-	overSteering         = 300.0
-	overAcceleration     = 20.0
-	overTurnAcceleration = 5.0
+	overSpeed            = 500.0
+	overTurnRate         = 200.0
+	overSteering         = 1000.0
+	overAcceleration     = 400.0
+	overTurnAcceleration = 400.0
 	overJerk             = 1.0
 )
 
@@ -71,7 +97,7 @@ var unitMap = func() (m [Knots + 1][Knots]float64) {
 func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	l, twist, rate := &c.limits, c.trajectory[k].Command.Twist, c.trajectory[k].Command.Rate
 	over := func(weights *[Knots]float64, weight, excess float64, by base.Twist) {
-		weight *= span(k)
+		weight *= span(k) * c.strictness
 		dst.Value += weight * excess * excess / 2
 		c.addLinear(dst, weights, k, by, weight*excess, weight)
 	}
@@ -79,7 +105,7 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	if excess := speed + turn*l.WheelTrack/2 - l.Speed; excess > 0 {
 		over(&commandMap[k], overSpeed, excess, slopeOf(twist, 1/speed, side*l.WheelTrack/2))
 	}
-	if excess := -c.effort.gear * twist[base.Forward]; excess > 0 {
+	if excess := -c.effort.gear*twist[base.Forward] - c.effort.against*l.Speed; excess > 0 && c.effort.gear != 0 {
 		over(&commandMap[k], overSpeed, excess, base.Twist{base.Forward: -c.effort.gear})
 	}
 	if excess := turn - l.TurnRate; excess > 0 {
@@ -90,16 +116,16 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	}
 	if radius := l.Model.TurnRadius(); turn*radius > speed && radius > 0 {
 		gear := c.effort.gear
-		if gear == 0 {
+		if c.effort.against > 0 && speed > 0 {
 			gear = math.Copysign(1, twist[base.Forward])
 		}
 		over(&commandMap[k], overSteering/(1+radius*radius), turn*radius-speed, base.Twist{base.Forward: -gear, base.Turn: side * radius})
 	}
 	if size := rate.Speed(); size > l.Acceleration {
-		over(&unitMap[k], overAcceleration, size-l.Acceleration, slopeOf(rate, 1/size, 0))
+		over(&unitMap[k], overAcceleration/square(l.Acceleration), size-l.Acceleration, slopeOf(rate, 1/size, 0))
 	}
 	if excess := math.Abs(rate[base.Turn]) - l.TurnAcceleration; excess > 0 {
-		over(&unitMap[k], overTurnAcceleration, excess, base.Twist{base.Turn: math.Copysign(1, rate[base.Turn])})
+		over(&unitMap[k], overTurnAcceleration/square(l.TurnAcceleration), excess, base.Twist{base.Turn: math.Copysign(1, rate[base.Turn])})
 	}
 }
 
@@ -109,3 +135,5 @@ func slopeOf(twist base.Twist, factor, turn float64) base.Twist {
 	twist[base.Turn] = turn
 	return twist
 }
+
+func square(x float64) float64 { return x * x }

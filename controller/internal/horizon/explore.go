@@ -25,7 +25,7 @@ type manoeuvre struct{ aside, pace float64 }
 var (
 	plainManoeuvres = []manoeuvre{{0, 1}, {0, 0.5}, {0, 0}}
 	// Near what moves it may also swerve, or back off.
-	allManoeuvres = append([]manoeuvre{{0.7, 1}, {-0.7, 1}, {1.6, 1}, {-1.6, 1}, {1, 0.5}, {-1, 0.5}, {0, -0.5}}, plainManoeuvres...)
+	allManoeuvres = append([]manoeuvre{{0.7, 1}, {-0.7, 1}, {1.6, 1}, {-1.6, 1}, {1, 0.5}, {-1, 0.5}, {0, -0.3}}, plainManoeuvres...)
 	exploreEvery  = 0.095
 	exploreGain   = 0.9
 )
@@ -53,7 +53,7 @@ func (e *explorer) explore(problem *Problem, plan []float64, budget *stepBudget)
 	}
 	trial, best, least := e.trial[:len(plan)], e.best[:len(plan)], math.Inf(1)
 	manoeuvres := plainManoeuvres
-	if around := problem.Around; len(around.Movers) > 0 || around.HasPerson && around.Person.Avoided {
+	if around := problem.Around; len(around.Movers) > 0 || around.Cornered || around.HasPerson && around.Person.Avoided {
 		manoeuvres = allManoeuvres
 	}
 	for _, m := range manoeuvres {

@@ -17,12 +17,13 @@ type Pace struct {
 	// halfTrack and turnRadius are 0 where they do not apply.
 	halfTrack, turnRadius float64
 	slides                bool
+	model                 base.Model
 	// slack is how far the goal may run ahead of that pace, in metres.
 	slack float64
 }
 
 var (
-	paceAccel  = 0.7
+	paceAccel  = 0.8
 	paceBrake  = 0.5
 	paceCorner = 0.6
 	paceTurn   = 0.8
@@ -37,7 +38,7 @@ func NewPace(l *base.Limits) Pace {
 	return Pace{
 		Speed: l.Speed, Acceleration: paceAccel * acceleration, Braking: paceBrake * acceleration, Cornering: paceCorner * l.Acceleration,
 		TurnRate: paceTurn * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
-		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: base.Slides(l.Model),
+		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: base.Slides(l.Model), model: l.Model,
 		slack: paceSlack * min(l.Speed, 2*acceleration),
 	}
 }

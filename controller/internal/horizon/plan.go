@@ -151,6 +151,17 @@ func (t *Trajectory) Command(seconds float64) base.Twist {
 	return from.Twist.Along(from.Rate, into-bent).Along(to.Rate, bent)
 }
 
+// Next returns the command to send dt after the last. Within the first knot it changes at
+// the rate that the plan has then, and not at the mean: the next plan starts from that
+// rate, and would else get only half of the jerk that this one chose.
+func (t *Trajectory) Next(dt float64) base.Twist {
+	if dt > Times[1] {
+		return t.Command(dt)
+	}
+	share := dt / Times[1]
+	return t[0].Command.Twist.Along(t[0].Command.Rate, dt*(1-share)).Along(t[1].Command.Rate, dt*share)
+}
+
 // Pose returns where a trajectory is that many seconds after its start, and how high.
 func (t *Trajectory) Pose(seconds float64) (pose plane.Pose, height float64) {
 	k := knotAfter(seconds)

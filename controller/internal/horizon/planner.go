@@ -46,6 +46,7 @@ func NewPlanner(axes int) (*Planner, error) {
 	return p, p.explorer.init(&p.cost)
 }
 
+var strict, leeway = 2.0, 0.2
 var tolerance = 0.05
 var mostNewton = 4.0
 
@@ -92,7 +93,7 @@ func (p *Planner) Predict(now timing.Time, moves bool) {
 // Correct brings the plan up to this tick's problem.
 func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Result {
 	c := &p.cost
-	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort()
+	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort().suit(&problem.Limits)
 	c.linear.configure(problem.Responses.Linear)
 	c.turn.configure(problem.Responses.Turn)
 	p.clearance.around = problem.Around
@@ -100,6 +101,10 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())
+	c.strictness, c.leeway = 1, 1
+	if len(problem.Around.Movers) > 0 {
+		c.strictness, c.leeway = strict, leeway
+	}
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}
 	result := p.tracker.Correct(c.time, &p.budget)
@@ -119,6 +124,9 @@ func (p *Planner) Running() bool { return p.running }
 
 // Plan returns the plan as of the last Correct.
 func (p *Planner) Plan() *Trajectory { return &p.plan }
+
+// Evades reports whether the plan touches no mover.
+func (p *Planner) Evades() bool { return p.clearance.evades(&p.plan) }
 
 // Pressed reports whether the surroundings have a say in the plan.
 func (p *Planner) Pressed() bool { return p.clearance.pressed }

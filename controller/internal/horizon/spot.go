@@ -6,15 +6,29 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/base"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/controller/internal/route"
 )
 
 var (
-	spotPlace   = penalty{30.0, 0.3}
+	spotPlace   = penalty{60.0, 0.3}
+	spotPace    = penalty{2.0, 0.5}
+	tracePlace  = penalty{200.0, 0.06}
 	spotHeading = penalty{3.0, 0.8}
 	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
 )
+
+// A Track is a point at the start and at each knot.
+type Track [Knots + 1]actuation.Point
+
+// Stand makes it that of a point which stands there.
+func (t *Track) Stand(at r3.Vec) *Track {
+	for k := range t {
+		t[k] = actuation.Point{Position: at}
+	}
+	return t
+}
 
 // Spot is the task of being at a point, which may move.
 type Spot struct {
@@ -23,7 +37,7 @@ type Spot struct {
 	marks  [Knots + 1]mark
 	style  Effort
 	place  penalty
-	points [Knots + 1]actuation.Point
+	points Track
 	yaws   [Knots + 1]float64
 }
 
@@ -31,7 +45,7 @@ type Spot struct {
 func (s *Spot) Trace(way *route.Way, from float64, start *Start, pace *Pace, bound Bound) {
 	cursor := way.Cursor()
 	velocity := start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).At(start.Command.Twist.Linear().Z)
-	s.way, s.from, s.style, s.place = way, from, courseEffort, penalty{courseLane.weight / 2, courseLane.width}
+	s.way, s.from, s.style, s.place = way, from, courseEffort, tracePlace
 	s.marks = along(way, from, r3.Dot(velocity, tangent(&cursor, from)), 0, pace, bound)
 	yaw := start.Yaw
 	for k, m := range s.marks {
@@ -48,19 +62,23 @@ func tangent(cursor *route.Cursor, arc float64) r3.Vec {
 	return r3.Scale(1/(2*step), r3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
 }
 
-// Chase makes the robot go to a goal that keeps its velocity, as of the start. It faces
+// Chase makes the robot go to a goal that moves along a track. It faces
 // the way that it must go, once that is further than the tolerance. The way is scratch space.
-func (s *Spot) Chase(goal actuation.Point, tolerance float64, way *route.Way, start *Start, pace *Pace, backwards, reverses bool) {
+func (s *Spot) Chase(track *Track, tolerance float64, way *route.Way, start *Start, pace *Pace, backwards bool) {
 	// A moving goal is steered for where it will be in this many seconds.
 	const lead = 1.0
+	goal := track[0]
 	here, facing := start.Position.At(start.Height), plane.Heading(start.Yaw)
-	if s.style, s.place = spotEffort, spotPlace; !reverses {
-		s.style.gear = 1
-	}
+	s.style, s.place = spotEffort.inGear(pace.model, backwards), spotPlace
 	gap := r3.Sub(goal.Position, here)
 	distance := plane.Length(gap)
 	direction := r3.Scale(1/max(distance, 1e-9), gap)
-	course := plane.Flat(gap).Along(plane.Flat(goal.Velocity), lead)
+	steering := plane.Flat(gap)
+	if pace.slides {
+		// It slides to what is near without turning.
+		steering = steering.Scale(plane.Ramp(distance, 2*route.Near, 4*route.Near))
+	}
+	course := steering.Along(plane.Flat(goal.Velocity), lead)
 	if backwards {
 		facing = facing.Scale(-1)
 	}
@@ -75,13 +93,13 @@ func (s *Spot) Chase(goal actuation.Point, tolerance float64, way *route.Way, st
 	})
 	yaw := start.Yaw
 	for k, m := range s.marks {
-		point := actuation.Point{Position: r3.Add(goal.Position, r3.Scale(Times[k], goal.Velocity)), Velocity: goal.Velocity}
-		if behind := distance + receding*Times[k] - m.distance - pace.slack; behind > 0 {
+		point := track[k]
+		if behind := r3.Dot(r3.Sub(point.Position, here), direction) - m.distance - pace.slack; behind > 0 {
 			point.Position = r3.Sub(point.Position, r3.Scale(behind, direction))
 			point.Velocity = r3.Add(point.Velocity, r3.Scale(m.speed-receding, direction))
 		}
 		if course.Norm() > tolerance {
-			left := plane.Flat(gap).Scale(math.Exp(-m.distance/max(distance, tolerance))).Along(plane.Flat(goal.Velocity), lead)
+			left := steering.Scale(math.Exp(-m.distance/max(distance, tolerance))).Along(plane.Flat(track[k].Velocity), lead)
 			yaw = unwrap(start.Yaw+left.Unturn(facing).Angle(), yaw)
 		}
 		s.points[k], s.yaws[k] = point, yaw
@@ -130,5 +148,7 @@ func (s *Spot) Judge(stage *Stage) {
 	// Across the miss the penalty curves too, though it has no slope there.
 	stage.charge(penalty{weight: s.place.weight / math.Sqrt(1+distance*distance/(s.place.width*s.place.width))}, 0, slope{position: direction.Left()})
 	stage.chargeHeight(s.place, stage.Height-point.Position.Z-stage.Shift*point.Velocity.Z)
+	forward := plane.Heading(s.yaws[stage.K])
+	stage.charge(spotPace, stage.Command.Twist[base.Forward]-forward.Dot(plane.Flat(point.Velocity)), slope{speed: 1})
 	stage.charge(spotHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})
 }

@@ -21,6 +21,7 @@ type Stage struct {
 	// Shift is the time since the anchoring, in seconds. What moves has moved on by it.
 	Shift float64
 
+	leeway   float64
 	value    float64
 	gradient [4]float64
 	// curvature is the lower triangle, row after row.

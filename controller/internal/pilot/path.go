@@ -102,11 +102,15 @@ func (p *Pilot) merge(path *route.Path) (distance float64, off bool) {
 		p.shift(direction)
 		p.along.geared = true
 	}
-	if radius > 0 {
-		return max(2*radius, route.Near), apart > route.Near+radius/2 || path.Direction().Dot(p.facing()) < 0
+	// A path that has not been begun is joined at its beginning, and else at a shallow angle.
+	distance = max(2*radius, route.Near*0.8)
+	if path.Begun() {
+		distance = max(distance, shallow*apart)
 	}
-	return route.Near * 0.8, apart > route.Near
+	return distance, apart > route.Near+radius/2 || radius > 0 && path.Direction().Dot(p.facing()) < 0
 }
+
+var shallow = 4.0
 
 // surveyPath asks the navigator about the leg ahead.
 func (p *Pilot) surveyPath(tick *Tick, path *route.Path) obstacles.Advice {
@@ -182,7 +186,7 @@ func (p *Pilot) pathTask(tick *Tick, path *route.Path) horizon.Task {
 		}
 		direction, _ := plane.Flat(end.Position).Sub(start.Position).Split()
 		p.shift(direction)
-		p.spot.Chase(end, near, &p.way, start, &p.pace, p.backwards, model.Reverses())
+		p.spot.Chase(p.track.Stand(end.Position), near, &p.way, start, &p.pace, p.backwards)
 		if yaw, wanted := path.FinalYaw(); wanted && (p.along.stage == turning || base.Slides(model)) {
 			p.spot.Face(yaw, start)
 		} else if base.Slides(model) {

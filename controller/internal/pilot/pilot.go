@@ -88,6 +88,7 @@ type Pilot struct {
 	spot   horizon.Spot
 	follow horizon.Follow
 	tether horizon.Tether
+	track  horizon.Track
 	way    route.Way
 	line   []r3.Vec
 	query  []plane.Vec
@@ -201,6 +202,7 @@ func (p *Pilot) begin(tick *Tick) {
 	}
 	start.Command, start.Jerk = p.command, p.jerk
 	p.senses.look(&p.settings, start, tick.Now.Add(timing.Seconds(p.ahead)), p.reach())
+	p.senses.around.Cornered = p.stall.cornered()
 	p.problem.Around, p.problem.Tether = &p.senses.around, nil
 	p.check.Start, p.check.Responses, p.check.Limits, p.check.Around = start, responses, &p.limits, &p.senses.around
 	p.check.Period = tick.Period
@@ -212,13 +214,19 @@ func (p *Pilot) begin(tick *Tick) {
 	limits.Acceleration = min(limits.Acceleration, responses.Linear.Ramp)
 	limits.TurnAcceleration = min(limits.TurnAcceleration, responses.Turn.Ramp)
 	p.pace = horizon.NewPace(limits)
-	p.pace.Speed *= min(1, responses.Linear.Gain)
+	if speed, held := p.observer.Held(); held {
+		// A base that is stuck or slipping is urged on, but not floored: it would leap when it came free.
+		p.pace.Speed = min(p.pace.Speed, speed+urging)
+	}
 	p.pace.TurnRate *= min(1, responses.Turn.Gain)
 	if leash := tick.Leash; leash.Length > 0 {
 		slack := leash.Length - plane.Apart(tick.Waypoint.Position, leash.Robot.Position)
 		p.pace.Speed = min(p.pace.Speed, max(0, plane.Length(leash.Robot.Velocity)+slack/leashTime))
 	}
 }
+
+// urging is by how many m/s a base that is held back is asked to go faster than it does.
+const urging = 0.3
 
 // leashTime is how many seconds a virtual base takes to use up the slack of its leash.
 const leashTime = 0.5
@@ -247,7 +255,7 @@ func (p *Pilot) drive(tick *Tick, task horizon.Task, tolerance float64) (result 
 	p.problem.Task = task
 	result.Result = p.planner.Correct(&p.problem, tick.Budget)
 	plan := p.planner.Plan()
-	wanted := plan.Command(tick.Elapsed)
+	wanted := plan.Next(tick.Elapsed)
 	if result.NotFinite = result.NotFinite || !plane.Usable(wanted.Linear()) || !plane.UsableNumber(wanted[base.Turn]); result.NotFinite {
 		return result
 	}
@@ -259,9 +267,10 @@ func (p *Pilot) drive(tick *Tick, task horizon.Task, tolerance float64) (result 
 		case resting:
 			wanted = p.ease(tick.Elapsed)
 		}
+		p.check.Evades = p.planner.Evades()
 		command, braked := p.check.Pass(wanted, tick.Elapsed)
 		p.send(tick.Now, command, tick.Elapsed)
-		p.stall.update(tick, p.problem.Start.Pose, braked || p.planner.Pressed() || p.problem.Tether != nil)
+		p.stall.update(tick, p.problem.Start.Pose, braked && !resting, braked || p.planner.Pressed() || p.problem.Tether != nil)
 	}
 	const nearly = 0.99
 	result.Command, result.Pose = published(p.command.Twist), p.planned(tick, plan)

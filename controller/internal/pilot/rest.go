@@ -34,7 +34,7 @@ func (r *rest) update(plan *horizon.Trajectory, tolerance float64, _ bool) bool 
 	if r.resting || !r.begun && start.Command.Twist == (base.Twist{}) {
 		r.resting = way < tolerance
 	} else {
-		r.resting = way < restShare*tolerance
+		r.resting = max(way, start.Command.Twist.Speed()*settling) < restShare*tolerance
 	}
 	r.begun = true
 	return r.resting
@@ -44,14 +44,30 @@ func (r *rest) update(plan *horizon.Trajectory, tolerance float64, _ bool) bool 
 type stall struct {
 	since   plane.Pose
 	seconds float64
+	// vetoed is for how many of them the check has held it, and backing for how many more it makes room.
+	vetoed, backing float64
 }
 
-func (s *stall) update(tick *Tick, pose plane.Pose, hindered bool) {
+func (s *stall) update(tick *Tick, pose plane.Pose, vetoed, hindered bool) {
 	// Less than this is no progress, in metres and radians.
 	const way, turn = 0.05, 0.3
 	if s.seconds += tick.Elapsed; !hindered || pose.Position.Distance(s.since.Position) > way || math.Abs(plane.Wrap(pose.Yaw-s.since.Yaw)) > turn {
-		*s = stall{since: pose}
+		*s = stall{since: pose, backing: s.backing}
 	}
+	// After being held for a moment it makes room for a while, in seconds.
+	const moment, while = 0.4, 1.2
+	if s.backing = max(0, s.backing-tick.Elapsed); vetoed {
+		s.vetoed += tick.Elapsed
+	}
+	if s.vetoed > moment {
+		s.vetoed, s.backing = 0, while
+	}
+}
+
+// cornered reports whether the plan wants what the check will not allow, so that the
+// robot should first get some room.
+func (s *stall) cornered() bool {
+	return s.backing > 0
 }
 
 // stuck reports whether that has lasted longer than giving way to a passer-by does.

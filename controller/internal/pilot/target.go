@@ -38,11 +38,17 @@ const (
 )
 
 var (
-	decision    = 0.12
-	contactSkin = 0.01
-	checkSkin   = 0.03
-	noiseBand   = 2.5
-	gapBand     = 0.05
+	decision       = 0.122
+	contactSkin    = 0.01
+	checkSkin      = 0.01
+	doubtTime      = 0.108
+	checkNoise     = 0.722
+	planDoubt      = 1.07
+	noiseTime      = 0.0
+	trailForesight = 1.5
+	spotSlack      = 0.4
+	noiseBand      = 2.5
+	gapBand        = 0.05
 )
 
 // nominal is the distance that the robot is meant to keep from the target on the floor.
@@ -68,6 +74,7 @@ func (p *Pilot) FollowTarget(tick *Tick, quarry *Quarry) Result {
 	var advice obstacles.Advice
 	var short float64
 	if c.standoff > 0 {
+		p.foresee(&c)
 		task, short = p.trailTask(tick, &c, &advice)
 	} else {
 		task, short = p.spotTask(tick, &c, &advice)
@@ -86,12 +93,13 @@ func (p *Pilot) FollowTarget(tick *Tick, quarry *Quarry) Result {
 func (p *Pilot) sight(tick *Tick, q *Quarry) chase {
 	s, start := &p.settings, &p.problem.Start
 	c := chase{Quarry: q, standoff: s.Standoff, tolerance: s.Tolerance + noiseBand*q.Noise + gapBand*s.nominal()}
-	c.person = actuation.Point{Position: q.At(p.ahead), Velocity: q.Velocity}
-	// A speed that would not cross the tolerance in this many seconds does not wake the robot.
-	const waking = 0.4
-	if q.Hidden || (p.rest.resting || !p.rest.begun) && plane.Length(q.Velocity)*waking < c.tolerance {
-		c.person = actuation.Point{Position: q.Position}
+	switch {
+	case q.Hidden:
+		q.Freeze(q.Position)
+	case q.Stands && (p.rest.resting || !p.rest.begun):
+		q.Freeze(q.Mean)
 	}
+	c.person = q.Ahead(p.ahead)
 	c.goal = c.person
 	c.goal.Position = r3.Add(r3.Add(c.goal.Position, p.offset(&c)), r3.Scale(s.Lead, c.goal.Velocity))
 	if s.Tether != nil {
@@ -111,17 +119,16 @@ func (p *Pilot) sight(tick *Tick, q *Quarry) chase {
 	// Who asks for less distance than that is following something smaller than a person.
 	const closest = 0.8
 	contact := min(reach+personRadius, closest*s.nominal())
+	doubt := q.Suspect * doubtTime * plane.Length(q.Velocity)
+	doubt += checkNoise * q.Noise * q.Suspect
 	limits, response := &p.problem.Limits, &p.problem.Responses.Linear
 	c.room = horizon.Room{
-		Contact: contact + contactSkin, Braking: limits.Acceleration,
-		Reaction: q.Unseen + response.DeadTime + response.Lag + decision + max(0, tick.Period-0.02) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk)),
-	}
-	if receding := plane.Flat(c.person.Velocity).Dot(toward); s.TargetBraking > 0 {
-		c.room.Yield = receding * math.Abs(receding) / (2 * s.TargetBraking)
+		Contact: contact + contactSkin + planDoubt*doubt, Braking: limits.Acceleration, TargetBraking: s.TargetBraking,
+		Reaction: q.Unseen + response.DeadTime + response.Lag + decision + noiseTime*q.Noise + max(0, tick.Period-0.02) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk)),
 	}
 	p.senses.around.HasPerson = true
 	p.senses.around.Person = horizon.Person{
-		Position: plane.Flat(c.person.Position), Velocity: plane.Flat(c.person.Velocity), Contact: contact + checkSkin,
+		Position: plane.Flat(q.Position).Along(plane.Flat(q.Velocity), q.Age+p.ahead), Velocity: plane.Flat(q.Velocity), Contact: contact + checkSkin + doubt,
 		Braking: s.TargetBraking, Unseen: q.Age + p.ahead, Avoided: c.standoff == 0 || s.Offset != r3.Vec{},
 	}
 	if q.Hidden {
@@ -130,6 +137,18 @@ func (p *Pilot) sight(tick *Tick, q *Quarry) chase {
 		c.goal, c.standoff, c.room.Reaction = c.person, min(s.nominal(), contact+berth), decision
 	}
 	return c
+}
+
+// foresee fills in the goal's track, which is the target's unless a tether bends it.
+func (p *Pilot) foresee(c *chase) {
+	for k, seconds := range horizon.Times {
+		moved := actuation.Point{Position: r3.Scale(seconds, c.goal.Velocity), Velocity: c.goal.Velocity}
+		if c.goal.Velocity == c.person.Velocity && k > 0 {
+			moved = c.Ahead(p.ahead + seconds)
+			moved.Position = r3.Sub(moved.Position, c.person.Position)
+		}
+		p.track[k] = actuation.Point{Position: r3.Add(c.goal.Position, moved.Position), Velocity: moved.Velocity}
+	}
 }
 
 // offset returns the formation's, in the fixed frame.
@@ -153,7 +172,7 @@ func (p *Pilot) gap(c *chase, speed float64) float64 {
 	if p.settings.TargetBraking == 0 {
 		return 0
 	}
-	room, _ := c.room.At(speed)
+	room, _ := c.room.At(speed, speed)
 	return room
 }
 
@@ -169,18 +188,21 @@ func (p *Pilot) trailTask(tick *Tick, c *chase, advice *obstacles.Advice) (horiz
 	seen := goal.Along(velocity, -c.Age-p.ahead-s.Lead)
 	p.query = append(append(p.query[:0], p.behind.trail.Update(start.Position, seen, max(s.nominal(), 1))...), goal)
 	gap := max(c.standoff, p.gap(c, velocity.Norm()))
-	if p.watchful() {
-		*advice = p.advise(tick, gap)
-	}
 	sight, apart := goal.Sub(start.Position).Split()
-	if diverts(advice) {
-		return p.detourTarget(c, advice, gap), apart - gap
+	if p.watchful() {
+		onward := trailForesight * velocity.Norm()
+		p.query = append(p.query, goal.Along(velocity, trailForesight))
+		*advice = p.adviseOnward(tick, max(gap, onward), apart-gap)
+		if diverts(advice) {
+			return p.detourTarget(c, advice, gap+onward), apart - gap
+		}
+		p.query = p.query[:len(p.query)-1]
 	}
 	if model.TurnRadius() > 0 && sight.Dot(p.facing()) < 0 && apart > gap+route.Near {
 		return p.turnRound(c, gap), apart - gap
 	}
 	if p.rest.resting && s.Heading == target.AsTarget && c.HasYaw && !base.Slides(model) && math.Abs(apart-gap) < c.tolerance {
-		p.spot.Chase(actuation.Point{Position: p.here()}, math.Inf(1), &p.way, start, &p.pace, false, model.Reverses())
+		p.spot.Chase(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, false)
 		p.spot.Face(c.Yaw, start)
 		return &p.spot, 0
 	}
@@ -193,12 +215,23 @@ func (p *Pilot) trailTask(tick *Tick, c *chase, advice *obstacles.Advice) (horiz
 	}
 	p.way.Finish(sight)
 	leader := horizon.Leader{
-		Point: c.goal, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
+		Ahead: p.track, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
 		Trail: &p.way, TrailLeft: length, KeepsTrail: s.KeepsTrail,
 		Faces: s.Heading == target.AtTarget, Yaw: c.Yaw, HasYaw: s.Heading == target.AsTarget && c.HasYaw && base.Slides(model),
 	}
-	p.follow.Set(&leader, start, &p.pace, model)
+	p.follow.Set(&leader, start, &p.pace)
 	return &p.follow, apart - gap
+}
+
+// adviseOnward asks about a way whose end is only foreseen. That there is no way there is
+// not heeded before the robot has fallen behind, as the target may well turn in time.
+func (p *Pilot) adviseOnward(tick *Tick, slack, behind float64) obstacles.Advice {
+	advice := p.advise(tick, slack)
+	if halts(&advice) && behind < route.Near && p.settings.Zones.Distance(p.here()) >= 0 {
+		p.detouring = false
+		return obstacles.Advice{}
+	}
+	return advice
 }
 
 // detourTarget drives a detour, up to that far behind the goal.
@@ -224,7 +257,7 @@ func (p *Pilot) turnRound(c *chase, gap float64) horizon.Task {
 // spotTask keeps the robot at the goal. It also returns how far from that it is.
 func (p *Pilot) spotTask(tick *Tick, c *chase, advice *obstacles.Advice) (horizon.Task, float64) {
 	// The way goes on to where the goal will be in this many seconds.
-	const foresight = 2
+	const foresight = 4
 	s, start, model := &p.settings, &p.problem.Start, p.limits.Model
 	if s.nominal() > 0 {
 		p.keepFormation(c)
@@ -233,7 +266,7 @@ func (p *Pilot) spotTask(tick *Tick, c *chase, advice *obstacles.Advice) (horizo
 	apart, onward := plane.Apart(c.goal.Position, p.here()), foresight*velocity.Norm()
 	if p.watchful() {
 		p.query = append(p.query[:0], start.Position, goal, goal.Along(velocity, foresight))
-		*advice = p.advise(tick, c.tolerance+onward)
+		*advice = p.adviseOnward(tick, c.tolerance+onward*spotSlack, apart)
 	}
 	if diverts(advice) {
 		return p.detourTarget(c, advice, onward), apart
@@ -249,7 +282,8 @@ func (p *Pilot) spotTask(tick *Tick, c *chase, advice *obstacles.Advice) (horizo
 	if p.rest.resting || !p.rest.begun || model.TurnRadius() > 0 {
 		steering = c.tolerance
 	}
-	p.spot.Chase(c.goal, steering, &p.way, start, &p.pace, p.backwards, model.Reverses())
+	p.foresee(c)
+	p.spot.Chase(&p.track, steering, &p.way, start, &p.pace, p.backwards)
 	if free := base.Slides(model) || needed <= c.tolerance && model.TurnRadius() == 0; free && s.Heading == target.AtTarget {
 		p.spot.Watch(c.person, c.tolerance, start)
 	} else if free && s.Heading == target.AsTarget && c.HasYaw {

@@ -102,7 +102,7 @@ func (p *Pilot) alongWay(bound horizon.Bound, stops, backwards bool) horizon.Tas
 		p.spot.Trace(&p.way, from, start, &p.pace, bound)
 		return &p.spot
 	}
-	p.course.Set(&p.way, from, start, &p.pace, bound, backwards, model.Reverses())
+	p.course.Set(&p.way, from, start, &p.pace, bound, backwards)
 	return &p.course
 }
 

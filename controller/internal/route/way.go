@@ -133,6 +133,18 @@ func (c *Cursor) Abreast(point plane.Vec, furthest float64) Station {
 	return c.At(min(node.Arc+point.Sub(node.Point).Dot(node.Direction), furthest))
 }
 
+// Nearest returns the station that a point on the floor is abreast of, anywhere in the next nodes.
+func (c *Cursor) Nearest(point plane.Vec) Station {
+	const span = 12 // nodes
+	nodes, least := c.way.nodes, math.Inf(1)
+	for i, end := c.node, min(c.node+span, len(nodes)); i < end; i++ {
+		if squared := nodes[i].Point.Sub(point).Norm2(); squared < least {
+			c.node, least = i, squared
+		}
+	}
+	return c.Abreast(point, math.Inf(1))
+}
+
 // Fastest returns the speed that [Way.Profile] allows that far along.
 func (c *Cursor) Fastest(arc float64) float64 {
 	a, b, share := c.seek(arc)

@@ -76,6 +76,7 @@ type Target struct {
 	noise   float64
 	heading heading
 	gait    gait
+	stance  stance
 	// heardAt is the newest stamp that vouches for it, which may be that of a resend.
 	heardAt timing.Time
 	// height is the newest sample's z before it was flattened.
@@ -168,6 +169,7 @@ func (t *Target) Observe(sample Sample) Verdict {
 	t.known, t.newest, t.height, t.heardAt = true, sample, height, stamp
 	t.motion, t.noise = t.positions.Motion(), t.positions.Noise()
 	t.gait.observe(t, position, verdict == tracking.Jumped)
+	t.stance.observe(&t.gait)
 	t.heading.observe(t, horizon, verdict == tracking.Jumped)
 	if verdict == tracking.Jumped {
 		return Jumped

@@ -9,8 +9,8 @@ import (
 // Trail is the way that the target went, from where the robot is. Its zero value is empty.
 type Trail struct {
 	// crumbs[0] is abreast of the robot, and the last is the target as of now.
-	crumbs []plane.Vec
-	store  [mostCrumbs]plane.Vec
+	crumbs     []plane.Vec
+	store, way [mostCrumbs]plane.Vec
 }
 
 const (
@@ -38,7 +38,13 @@ func (t *Trail) Update(robot, target plane.Vec, reach float64) []plane.Vec {
 		t.crumbs = append(t.crumbs, target)
 	}
 	t.trim(robot)
-	return t.crumbs
+	// A robot further than this from the trail, in metres, has had to leave it, so its way begins at it.
+	const astray = 0.5
+	way := append(t.way[:0], t.crumbs...)
+	if way[0].Distance(robot) > astray {
+		way[0] = robot
+	}
+	return way
 }
 
 func (t *Trail) cutLoop(reach float64) {
@@ -64,11 +70,10 @@ func (t *Trail) thin() {
 	t.crumbs = append(t.crumbs[:mostCrumbs/2], t.crumbs[last])
 }
 
-// trim drops what the robot has passed. If it is not on the trail, the trail begins at it.
+// trim drops what the robot has passed.
 func (t *Trail) trim(robot plane.Vec) {
-	// A robot further than this from the trail, in metres, has had to leave it. It may have
-	// passed crumbs that are this many ahead.
-	const astray, lookAhead = 0.5, 16
+	// It may have passed crumbs that are this many ahead.
+	const lookAhead = 16
 	passed, foot := 0, t.crumbs[0]
 	for i := range min(len(t.crumbs)-2, lookAhead) {
 		a, b := t.crumbs[i], t.crumbs[i+1]
@@ -77,7 +82,5 @@ func (t *Trail) trim(robot plane.Vec) {
 		}
 	}
 	t.crumbs = slices.Delete(t.crumbs, 0, passed)
-	if t.crumbs[0] = foot; foot.Distance(robot) > astray {
-		t.crumbs[0] = robot
-	}
+	t.crumbs[0] = foot
 }

@@ -1,0 +1,173 @@
+package target
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// The ways in which a target may be getting along its course.
+const (
+	even    = iota // at one speed, as a vehicle does
+	walking        // with a walker's small changes
+	hurried        // setting off, or changing its pace
+	halting        // braking to a stop, or standing
+	modes
+)
+
+var (
+	// restlessness is each mode's white acceleration, in m²/s³.
+	restlessness = [modes]float64{even: 0.00124, walking: 0.0483, hurried: 2.11, halting: 0.401}
+	// switching is how often one mode turns into another, in 1/s.
+	switching = [modes][modes]float64{
+		even:    {walking: 0.175, hurried: 0.0892, halting: 0.6},
+		walking: {even: 0.15, hurried: 0.288, halting: 0.23},
+		hurried: {walking: 1.0, halting: 0.23},
+		halting: {walking: 0.482, hurried: 0.482},
+	}
+	// haltingBrake is that of a usual stop, in m/s².
+	haltingBrake = 1.69
+)
+
+// gait follows the target along its course with an interacting multiple-model filter. The
+// estimator is made to be right on average, and so believes a stop late. This one expects
+// stops, and says how likely one is. Across the course the estimator's belief is kept.
+type gait struct {
+	actuation.Point
+	course r3.Vec
+	// trust is in the estimator, whose first velocities are mostly noise.
+	trust   float64
+	filters [modes]paceFilter
+	chance  [modes]float64
+
+	stamp          timing.Time
+	samples, jumps int
+	// noise is the samples', and no less than that of an unknown sensor while they are few.
+	// delay is their usual age when they come.
+	noise, delay float64
+}
+
+// paceFilter is a Kalman filter of the distance beyond the gait's position, and the speed.
+type paceFilter struct {
+	distance, speed float64
+	dd, ds, ss      float64
+}
+
+func (g *gait) observe(t *Target, sample r3.Vec, jumped bool) {
+	const (
+		// An unknown sensor has this noise, in metres, which fades by 1/e in so many samples.
+		unknownNoise, fade = 0.1, 4
+		// unknownSpeed is the variance of a new target's, in m²/s². It is small, so that two noisy samples are no sprint.
+		unknownSpeed = 0.5
+		exact        = 1e-6 // m²
+		// The course is that of a target which is faster than this, in m/s.
+		slowest = 0.1
+	)
+	h := t.newest.Stamp.Sub(g.stamp).Seconds()
+	g.stamp, g.samples = t.newest.Stamp, g.samples+1
+	g.noise = t.noise + unknownNoise*math.Exp(-float64(g.samples)/fade)
+	g.delay += (max(0, t.newest.Received.Sub(g.stamp).Seconds()) - g.delay) / float64(min(g.samples, 10))
+	variance := g.noise*g.noise + exact
+	position, velocity, _ := t.motion.At(0)
+	g.trust = plane.Ramp(float64(g.samples), 2, 3*fade)
+	if g.samples == 1 || jumped {
+		g.jumps++
+		velocity = r3.Scale(g.trust, velocity)
+		g.Point, g.course = actuation.Point{Position: position, Velocity: velocity}, r3.Vec{X: 1}
+		if plane.Length(velocity) > slowest {
+			g.course = r3.Unit(velocity)
+		}
+		for i := range modes {
+			g.filters[i], g.chance[i] = paceFilter{speed: r3.Dot(velocity, g.course), dd: variance, ss: unknownSpeed}, 1.0/modes
+		}
+		return
+	}
+	g.mix(h)
+	distance, speed := g.correct(r3.Dot(r3.Sub(sample, g.Position), g.course), h, variance)
+
+	across := func(v r3.Vec) r3.Vec { return r3.Sub(v, r3.Scale(r3.Dot(v, g.course), g.course)) }
+	g.Position = r3.Add(r3.Add(g.Position, r3.Scale(distance, g.course)), across(r3.Sub(position, g.Position)))
+	g.Velocity = r3.Add(r3.Scale(speed, g.course), r3.Scale(g.trust, across(velocity)))
+	gained := 0.0
+	if whole := plane.Length(g.Velocity); whole > slowest {
+		g.course, gained = r3.Scale(math.Copysign(1/whole, speed), g.Velocity), math.Copysign(whole, speed)-speed
+	}
+	for i := range modes {
+		g.filters[i].distance -= distance
+		g.filters[i].speed += gained
+	}
+}
+
+// mix starts each mode from all that may have turned into it within h seconds.
+func (g *gait) mix(h float64) {
+	var flow [modes][modes]float64
+	for from := range modes {
+		flow[from][from] = g.chance[from]
+		for to, rate := range switching[from] {
+			// The divisor keeps a long gap from moving more than there is.
+			moved := g.chance[from] * rate * h / (1 + 2*h)
+			flow[from][to] += moved
+			flow[from][from] -= moved
+		}
+	}
+	before := g.filters
+	for to := range modes {
+		var f paceFilter
+		g.chance[to] = 0
+		for from := range modes {
+			g.chance[to] += flow[from][to]
+		}
+		for from, b := range before {
+			share := flow[from][to] / g.chance[to]
+			f.distance, f.speed = f.distance+share*b.distance, f.speed+share*b.speed
+		}
+		for from, b := range before {
+			share, d, s := flow[from][to]/g.chance[to], b.distance-f.distance, b.speed-f.speed
+			f.dd, f.ds, f.ss = f.dd+share*(b.dd+d*d), f.ds+share*(b.ds+d*s), f.ss+share*(b.ss+s*s)
+		}
+		g.filters[to] = f
+	}
+}
+
+// correct takes every mode on to a sample, weighs them by it, and returns their mean.
+func (g *gait) correct(measured, h, variance float64) (distance, speed float64) {
+	// No mode is ever ruled out.
+	const leastChance = 1e-9
+	var likelihood [modes]float64
+	best := math.Inf(-1)
+	for i := range modes {
+		f := &g.filters[i]
+		f.predict(i, h)
+		surprise, spread := measured-f.distance, f.dd+variance
+		likelihood[i] = math.Log(g.chance[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
+		best = max(best, likelihood[i])
+		*f = paceFilter{
+			f.distance + surprise*f.dd/spread, f.speed + surprise*f.ds/spread,
+			f.dd * variance / spread, f.ds * variance / spread, max(0, f.ss-f.ds*f.ds/spread),
+		}
+	}
+	var total float64
+	for i := range modes {
+		g.chance[i] = math.Exp(likelihood[i]-best) + leastChance
+		total += g.chance[i]
+	}
+	for i, f := range g.filters {
+		g.chance[i] /= total
+		distance, speed = distance+g.chance[i]*f.distance, speed+g.chance[i]*f.speed
+	}
+	return distance, speed
+}
+
+func (f *paceFilter) predict(mode int, h float64) {
+	q, speed := restlessness[mode], f.speed
+	if mode == halting {
+		if speed -= plane.Clamp(speed, haltingBrake*h); speed == 0 {
+			q, f.ds, f.ss = restlessness[even], 0, 0
+		}
+	}
+	*f = paceFilter{f.distance + h*(f.speed+speed)/2, speed, f.dd + h*(2*f.ds+h*(f.ss+q*h/3)), f.ds + h*(f.ss+q*h/2), f.ss + q*h}
+}

@@ -1,0 +1,54 @@
+package target
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// stance tells whether a target stands. Noise that wanders looks like motion to any
+// filter, but it never gets anywhere.
+type stance struct {
+	// mean is where the target has been for the last dwell seconds.
+	mean  r3.Vec
+	dwell float64
+	// scatter is the usual squared distance from that, learnt over so many seconds.
+	scatter, learnt float64
+	stamp           timing.Time
+}
+
+var stanceWidth = 3.5
+
+func (s *stance) observe(g *gait) {
+	const (
+		// Mean and scatter remember this many seconds.
+		meanMemory, scatterMemory = 3, 10
+		// A step is at least this long, in metres.
+		step = 0.03
+	)
+	h := g.stamp.Sub(s.stamp).Seconds()
+	if s.stamp = g.stamp; g.samples == 1 {
+		*s = stance{mean: g.Position, dwell: settledAfter, stamp: g.stamp}
+		return
+	}
+	// A slow walk must not pass for scatter, so that is bounded by the noise.
+	away, spread := plane.Apart(g.Position, s.mean), max(g.noise*0.7, min(math.Sqrt(s.scatter), 3*g.noise))
+	if away > step+stanceWidth*spread {
+		s.mean, s.dwell = g.Position, 0
+		return
+	}
+	s.dwell += h
+	s.mean = plane.Between(s.mean, g.Position, h/(min(s.dwell, meanMemory, h*float64(g.samples))+h))
+	if s.stands() {
+		s.learnt = min(s.learnt+h, scatterMemory)
+		s.scatter += (away*away - s.scatter) * min(1, h/s.learnt)
+	}
+}
+
+// settledAfter is how many seconds a target must keep its place to stand.
+const settledAfter = 1
+
+func (s *stance) stands() bool { return s.dwell >= settledAfter }
