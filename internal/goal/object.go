@@ -65,8 +65,16 @@ func (s *Supervisor) Sight(topic string, input bridge.Input) {
 
 type following struct {
 	Object
-	// accepted and ticks are the robot's counts from before the object was seen.
+	// The object is seen once the robot has accepted more than that many samples, and then ticked.
 	accepted, ticks int
+	sampled         bool
+	// looking is how long the goal had run when that wait began.
+	looking time.Duration
+}
+
+// look begins the wait for the object.
+func (t *following) look(p *bridge.Progress, elapsed time.Duration) {
+	t.accepted, t.sampled, t.looking = p.Accepted, false, elapsed
 }
 
 func (*following) codes() codes {
@@ -83,21 +91,24 @@ func (t *following) begin(s *Supervisor, before task) Outcome {
 		return abort(objectUnknown, fmt.Sprintf("max_duration is %v: use 0 to follow for ever", t.Duration))
 	}
 	if same, ok := before.(*following); ok && same.Frame == t.Frame && same.Topic == t.Topic {
-		t.accepted, t.ticks = same.accepted, same.ticks
+		t.accepted, t.ticks, t.sampled = same.accepted, same.ticks, same.sampled
 		return Outcome{}
 	}
 	p := s.robot.Progress()
-	t.accepted, t.ticks, s.moved = p.Accepted, p.Ticks, s.now
+	t.look(&p, 0)
+	s.moved = s.now
 	s.handPath(&msgs.Path{})
 	s.robot.Retarget(t.Frame)
 	return Outcome{}
 }
 
 func (t *following) judge(s *Supervisor, g *Goal, p *bridge.Progress) Outcome {
-	if p.Accepted == t.accepted {
-		t.ticks = p.Ticks
+	if !t.sampled {
+		t.sampled, t.ticks = p.Accepted > t.accepted, p.Ticks
+	} else if p.Ticks > t.ticks && p.State == controller.Waiting {
+		t.look(p, g.Elapsed) // after a reset, or a jump of the clock
 	}
-	seen, config := p.Ticks > t.ticks, s.robot.Config()
+	seen, config := t.sampled && p.Ticks > t.ticks, s.robot.Config()
 	switch {
 	case !seen || p.State != controller.Tracking && p.State != controller.Blocked:
 		g.Object = Looking
@@ -109,7 +120,7 @@ func (t *following) judge(s *Supervisor, g *Goal, p *bridge.Progress) Outcome {
 	if p.State != controller.Blocked {
 		s.moved = s.now
 	}
-	missing := !seen && g.Elapsed >= patience || seen && (p.State == controller.Lost || p.State == controller.Waiting)
+	missing := !seen && g.Elapsed-t.looking >= patience || seen && p.State == controller.Lost
 	switch {
 	case t.Duration > 0 && g.Elapsed >= t.Duration:
 		return Outcome{State: Succeeded}

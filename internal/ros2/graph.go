@@ -56,10 +56,11 @@ func (n *Node) endpoints(topic string, of side) ([]endpoint, error) {
 	}
 	defer tidy(func() C.rcl_ret_t { return C.rmw_topic_endpoint_info_array_fini(found, &allocator) })
 	return listOf(found.info_array, found.size, func(info C.rmw_topic_endpoint_info_t) endpoint {
-		return endpoint{
-			id: *(*gid)(unsafe.Pointer(&info.endpoint_gid)), kind: C.GoString(info.topic_type), qos: qos(info.qos_profile),
-			node: path.Join(C.GoString(info.node_namespace), C.GoString(info.node_name)),
+		node := path.Join(C.GoString(info.node_namespace), C.GoString(info.node_name))
+		if !path.IsAbs(node) {
+			node = "a nameless peer" // one that speaks plain DDS, or has yet to say
 		}
+		return endpoint{id: *(*gid)(unsafe.Pointer(&info.endpoint_gid)), node: node, kind: C.GoString(info.topic_type), qos: qos(info.qos_profile)}
 	}), nil
 }
 

@@ -201,37 +201,3 @@ func isTool(peer endpoint) bool {
 	name := path.Base(peer.node)
 	return strings.HasPrefix(name, "_ros2cli") || strings.HasPrefix(name, "rosbag2_")
 }
-
-// first is always the same one of several texts, so that an answer does not flicker.
-func first(texts []string) string {
-	if texts == nil {
-		return ""
-	}
-	return slices.Min(texts)
-}
-
-// A notice is what is wrong with a topic at present. Any goroutine may read it.
-type notice struct {
-	mu   sync.Mutex
-	text string
-}
-
-func (n *notice) String() string {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	return n.text
-}
-
-func (n *notice) set(text string) (changed bool) {
-	n.mu.Lock()
-	defer n.mu.Unlock()
-	changed, n.text = text != n.text, text
-	return changed
-}
-
-// warn sets the text, and logs it if it is news.
-func (n *notice) warn(log *zap.Logger, text string) {
-	if n.set(text) && text != "" {
-		log.Warn(text)
-	}
-}

@@ -40,9 +40,10 @@ type Subscription struct {
 	heard            atomic.Int64 // after the node was opened
 	trouble, unheard notice
 
-	choice  choice    // the keeper's
-	readers []*reader // the keeper's to change, while Spin is held off
-	senders map[gid]delivery
+	usableKinds string    // the keeper's
+	choice      choice    // the keeper's
+	readers     []*reader // the keeper's to change, while Spin is held off
+	senders     map[gid]delivery
 }
 
 // A reader is one of rcl's subscriptions.
@@ -129,12 +130,21 @@ func (s *Subscription) fit(now time.Time) {
 // refusal says why a publisher's type could never be heard, if so.
 func (s *Subscription) refusal(peer endpoint) string {
 	if !slices.Contains(s.kinds, peer.kind) {
-		return fmt.Sprintf("wrong type on %s: %s publishes %.100s, but it must be %s", s.topic, peer.node, peer.kind, strings.Join(s.kinds, " or "))
+		return fmt.Sprintf("wrong type on %s: %s publishes %.100s, but it must be %s", s.topic, peer.node, peer.kind, s.usable())
 	}
 	if err := Installed(peer.kind); err != nil {
 		return fmt.Sprintf("cannot read %s from %s: %v", s.topic, peer.node, err)
 	}
 	return ""
+}
+
+// usable names the types that are installed. Some of the others exist only in ROS 1.
+func (s *Subscription) usable() string {
+	if s.usableKinds == "" {
+		others := slices.DeleteFunc(slices.Clone(s.kinds[1:]), func(kind string) bool { return Installed(kind) != nil })
+		s.usableKinds = strings.Join(slices.Concat(s.kinds[:1], others), " or ")
+	}
+	return s.usableKinds
 }
 
 // profiles returns the QoS of each reader. A reliable one hears no best-effort publisher, but a

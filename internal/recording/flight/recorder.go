@@ -139,7 +139,7 @@ func (r *Recorder) Settings(now timing.Time, config controller.Config) {
 	}
 }
 
-// PathFile records a Follow with the points of ReadPath.
+// PathFile records a Follow with the points of path.file.
 func (r *Recorder) PathFile(received timing.Time, points []controller.PathPoint) {
 	if r == nil {
 		return
