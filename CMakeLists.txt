@@ -1,26 +1,62 @@
 cmake_minimum_required(VERSION 3.10)
 project(wayahead)
 
-find_package(catkin REQUIRED)
-catkin_package()
-
 find_program(GO go HINTS /usr/local/go/bin)
 if(NOT GO)
   message(FATAL_ERROR "wayahead is built with Go: install the version in go.mod from https://go.dev/dl")
 endif()
 
-# The go command knows what is out of date, so it runs in every build.
-set(NODE ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/wayahead)
-set(COMMAND ${CATKIN_DEVEL_PREFIX}/${CATKIN_GLOBAL_BIN_DESTINATION}/wayahead)
-add_custom_target(wayahead ALL
-  COMMAND ${CMAKE_COMMAND} -E env CGO_ENABLED=0
-          ${GO} build -ldflags=-X=main.version=v${wayahead_VERSION} -o ${NODE} ./cmd/wayahead
-  COMMAND ${CMAKE_COMMAND} -E copy_if_different ${NODE} ${COMMAND}
-  WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
-  VERBATIM)
+# Builds the program as NODE, with more of the go command's environment after the tags.
+# That command knows what is out of date, so it runs in every build.
+function(build_with_go NODE TAGS)
+  add_custom_target(wayahead ALL
+    COMMAND ${CMAKE_COMMAND} -E env ${ARGN}
+            ${GO} build -tags=${TAGS} -ldflags=-X=main.version=v${wayahead_VERSION} -o ${NODE} ./cmd/wayahead
+    WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
+    VERBATIM)
+endfunction()
 
-# One copy is for roslaunch and rosrun, the other for typing "wayahead".
-install(PROGRAMS ${NODE} DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
-install(PROGRAMS ${NODE} DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
-install(DIRECTORY launch DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION} PATTERN wayahead EXCLUDE PATTERN *.go EXCLUDE)
-install(DIRECTORY deploy/settings DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/deploy)
+if("$ENV{ROS_VERSION}" STREQUAL "2")
+  find_package(ament_cmake REQUIRED)
+  ament_package_xml()
+
+  set(C_FLAGS "-O2 $ENV{CGO_CFLAGS}")
+  set(LINK_FLAGS "$ENV{CGO_LDFLAGS}")
+  foreach(package rcl rcl_yaml_param_parser rcutils rmw rosidl_runtime_c rosidl_typesupport_introspection_c)
+    find_package(${package} REQUIRED)
+    set(target ${package}::${package})
+    list(APPEND TARGETS ${target})
+    string(APPEND LINK_FLAGS " '-L$<TARGET_FILE_DIR:${target}>'")
+  endforeach()
+  # Only CMake knows the headers that those need in turn.
+  add_library(ros2 INTERFACE)
+  target_link_libraries(ros2 INTERFACE ${TARGETS})
+  string(APPEND C_FLAGS " '-I$<JOIN:$<TARGET_PROPERTY:ros2,INTERFACE_INCLUDE_DIRECTORIES>,' '-I>'")
+
+  set(NODE ${PROJECT_BINARY_DIR}/bin/wayahead)
+  build_with_go(${NODE} ros2 CGO_ENABLED=1 "CGO_CFLAGS=${C_FLAGS}" "CGO_LDFLAGS=${LINK_FLAGS}")
+
+  # One copy is for "ros2 launch" and "ros2 run", the other for typing "wayahead".
+  install(PROGRAMS ${NODE} DESTINATION lib/wayahead)
+  install(PROGRAMS ${NODE} DESTINATION bin)
+  install(DIRECTORY launch/ros2/ DESTINATION share/wayahead/launch PATTERN __pycache__ EXCLUDE)
+  install(DIRECTORY deploy/ros2/params DESTINATION share/wayahead)
+  install(DIRECTORY deploy/settings DESTINATION share/wayahead/deploy)
+  ament_package()
+else()
+  find_package(catkin REQUIRED)
+  catkin_package()
+
+  set(NODE ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/wayahead)
+  build_with_go(${NODE} "" CGO_ENABLED=0)
+  add_custom_command(TARGET wayahead POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E copy_if_different ${NODE} ${CATKIN_DEVEL_PREFIX}/${CATKIN_GLOBAL_BIN_DESTINATION}/wayahead
+    VERBATIM)
+
+  # One copy is for roslaunch and rosrun, the other for typing "wayahead".
+  install(PROGRAMS ${NODE} launch/move_base_gate DESTINATION ${CATKIN_PACKAGE_BIN_DESTINATION})
+  install(PROGRAMS ${NODE} DESTINATION ${CATKIN_GLOBAL_BIN_DESTINATION})
+  install(DIRECTORY launch DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}
+    PATTERN wayahead EXCLUDE PATTERN move_base_gate EXCLUDE PATTERN ros2 EXCLUDE PATTERN *.go EXCLUDE)
+  install(DIRECTORY deploy/settings DESTINATION ${CATKIN_PACKAGE_SHARE_DESTINATION}/deploy)
+endif()

@@ -36,7 +36,8 @@ func clone(t *testing.T, into string) {
 func TestGoInstall(t *testing.T) {
 	source, bin := t.TempDir(), t.TempDir()
 	clone(t, source)
-	shell(t, source, "GOBIN='"+bin+"' go install ./cmd/wayahead")
+	shell(t, source, "GOBIN='"+bin+"' CGO_ENABLED=0 go install ./cmd/wayahead")
+	checkStatic(t, filepath.Join(bin, "wayahead"), map[string]elf.Machine{"amd64": elf.EM_X86_64, "arm64": elf.EM_AARCH64}[runtime.GOARCH])
 	doesTheMainJob(t, onPath(t, source, bin))
 }
 

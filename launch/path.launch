@@ -1,7 +1,7 @@
 <?xml version="1.0"?>
 <!--
   Follows a planner's path, or one from a file:
-    roslaunch wayahead path.launch path:=/move_base/NavfnROS/plan settings:=robot.yaml
+    roslaunch wayahead path.launch settings:=robot.yaml  # beside: rosrun wayahead move_base_gate plan:=/move_base/NavfnROS/plan
     roslaunch wayahead path.launch file:=lap.csv settings:=robot.yaml
 -->
 <launch>
@@ -11,6 +11,7 @@
   <arg name="file" default="" doc="Text file with the columns x and y, to follow from the start"/>
   <arg name="path" default="path" doc="In: a nav_msgs/Path to follow"/>
   <arg name="odom" default="odom" doc="In: the robot's odometry"/>
+  <arg name="scan" default="scan" doc="In: laser scans or point clouds, if obstacles is set"/>
   <arg name="waypoint" default="waypoint" doc="Out: where to be"/>
   <arg name="cmd_vel" default="cmd_vel" doc="Out: the base's velocity, if a drive is set"/>
   <arg name="rviz" default="false" doc="Open RViz"/>
@@ -25,6 +26,7 @@
     <arg name="args" value="$(arg set_file) $(arg args)"/>
     <arg name="path" value="$(arg path)"/>
     <arg name="odom" value="$(arg odom)"/>
+    <arg name="scan" value="$(arg scan)"/>
     <arg name="waypoint" value="$(arg waypoint)"/>
     <arg name="cmd_vel" value="$(arg cmd_vel)"/>
     <arg name="rviz" value="$(arg rviz)"/>

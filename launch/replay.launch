@@ -16,6 +16,7 @@
   <arg name="target" default="/target" doc="The bag's topic with the pose to follow"/>
   <arg name="odom" default="/odom" doc="The bag's topic with the robot's odometry"/>
   <arg name="path" default="/path" doc="The bag's topic with a path to follow"/>
+  <arg name="scan" default="/scan" doc="The bag's topic with scans, if obstacles is set"/>
   <arg name="rviz" default="false" doc="Open RViz"/>
   <arg name="rviz_frame" default="odom" doc="RViz's fixed frame"/>
 
@@ -28,6 +29,7 @@
     <arg name="target" value="$(arg target)"/>
     <arg name="odom" value="$(arg odom)"/>
     <arg name="path" value="$(arg path)"/>
+    <arg name="scan" value="$(arg scan)"/>
     <arg name="rviz" value="$(arg rviz)"/>
     <arg name="rviz_frame" value="$(arg rviz_frame)"/>
   </include>

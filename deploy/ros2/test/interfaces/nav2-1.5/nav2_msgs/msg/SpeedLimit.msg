@@ -1,0 +1,1 @@
+../../../nav2-jazzy/nav2_msgs/msg/SpeedLimit.msg
