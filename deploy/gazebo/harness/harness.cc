@@ -6,11 +6,13 @@
 //
 //   run NANOSECONDS V W   Wait for this command on cmd_vel, run until that time, and answer on /harness/truth.
 //   place MODEL X Y YAW   Put a static model there.
-//   hold                  Stop the target dead, until the next reset.
+//   stop DECELERATION     Brake the target in a straight line, and hold it until the next reset.
 //   reset                 Reset the simulation, and its clock to zero.
+#include <algorithm>
 #include <deque>
 #include <iostream>
 #include <memory>
+#include <optional>
 #include <sstream>
 #include <string>
 #include <vector>
@@ -25,6 +27,26 @@
 #include "sensors.h"
 
 namespace {
+
+// A Stop takes a link out of the hands of the physics, and brings it to rest.
+class Stop {
+ public:
+  Stop(const LinkPtr& link, double deceleration, ros::Time now)
+      : link_(link), from_(link->WorldPose()), velocity_(link->WorldLinearVel()), began_(now), seconds_(velocity_.Length() / deceleration) {}
+
+  void Apply(ros::Time now) const {
+    const double t = std::min((now - began_).toSec(), seconds_);
+    link_->SetWorldPose({from_.Pos() + velocity_ * t * (1 - t / (2 * seconds_)), from_.Rot()});
+    link_->GetModel()->ResetPhysicsStates();
+  }
+
+ private:
+  LinkPtr link_;
+  Pose3d from_;
+  Vector3d velocity_;
+  ros::Time began_;
+  double seconds_;
+};
 
 class Stepper {
  public:
@@ -49,10 +71,7 @@ class Stepper {
 
   // Is called after each step of the physics, and keeps Gazebo's thread until there is more to run.
   void Stepped() {
-    for (const auto& [link, pose] : held_) {
-      link->SetWorldPose(pose);
-      link->ResetPhysicsStates();
-    }
+    if (stop_) stop_->Apply(Now());
     NoteContacts();
     for (const auto& plugin : plugins_) plugin->Update(Now());
     if (Now() == until_) Report();
@@ -108,15 +127,15 @@ class Stepper {
     std::istringstream words(order);
     std::string verb, name;
     uint64_t nanoseconds;
-    double x, y, yaw, speed, turn;
+    double x, y, yaw, speed, turn, deceleration;
     words >> verb;
     if (verb == "run" && words >> nanoseconds >> speed >> turn) {
       while (!drive_->Accept(speed, turn)) Listen();
       until_.fromNSec(nanoseconds);
     } else if (verb == "place" && words >> name >> x >> y >> yaw) {
       Model(name)->SetWorldPose({x, y, 0, 0, 0, yaw});
-    } else if (verb == "hold" && target_) {
-      for (const auto& link : target_->GetModel()->GetLinks()) held_.emplace_back(link, link->WorldPose());
+    } else if (verb == "stop" && target_ && words >> deceleration) {
+      stop_.emplace(target_, deceleration, Now());
     } else if (verb == "reset") {
       Reset();
     } else {
@@ -127,7 +146,7 @@ class Stepper {
   void Reset() {
     world_->Reset();
     for (const auto& plugin : plugins_) plugin->Reset();
-    held_.clear();
+    stop_.reset();
     touched_.clear();
     until_ = {};
   }
@@ -170,7 +189,7 @@ class Stepper {
   std::deque<std::string> orders_;
 
   ros::Time until_;
-  std::vector<std::pair<LinkPtr, Pose3d>> held_;
+  std::optional<Stop> stop_;
   std::string touched_;  // the last model that the robot has touched, but for the ground
 };
 

@@ -36,7 +36,7 @@ func inBARN(t *testing.T, arguments ...string) *exec.Cmd {
 }
 
 func TestFollowingInGazebo(t *testing.T) {
-	for _, scene := range []string{"launch"} {
+	for _, scene := range []string{"launch", "door"} {
 		t.Run(scene, func(t *testing.T) { t.Log("\n" + testenv.Run(t, inGazebo(t, scene))) })
 	}
 }

@@ -59,17 +59,17 @@ func parseScenes(arguments []string) (scenes []scene, rest []string, err error) 
 	}
 	names := arguments[:count]
 	if count == 0 {
-		names = []string{"launch", "standoff", "door"}
+		names = []string{"launch", "standoff", "stop", "door"}
 	}
 	for _, name := range names {
-		play := map[string]scene{"launch": asLaunched, "standoff": inTheOpen, "door": throughDoor}[name]
+		play := map[string]scene{"launch": asLaunched, "standoff": inTheOpen, "stop": deadStops, "door": throughDoor}[name]
 		if kind, numbers, _ := strings.Cut(name, ":"); kind == "barn" {
 			if play, err = barn(barnFile, numbers); err != nil {
 				return nil, nil, err
 			}
 		}
 		if play == nil {
-			return nil, nil, fmt.Errorf("there is no scene %q: choose from launch, standoff, door and barn", name)
+			return nil, nil, fmt.Errorf("there is no scene %q: choose from launch, standoff, stop, door and barn", name)
 		}
 		scenes = append(scenes, play)
 	}

@@ -143,10 +143,10 @@ func TestWorldsAreChosenByBARNsNumbers(t *testing.T) {
 }
 
 func TestScenesComeBeforeTheArgumentsOfWayahead(t *testing.T) {
-	for line, want := range map[string]int{"": 3, "--set method=rn": 3, "_v_max:=1": 3, "door": 1, "door launch --set method=rn": 2} {
+	for line, want := range map[string]int{"": 4, "--set method=rn": 4, "_v_max:=1": 4, "door": 1, "door launch --set method=rn": 2} {
 		words := strings.Fields(line)
 		scenes, rest, err := parseScenes(words)
-		if err != nil || len(scenes) != want || !slices.Equal(rest, words[want%3:]) {
+		if err != nil || len(scenes) != want || !slices.Equal(rest, words[want%4:]) {
 			t.Errorf("%q gives %d scenes, %q and %v", line, len(scenes), rest, err)
 		}
 	}

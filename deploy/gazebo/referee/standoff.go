@@ -11,12 +11,9 @@ import (
 
 // These are as in launch/gazebo.world and launch/gazebo.yaml.
 const (
-	standoff   = 1    // m
-	ballRadius = 0.15 // m
-	weave      = 8 * time.Second
+	standoff = 1 // m
+	weave    = 8 * time.Second
 )
-
-var twoWheeler = outline{length: 0.52, width: 0.44}
 
 const (
 	catchingUp = 8 * time.Second // from rest, which is not scored
@@ -37,7 +34,7 @@ func asLaunched(ctx context.Context, s stage) (figures []figure, err error) {
 // inTheOpen plays its parts one after the other, with the same wayahead.
 func inTheOpen(ctx context.Context, s stage) (figures []figure, err error) {
 	err = s.play(ctx, trial{name: "standoff", robot: "gazebo", sensor: true}, func(w *world) error {
-		for _, part := range []func(*world) ([]figure, error){follow, stopDead, followAfterReset, vanish, driveEight} {
+		for _, part := range []func(*world) ([]figure, error){follow, followAfterReset, vanish, driveEight} {
 			more, err := part(w)
 			if err != nil {
 				return err
@@ -57,34 +54,8 @@ func follow(w *world) ([]figure, error) {
 	}, err
 }
 
-// stopDead stops the target within a millisecond, at each quarter of its weave. It does so
-// just as the sensor has seen it move, so that the news comes as late as it can.
-func stopDead(w *world) ([]figure, error) {
-	least := math.Inf(1)
-	for phase := time.Duration(0); phase < weave; phase += weave / 4 {
-		w.reset()
-		if _, err := w.watch(catchingUp + phase); err != nil {
-			return nil, err
-		}
-		w.order("hold")
-		moments, err := w.watch(3 * time.Second)
-		if err != nil {
-			return nil, err
-		}
-		if speed := targetSpeed(moments); speed > 1e-3 {
-			return nil, fmt.Errorf("the target went on at %.3f m/s when it should stand", speed)
-		}
-		least = min(least, twoWheeler.clearance(moments, ballRadius))
-	}
-	return []figure{{"Least room left to a target that stops dead", "cm", centimetres * least, atLeast(1)}}, nil
-}
-
 // followAfterReset resets the simulation while the robot is at full speed.
 func followAfterReset(w *world) ([]figure, error) {
-	w.reset()
-	if _, err := w.watch(catchingUp); err != nil {
-		return nil, err
-	}
 	w.reset()
 	moments, err := followFor(w, 3*weave)
 	return []figure{standoffFigure("Standoff error after a simulation reset, RMS", moments)}, err
