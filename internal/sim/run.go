@@ -71,7 +71,7 @@ type Follower interface {
 
 // Run drives the scenario's robot with the follower. watch, if not nil, sees every step.
 func (s *Scenario) Run(follower Follower, watch func(Moment)) Result {
-	const resting = 0.001 // m/s
+	const resting = 0.001 // m/s and rad/s
 	robot, senses, judge := body{Base: s.Base, Pose: s.Start, config: &s.Config}, s.newSenses(), s.newJudge()
 	for i := range steps(s.Seconds) + 1 {
 		senses.deliver(robot.Pose, follower)
@@ -79,7 +79,7 @@ func (s *Scenario) Run(follower Follower, watch func(Moment)) Result {
 		if moment := judge.observe(i, &robot, command, finished); watch != nil {
 			watch(moment)
 		}
-		if finished && norm(robot.Velocity) < resting {
+		if finished && norm(robot.Velocity)+math.Abs(robot.YawRate) < resting {
 			break
 		}
 		robot.move(float64(i)*stepSeconds, command)

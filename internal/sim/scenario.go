@@ -108,7 +108,7 @@ func Door() *Scenario {
 	}
 	w.AddBox(r3.Vec{X: 8.3, Y: 3.6}, 1.8, 0.8, 0)
 	w.Posts = append(w.Posts, Post{r3.Vec{X: 7.2, Y: 0.6}, 0.25}, Post{r3.Vec{X: 12.5, Y: 1.35}, 0.2})
-	way := Rounded([]r3.Vec{{X: 1.2}, {X: 3}, {X: 4.6, Y: 2}, {X: 7.4, Y: 2}, {X: 9.4, Y: 0.2}, {X: 12.4, Y: 0.2}, {X: 14.6, Y: 2.8}}, 0.7)
+	way := Rounded([]r3.Vec{{X: 1.2}, {X: 3}, {X: 4.7, Y: 1.98}, {X: 7.4, Y: 1.98}, {X: 9.2, Y: -0.22}, {X: 12.4, Y: -0.22}, {X: 14.6, Y: 2.8}}, 0.7)
 	s.Target, s.Seconds = Walk(way, 0.9, Halt{0, 1})
 	s.Config.Standoff, s.Seconds = 1.2, s.Seconds+4
 	return s
