@@ -1,4 +1,4 @@
-//go:build linux && !ros2
+//go:build linux
 
 package node
 
