@@ -130,7 +130,7 @@ func TestWhatHidesTheTarget(t *testing.T) {
 
 func TestALaserSeesAWallAndLegs(t *testing.T) {
 	s, follower := ideal(0.5), steady(0, 1)
-	s.Laser = Laser{Beams: 1440, View: 2 * math.Pi, Period: 0.1, Delay: 0.05, Range: 8}
+	s.Config.Obstacles, s.Laser = true, Laser{Beams: 1440, View: 2 * math.Pi, Period: 0.1, Delay: 0.05, Range: 8}
 	s.World.AddWalls(r3.Vec{X: -2, Y: -2}, r3.Vec{X: -2, Y: 2})
 	s.Run(follower, nil)
 	var wall, legs float64

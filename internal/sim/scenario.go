@@ -16,7 +16,7 @@ func Scenarios() []*Scenario {
 func groundRobot() *Scenario {
 	config := controller.DefaultConfig()
 	config.Drive, config.VMax = "diff", 1.5
-	return &Scenario{Config: config, Base: usualBase, Sensor: Sensor{Period: 0.1, Delay: 0.1, Noise: 0.02}, Seed: 1}
+	return &Scenario{Config: config, Base: usualBase, Sensor: Sensor{Period: 0.1, Delay: 0.1, Noise: 0.02}, Laser: usualLaser, Seed: 1}
 }
 
 // Stop is a robot behind a person who walks round two bends and twice stops dead.
@@ -83,10 +83,10 @@ func Eight() *Scenario {
 	return s
 }
 
-// seeingRobot has a laser, and is 0.7 m long and 0.5 m wide.
+// seeingRobot heeds its laser, and is 0.7 m long and 0.5 m wide.
 func seeingRobot() *Scenario {
 	s := groundRobot()
-	s.Laser, s.Config.Obstacles = usualLaser, true
+	s.Config.Obstacles = true
 	s.Config.Footprint = [][]float64{{0.35, 0.25}, {-0.35, 0.25}, {-0.35, -0.25}, {0.35, -0.25}}
 	return s
 }

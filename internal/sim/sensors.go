@@ -21,7 +21,7 @@ type Sensor struct {
 	Blind func(t float64) bool
 }
 
-// Laser is a level scanner at the robot's origin. One without beams is none.
+// Laser is a level scanner at the robot's origin. It runs if the obstacles setting is on.
 type Laser struct {
 	Beams int
 	// View is the angle that it sweeps about the robot's heading, in radians.
@@ -76,7 +76,7 @@ func (s *senses) deliver(robot Pose, follower Follower) {
 	if taken, due := arrives(s.Base.OdomPeriod, s.Base.OdomDelay); due {
 		follower.Feel(s.odometry(taken, now))
 	}
-	if taken, due := arrives(s.Laser.Period, s.Laser.Delay); due && s.Laser.Beams > 0 {
+	if taken, due := arrives(s.Laser.Period, s.Laser.Delay); due && s.Config.Obstacles {
 		follower.Scan(s.scan(taken, now))
 	}
 	if taken, due := arrives(s.Sensor.Period, s.Sensor.Delay); due && s.Target != nil {

@@ -120,6 +120,7 @@ func zones(random sim.Random) trial {
 	s.About = fmt.Sprintf("at %.1f s: v_max %.2f, a_max %.2f, w_max %.2f, alpha_max %.2f", s.ChangeAt, next.VMax, next.AMax, next.WMax, next.AlphaMax)
 	return trial{s, func(trip *sim.Trip, found *faults) {
 		short := end - c.Zones.Radius - trip.End().Robot.Position.X
-		found.unless(short < 1, "ended %.2f m short of the fence, %v", short, trip.Ticks[len(trip.Ticks)-1].State)
+		// A car may wait where it can still turn away.
+		found.unless(short < 1+c.TurnRadius, "ended %.2f m short of the fence, %v", short, trip.Ticks[len(trip.Ticks)-1].State)
 	}}
 }
