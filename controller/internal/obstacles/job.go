@@ -191,7 +191,7 @@ func (p *pilot) relaxCandidate(q *Query) {
 	case p.worthWaiting():
 		p.becomeWaiting()
 	case b.sound():
-		p.becomeDetouring(q)
+		p.becomeDetouring()
 	default:
 		j.stage = repairing
 		j.lattice.begin(p, b, q.Reverse, p.nextGear())
@@ -216,8 +216,8 @@ func (p *pilot) afterRepair(q *Query) {
 	case j.lattice.found >= 0:
 		cusp := j.lattice.splice()
 		b.measure(p)
-		if p.becomeDetouring(q); cusp {
-			p.stance, p.blockage, p.band.loose = shunting, "", 0
+		if p.becomeDetouring(); cusp {
+			p.stance, p.band.loose = shunting, 0
 		}
 	case !b.clear && len(j.search.plugs) < cap(j.search.plugs):
 		// The plug must leave the robot's own cell open.
@@ -243,30 +243,30 @@ func (p *pilot) worthWaiting() bool {
 		p.standing.appeared(p.survey.first, p.footprint.Outer+roomyGap) < min(pace*further, patience)
 }
 
-func (p *pilot) becomeWaiting() {
-	p.stance, p.blockage, p.job.stage = waiting, byObstacles, idle
-	if p.standing == nil {
-		p.blockage = byZones
+func (p *pilot) becomeWaiting() { p.stance, p.job.stage = waiting, idle }
+
+func (p *pilot) becomeDetouring() {
+	j := &p.job
+	p.band, j.band, j.stage = j.band, p.band, idle
+	p.stance, p.rejoin, p.underWay = detouring, j.rejoin, p.reviewed
+	if j.short {
+		p.stance = nearing
 	}
 }
 
-func (p *pilot) becomeDetouring(q *Query) {
-	j := &p.job
-	p.band, j.band, j.stage = j.band, p.band, idle
-	p.stance, p.blockage, p.rejoin = detouring, "", j.rejoin
-	if !j.short {
-		return
-	}
-	p.stance = nearing
-	switch goesOn := math.IsInf(q.Slack, 1) || j.rejoin < p.survey.length-1; {
-	case goesOn && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
+// lack says why a band that ends short of the way is not good enough, if it is not.
+// While the way goes on or moves, that is said only once the robot can get no further.
+func (p *pilot) lack(q *Query) string {
+	goesOn := math.IsInf(q.Slack, 1) || p.survey.rejoin < p.survey.length-1
+	switch {
+	case (goesOn || p.quarry.moves()) && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
+		return ""
 	case goesOn && p.survey.zoned:
-		p.blockage = byZones
-	case goesOn || !j.buried:
-		p.blockage = byObstacles
+		return byZones
+	case goesOn || !p.job.buried:
+		return byObstacles
 	case p.survey.zoned:
-		p.blockage = goalInZone
-	default:
-		p.blockage = goalInObstacle
+		return goalInZone
 	}
+	return goalInObstacle
 }

@@ -40,10 +40,11 @@ type lattice struct {
 	visited []uint64 // a set of hashed poses
 	index   zoneIndex
 
-	guide   *band
-	step    float64
-	reverse bool
-	found   int // the last stop, or −1
+	guide       *band
+	step        float64
+	zoneSprings springs
+	reverse     bool
+	found       int // the last stop, or −1
 }
 
 const visitedBits = 20
@@ -57,7 +58,8 @@ func (l *lattice) begin(p *pilot, guide *band, reverse bool, gear int8) {
 	const allowance = 1.1 // on a car's tightest turn, so that it has steering to spare
 	l.guide, l.reverse, l.found = guide, reverse, -1
 	l.step = max(knotSpacing, allowance*p.turnRadius*latticeTurn)
-	l.index.reset(max(2, 8*l.step), l.step+tightGap)
+	l.zoneSprings = p.zoneSprings(l.step)
+	l.index.reset(max(2, 8*l.step), l.step+l.zoneSprings[0].length)
 	clear(l.visited)
 	l.stops, l.open = append(l.stops[:0], stop{at: p.errand.start, heading: p.heading, gear: gear}), l.open[:0]
 	l.open.push(0, 0)
@@ -161,8 +163,12 @@ func (l *lattice) slot(s *stop) (word *uint64, bit uint64) {
 
 // sweep tests a move, and returns its price for each metre.
 func (l *lattice) sweep(p *pilot, from, to *stop) (price float64, free bool) {
-	if zoneCount(p.zones) > 0 && l.index.crosses(p.zones, from.at, to.at, p.work) {
-		return 0, false
+	if price = 1; zoneCount(p.zones) > 0 {
+		gap, _ := l.index.gap(p.zones, to.at, p.work)
+		if gap < l.step && l.index.crosses(p.zones, from.at, to.at, p.work) {
+			return 0, false
+		}
+		price += l.zoneSprings.price(gap)
 	}
 	const mostParts = 16
 	parts, gap := math.Ceil(min(l.step/(2*knotSpacing), mostParts)), roomyGap
@@ -174,7 +180,7 @@ func (l *lattice) sweep(p *pilot, from, to *stop) (price float64, free bool) {
 			return 0, false
 		}
 	}
-	return 1 + pointSprings.price(gap) - pointSprings.price(2*tightGap), true
+	return price + pointSprings.price(gap) - pointSprings.price(2*tightGap), true
 }
 
 // splice makes the guide begin with what was found. It reports whether that has a cusp,

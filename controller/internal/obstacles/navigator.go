@@ -113,7 +113,8 @@ func (n *Navigator) Update(q *Query) Advice {
 }
 
 func (n *Navigator) roundZones(q *Query, way polyline) Advice {
-	if zoneCount(q.Zones) == 0 || !n.far.busy() && !zonesTouch(q.Zones, way, q.Robot.Position) {
+	const carSight = 4 // turn radii: to see where a quarry is heading before that matters
+	if zoneCount(q.Zones) == 0 || !n.far.busy() && !zonesTouch(q.Zones, way, q.Robot.Position, carSight*q.TurnRadius) {
 		n.far.reset()
 		n.leaving = false
 		return Advice{}

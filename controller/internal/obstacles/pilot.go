@@ -37,23 +37,26 @@ type pilot struct {
 
 	// The robot, as of this tick.
 	speed, turnRadius float64
+	turningRoom       float64 // that a car which cannot back must leave before it
 	startGap          float64
 	heading           plane.Vec
 	errand            errand
 	trail, moved      plane.Vec // where it was a little way back, and its direction from there
 
-	stance   stance
-	survey   survey
-	band     band
-	rejoin   float64
-	blockage string
-	out      polyline
+	stance stance
+	survey survey
+	band   band
+	rejoin float64
+	out    polyline
 
 	reviewed, searched timing.Time
-	version            uint64
-	wayEnd             plane.Vec
-	started            bool
-	quarry             quarry
+	// underWay is when the robot last moved, or was given a new band.
+	underWay timing.Time
+	version  uint64
+	wayEnd   plane.Vec
+	started  bool
+	quarry   quarry
+	endless  bool // the way went on beyond its end
 	// dropped is when the band was last advised.
 	dropped timing.Time
 
@@ -80,7 +83,7 @@ func (p *pilot) reset() {
 
 func (p *pilot) busy() bool { return p != nil && (p.stance != onWay || p.job.stage != idle) }
 
-func (p *pilot) becomeOnWay() { p.stance, p.blockage, p.job.stage = onWay, "", idle }
+func (p *pilot) becomeOnWay() { p.stance, p.job.stage = onWay, idle }
 
 func (p *pilot) hasBand() bool { return p.stance != onWay && p.stance != waiting }
 
@@ -90,8 +93,9 @@ func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	due := p.due(q, way) && work.left()
 	if due {
 		p.wayEnd = way.end()
-		p.quarry.watch(q.Now, p.wayEnd, !p.started || math.IsInf(q.Slack, 1))
-		p.quarry.foresee(&p.terrain, p.wayEnd)
+		p.quarry.watch(q.Now, p.wayEnd, !p.started || p.endless || math.IsInf(q.Slack, 1))
+		p.endless = math.IsInf(q.Slack, 1)
+		p.quarry.foresee(&p.terrain, way, p.turnRadius)
 	}
 	longer := p.quarry.extend(way)
 	if len(longer) > len(way) {
@@ -102,12 +106,20 @@ func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	}
 	p.pursue(q, longer)
 	advice := p.advise(q, longer)
-	if len(longer) > len(way) && p.stance == detouring && advice.Rejoin > way.length() {
-		abreast, _ := p.out.project(way.end(), advice.Rejoin)
-		p.out = p.out.appendPart(p.out[:0], 0, abreast)
-		advice.Detour, advice.Rejoin = p.out, way.length()
+	if len(longer) > len(way) && (p.stance == nearing || p.stance == detouring && advice.Rejoin > way.length()) {
+		p.cutAbreast(&advice, way)
 	}
 	return advice
+}
+
+// cutAbreast ends a detour that leads beyond the way where it passes the way's end.
+func (p *pilot) cutAbreast(advice *Advice, way polyline) {
+	abreast, _ := p.out.project(way.end(), advice.Rejoin)
+	if p.turnRadius > 0 { // it could not turn in from there
+		advice.Halt = true
+	}
+	p.out = p.out.appendPart(p.out[:0], 0, abreast)
+	advice.Detour, advice.Rejoin = p.out, way.length()
 }
 
 // sense takes in the robot and its surroundings.
@@ -124,11 +136,17 @@ func (p *pilot) sense(q *Query, work *effort) {
 		p.setFootprint(q.Footprint)
 	}
 	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
+	if p.turningRoom = p.turnRadius; q.Reverse {
+		p.turningRoom = 0
+	}
 	at := q.Robot.Position
 	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < standstill {
 		p.trail, p.moved = at, plane.Vec{}
 	} else if distance > baseline {
 		p.trail, p.moved = at, direction
+	}
+	if p.speed >= standstill {
+		p.underWay = q.Now
 	}
 }
 
@@ -202,8 +220,8 @@ func (p *pilot) review(q *Query, way polyline) {
 // besideZones returns a place near a goal in a zone. A car's leaves it room to turn away, if there is any.
 func (p *pilot) besideZones(goal plane.Vec) plane.Vec {
 	roomy := *p.zones
-	roomy.Clearance += p.turnRadius
-	if place := roomy.Clear(goal.At(0)); p.turnRadius == 0 || p.zones.Distance(place) > p.zones.Clearance/2 {
+	roomy.Clearance += p.turningRoom
+	if place := roomy.Clear(goal.At(0)); p.turningRoom == 0 || p.zones.Distance(place) > p.zones.Clearance/2 {
 		return plane.Flat(place)
 	}
 	return plane.Flat(p.zones.Clear(goal.At(0)))
@@ -218,6 +236,7 @@ func (p *pilot) rejoined(q *Query, way polyline) bool {
 
 // tend moves the band on with the robot, the way and the map, and reports whether it still serves.
 func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
+	const patience = 1.5 // s
 	b, s := &p.band, &p.survey
 	b.relax(p)
 	reaches := s.target.Distance(p.job.answered) < offWay && s.buried == p.job.buried
@@ -236,7 +255,9 @@ func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
 		b.measure(p)
 	}
 	_, aside := b.line.project(q.Robot.Position, 0)
-	return reaches && b.sound() && aside < 2*offWay
+	// A rigid band does not bend to where the robot has come to stand.
+	stuck := b.rigid > 0 && (aside > 2*offWay || p.stance != nearing && q.Now.Sub(p.underWay).Seconds() > patience)
+	return reaches && b.sound() && !stuck
 }
 
 // reattach keeps the band's end on the way and well behind the blockage, as more of that
@@ -299,12 +320,14 @@ func (p *pilot) anchor(b *band, robot plane.Vec) {
 
 func (p *pilot) advise(q *Query, way polyline) Advice {
 	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
-	// A car also needs room to turn away.
-	berth := 0.4 + p.turnRadius // m
-	advice := Advice{Blockage: p.blockage, Halt: p.stance != onWay && p.stance != detouring}
+	berth := 0.4 + p.turningRoom // m
+	advice := Advice{Halt: p.stance != onWay && p.stance != detouring}
 	switch p.stance {
 	case onWay:
 	case waiting:
+		if advice.Blockage = byObstacles; p.standing == nil {
+			advice.Blockage = byZones
+		}
 		arc, aside := way.project(q.Robot.Position, 0)
 		if stop, _ := way.project(p.survey.first, p.survey.from); aside < 2*offWay && stop-berth > arc+surveyStep {
 			p.out = way.appendPart(p.out[:0], arc, stop-berth)
@@ -314,7 +337,9 @@ func (p *pilot) advise(q *Query, way polyline) Advice {
 		arc, _ := p.band.line.project(q.Robot.Position, 0)
 		p.out = p.band.line.appendPart(p.out[:0], arc, math.Inf(1))
 		p.rejoin, _ = way.project(p.band.line.end(), p.rejoin)
-		p.dropped = q.Now
+		if p.dropped = q.Now; p.stance == nearing {
+			advice.Blockage = p.lack(q)
+		}
 		advice.Detour, advice.Rejoin, advice.Backward = p.out, p.rejoin, p.band.gear < 0
 	}
 	return advice

@@ -13,7 +13,8 @@ type quarry struct {
 	passed    timing.Time
 	travel    plane.Vec // its last few stretches, the older the less
 	course    plane.Vec // a unit vector, or zero if it stands
-	// beyond is how much further it is expected to go, while it squeezes through where the robot cannot.
+	roams     bool      // it has moved at all, so it is no path's end
+	// beyond is how much further it is expected to go, where that matters.
 	beyond plane.Vec
 	longer polyline
 }
@@ -27,17 +28,24 @@ func (y *quarry) watch(now timing.Time, end plane.Vec, anew bool) {
 	switch {
 	case anew || math.Abs(now.Sub(y.passed).Seconds()) > within:
 		y.milestone, y.passed, y.travel, y.course = end, now, plane.Vec{}, plane.Vec{}
+		y.roams = y.roams && !anew
 	case step.Norm() > stretch:
 		y.milestone, y.passed, y.travel = end, now, step.Along(y.travel, memory)
 		y.course, _ = y.travel.Split()
+		y.roams = true
 	}
 }
 
 // foresee expects a person who is in a gap too narrow for the robot to come out behind
-// it. By the time that they have, the robot would be in its mouth.
-func (y *quarry) foresee(t *terrain, end plane.Vec) {
+// it. By the time that they have, the robot would be in its mouth. A car must always
+// look beyond, or it would be led nose on to a zone's edge.
+func (y *quarry) foresee(t *terrain, way polyline, turnRadius float64) {
 	const reach, slim = 1.2, 0.1 // m: how far, and half the room that a person needs
-	y.beyond = plane.Vec{}
+	end := way.end()
+	if y.beyond = (plane.Vec{}); t.standing == nil && y.roams && turnRadius > 0 {
+		c := cursor{line: way}
+		y.beyond = end.Sub(c.at(way.length() - reach)).Scale(2 * turnRadius / (reach / 2)).Shorten(2 * turnRadius)
+	}
 	if t.standing == nil || !y.moves() {
 		return
 	}

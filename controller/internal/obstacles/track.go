@@ -9,7 +9,7 @@ import (
 
 const (
 	// longestCoast is how long a mover is believed in while it is hidden.
-	longestCoast = 1.2 // s
+	longestCoast = 2.5 // s
 	// slowest is the speed below which a mover also marks the map.
 	slowest = 0.15 // m/s
 	// misses is how many sweeps in a row must see through a track's place to end it.
@@ -97,6 +97,14 @@ func (t *track) radius() float64 {
 	return t.half
 }
 
+// core is the radius of what must stop a beam if the track is right.
+func (t *track) core() float64 {
+	if t.round() {
+		return t.rim / 3
+	}
+	return personRadius
+}
+
 // moves reports whether the track stands for its hits, which then mark no cells.
 func (t *track) moves() bool {
 	const lately = 0.5 // s
@@ -126,7 +134,7 @@ func (t *track) misfit(p plane.Vec) float64 {
 
 // gate is the largest misfit of a hit of its own.
 func (t *track) gate() float64 {
-	doubt := min(2*math.Sqrt(t.pp), 0.3)
+	doubt := min(2*math.Sqrt(t.pp), 0.3+0.2*t.time.Sub(t.seen).Seconds())
 	if t.round() {
 		return 3*rangeNoise + doubt
 	}
@@ -157,7 +165,7 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 		mostVotes, mostFits = 6, 20
 		shrinking           = 0.1 // the share by which the width follows a narrower view
 		// Deviations of a center from a circle, from both legs and from one, in metres.
-		ofCircle, ofBoth, ofOne = 0.015, 0.05, 0.15
+		ofCircle, ofBoth, ofOne = 0.004, 0.05, 0.15
 	)
 	middle, half := extent(points, eye)
 	t.half = max(half, t.half+shrinking*(half-t.half))
@@ -178,7 +186,7 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 		if rough > rangeNoise || !round && t.rim < stride/2 {
 			t.roundness--
 		}
-		deviation = ofCircle*max(1, t.rim/max(half, legRadius)) + max(0, rough-rangeNoise/2)
+		deviation = (ofCircle + rough) * max(1, t.rim/max(half, legRadius))
 	}
 	// A change of mind about the shape moves the center, which is no motion.
 	if shift := center.Sub(middle); t.round() != wasRound {

@@ -65,7 +65,7 @@ func (k *tracker) feed(i int, s *scene, f *fan) {
 	}
 	switch {
 	case len(k.points) == 0:
-		if f.seesThrough(t.center, t.radius(), 0) {
+		if f.seesThrough(t.center, t.core(), 0) {
 			t.missed++
 		}
 	case !t.round() && t.half > stride/2 && firstCircle(k.points, f.origin) > 0: // it turns out to be several

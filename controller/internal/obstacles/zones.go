@@ -37,15 +37,15 @@ func zoneFoot(z *actuation.Zones, i int, a, b plane.Vec) float64 {
 	return 0
 }
 
-// zonesTouch reports whether a zone may reach into the box about a way and a point.
-func zonesTouch(z *actuation.Zones, way polyline, p plane.Vec) bool {
+// zonesTouch reports whether a zone may reach into a margin of the box about a way and a point.
+func zonesTouch(z *actuation.Zones, way polyline, p plane.Vec, margin float64) bool {
 	low, high := p, p
 	for _, q := range way {
 		if q.X < low.X || q.X > high.X || q.Y < low.Y || q.Y > high.Y {
 			low, high = plane.Vec{X: min(low.X, q.X), Y: min(low.Y, q.Y)}, plane.Vec{X: max(high.X, q.X), Y: max(high.Y, q.Y)}
 		}
 	}
-	center, half := low.Mix(high, 0.5), high.Sub(low).Scale(0.5)
+	center, half := low.Mix(high, 0.5), high.Sub(low).Scale(0.5).Add(plane.Vec{X: margin, Y: margin})
 	for i := range z.KeepOuts {
 		if c := &z.KeepOuts[i]; math.Abs(c.Center.X-center.X) < half.X+c.Radius && math.Abs(c.Center.Y-center.Y) < half.Y+c.Radius {
 			return true
