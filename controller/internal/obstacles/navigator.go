@@ -31,7 +31,8 @@ type Query struct {
 type Advice struct {
 	// Detour runs from beside the robot. It holds until the next call of Update.
 	Detour []plane.Vec
-	// Rejoin is the arc length on the way at which the detour ends, unless it halts.
+	// Rejoin is the arc length on the way at which the detour ends, unless it halts. At the
+	// end of a way that moves on, the detour may only be abreast of it.
 	Rejoin float64
 	// Halt says that the robot is to stop at the detour's end, which need not be on the
 	// way: it is a place to wait, the nearest to the goal, a way out of a zone, or a cusp.

@@ -115,9 +115,6 @@ func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 // cutAbreast ends a detour that leads beyond the way where it passes the way's end.
 func (p *pilot) cutAbreast(advice *Advice, way polyline) {
 	abreast, _ := p.out.project(way.end(), advice.Rejoin)
-	if p.turnRadius > 0 { // it could not turn in from there
-		advice.Halt = true
-	}
 	p.out = p.out.appendPart(p.out[:0], 0, abreast)
 	advice.Detour, advice.Rejoin = p.out, way.length()
 }
