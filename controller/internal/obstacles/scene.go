@@ -29,6 +29,7 @@ type hit struct {
 	lone    bool // no neighbouring beam bears it out
 	settled bool // something has long stood there
 	fresh   bool // beams passed there a moment ago
+	scenery bool // it is on what does not look like a mover
 	receded bool // a moment ago something stood just before it, which is gone
 }
 
@@ -197,7 +198,7 @@ const stirSlack = 1.5 * rangeNoise
 // askew returns the angle by which a fan may be off from one that was taken at another
 // yaw: a little, and a share of the turn, as wheels slip and stamps are inexact.
 func (f *fan) askew(yaw float64) float64 {
-	const least, slip = 0.005, 0.15
+	const least, slip = 0.005, 0.08
 	return least + f.swing + slip*math.Abs(plane.Wrap(f.yaw-yaw))
 }
 

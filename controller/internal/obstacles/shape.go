@@ -10,6 +10,8 @@ const (
 	legRadius = 0.06 // m
 	// personRadius is the least radius of a mover that is not round: a body is wider than its legs.
 	personRadius = 0.25 // m
+	// surelyRound is how many hits on a circle are no accident.
+	surelyRound = 10
 	// stride is the furthest that a person's legs are apart.
 	stride = 0.65 // m
 )

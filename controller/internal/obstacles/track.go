@@ -27,6 +27,7 @@ type track struct {
 	half      float64 // of its width
 	rim       float64 // its radius, as far as it is round
 	rimFits   float64 // the weight of that
+	circle    Disc    // what its last hits fitted cleanly, or zero
 	roundness int     // votes
 
 	marks  [6]mark // where it was hit lately
@@ -44,15 +45,16 @@ type track struct {
 // mark is a track's nearest hit in one sweep. When beams pass it, the thing has moved.
 // That tells something that recedes from a wall that a mover uncovers.
 type mark struct {
-	at   plane.Vec
-	yaw  float64
-	time timing.Time
+	at     plane.Vec
+	circle Disc // what the hits fitted cleanly, or zero
+	yaw    float64
+	time   timing.Time
 }
 
-func newTrack(points []plane.Vec, f *fan) track {
+func newTrack(points []plane.Vec, stirs int, f *fan) track {
 	const speed = 1.5 // m/s: the deviation of a velocity that is not yet known
 	now, eye := f.time, f.origin
-	t := track{time: now, level: f.level, born: now, seen: now, stirred: now, stirs: 1, vv: speed * speed}
+	t := track{time: now, level: f.level, born: now, seen: now, stirred: now, stirs: stirs, vv: speed * speed}
 	t.center, t.half = extent(points, eye)
 	center, deviation := t.measure(points, eye)
 	t.center, t.start, t.pp = center, center, deviation*deviation
@@ -71,14 +73,21 @@ func (t *track) leaveMark(points []plane.Vec, f *fan) {
 			nearest = p
 		}
 	}
-	t.marks[t.marked%len(t.marks)] = mark{nearest, f.yaw, f.time}
+	t.marks[t.marked%len(t.marks)] = mark{nearest, t.circle, f.yaw, f.time}
 	t.marked++
 }
 
-// vacated reports whether a fan sees through a place where the track was.
+// shifted reports whether two circles are the same one, in places that differ by more than a fan that is askew explains.
+func shifted(before, now Disc, eye plane.Vec, askew float64) bool {
+	away, distance := now.Center.Sub(eye).Split()
+	shift, doubt := now.Center.Sub(before.Center).Unturn(away), math.Abs(now.Radius-before.Radius)
+	return doubt < now.Radius/16 && (math.Abs(shift.X) > stirSlack+2*doubt || math.Abs(shift.Y) > stirSlack+askew*distance)
+}
+
+// vacated reports whether the track has left a place where it was.
 func (t *track) vacated(f *fan) bool {
 	for _, m := range t.marks[:min(t.marked, len(t.marks))] {
-		if f.level == t.level && f.seesThrough(m.at, stirSlack, f.askew(m.yaw)) {
+		if askew := f.askew(m.yaw); shifted(m.circle, t.circle, f.origin, askew) || f.level == t.level && f.seesThrough(m.at, stirSlack, askew) {
 			return true
 		}
 	}
@@ -143,15 +152,15 @@ func (t *track) gate() float64 {
 
 // doubt ranks the tracks that a hit may belong to. It is +Inf if it is not this one's.
 // Of what seems to be scenery, a track takes only what lies exactly on its rim.
-func (t *track) doubt(h *hit, eye plane.Vec, gate float64, scenery bool) float64 {
+func (t *track) doubt(h *hit, eye plane.Vec, gate float64) float64 {
 	misfit := t.misfit(h.at)
 	if t.round() { // its far side cannot be seen
 		away, _ := h.at.Sub(eye).Split()
 		misfit += positive(h.at.Sub(t.center).Dot(away))
 	}
-	onRim := t.round() && t.confirmed && misfit < 2*rangeNoise
+	onRim := t.round() && (t.confirmed || !h.settled) && misfit < 2*rangeNoise
 	switch {
-	case misfit > gate || !onRim && (scenery || h.lone && t.round()):
+	case misfit > gate || !onRim && (h.scenery || h.lone && t.round()):
 		return math.Inf(1)
 	case t.confirmed:
 		return misfit
@@ -174,6 +183,9 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 	}
 	wasRound := t.round()
 	center, radius, round := fitCircle(points, eye)
+	if t.circle = (Disc{}); round && half > radius/2 && len(points) >= surelyRound {
+		t.circle = Disc{Center: center, Radius: radius}
+	}
 	if round {
 		t.roundness, t.rimFits = min(t.roundness+2, mostVotes), min(t.rimFits+1, mostFits)
 		t.rim += (radius - t.rim) / t.rimFits

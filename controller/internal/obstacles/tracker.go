@@ -93,40 +93,40 @@ func (k *tracker) assign(s *scene, eye plane.Vec) {
 		if h.owner == followed || s.segments[h.segment].hits < s.credible()-2 {
 			continue
 		}
-		scenery, least := h.settled || !h.fresh && s.segments[h.segment].scenery(), math.Inf(1)
+		h.scenery = h.settled || !h.fresh && s.segments[h.segment].scenery()
+		least := math.Inf(1)
 		for i := range k.tracks {
 			if t := &k.tracks[i]; h.at.Sub(t.center).Norm2() < reaches[i] {
-				if doubt := t.doubt(h, eye, gates[i], scenery); doubt < least {
+				if doubt := t.doubt(h, eye, gates[i]); doubt < least {
 					h.owner, least = i, doubt
 				}
 			}
 		}
-		if h.owner != nobody || !scenery {
+		if h.owner != nobody || !h.settled {
 			k.loose = append(k.loose, h)
 		}
 	}
 }
 
-// begin starts a track for each run of hits that is nobody's and shows motion.
+// begin starts a track for each run of hits that is nobody's, and is round or shows motion.
+// Something round may come out of a shadow, where no beam can have shown that it moves.
 func (k *tracker) begin(f *fan) {
 	k.loose = slices.DeleteFunc(k.loose, func(h *hit) bool { return h.owner != nobody })
 	for rest := k.loose; len(rest) > 0 && len(k.tracks) < mostTracks; {
-		run, stirs := k.firstRun(rest, f), 0
-		for _, h := range run {
-			if h.stirs() {
-				stirs++
-			}
+		run, round := k.firstRun(rest, f)
+		rest = rest[max(len(run), 1):]
+		if !round {
+			run = stirring(run)
 		}
-		if n := len(run); n > 1 && stirs >= min(2, n-1) && run[0].at.Distance(run[n-1].at) < widestMover {
+		if len(run) > 0 {
 			k.beginWith(run, f)
 		}
-		rest = rest[max(len(run), 1):]
 	}
 }
 
 // firstRun returns the first hits that are nobody's and on one surface, or on the first
 // of several round things that touch.
-func (k *tracker) firstRun(hits []*hit, f *fan) []*hit {
+func (k *tracker) firstRun(hits []*hit, f *fan) (run []*hit, round bool) {
 	k.points = k.points[:0]
 	for _, h := range hits {
 		if h.segment != hits[0].segment || h.owner != nobody {
@@ -135,9 +135,27 @@ func (k *tracker) firstRun(hits []*hit, f *fan) []*hit {
 		k.points = append(k.points, h.at)
 	}
 	if n := firstCircle(k.points, f.origin); n > 0 {
-		return hits[:n]
+		return hits[:n], n >= surelyRound
 	}
-	return hits[:len(k.points)]
+	_, _, round = fitCircle(k.points, f.origin)
+	return hits[:len(k.points)], round && len(k.points) >= surelyRound
+}
+
+// stirring returns the part of a run that shows motion and is no scenery, if there is one.
+func stirring(run []*hit) []*hit {
+	for len(run) > 0 && run[0].scenery {
+		run = run[1:]
+	}
+	n, stirs := 0, 0
+	for ; n < len(run) && !run[n].scenery; n++ {
+		if run[n].stirs() {
+			stirs++
+		}
+	}
+	if n < 2 || stirs < min(2, n-1) || run[0].at.Distance(run[n-1].at) > widestMover {
+		return nil
+	}
+	return run[:n]
 }
 
 // beginWith starts a track from a run of hits and, if that may be a leg, the other leg.
@@ -149,12 +167,16 @@ func (k *tracker) beginWith(run []*hit, f *fan) {
 	leg, middle := first.Distance(last) < 3*legRadius, first.Mix(last, 0.5)
 	k.points = k.points[:0]
 	for _, h := range k.loose {
-		if leg && h.owner == nobody && h.at.Sub(middle).Norm2() < square(stride-legRadius) {
+		if leg && h.owner == nobody && !h.scenery && h.at.Sub(middle).Norm2() < square(stride-legRadius) {
 			h.owner = len(k.tracks)
 		}
 		if h.owner == len(k.tracks) {
 			k.points = append(k.points, h.at)
 		}
 	}
-	k.tracks = append(k.tracks, newTrack(k.points, f))
+	stirs := 0
+	if slices.ContainsFunc(run, (*hit).stirs) {
+		stirs++
+	}
+	k.tracks = append(k.tracks, newTrack(k.points, stirs, f))
 }

@@ -33,7 +33,7 @@ func (w *wobble) learn(past, now *fan) {
 	}
 	if w.turning > slowestTurn {
 		// A swing is seen over a short time, and may add up over a longer one.
-		if lag := min(2*swing(past, now)/w.turning, longestLag); lag > w.lag {
+		if lag := min(3*swing(past, now)/w.turning, longestLag); lag > w.lag {
 			w.lag += (lag - w.lag) / 2
 		}
 	}
