@@ -126,6 +126,15 @@ func (m *Map) settled(x, y int) bool {
 	return false
 }
 
+// lasts reports whether a standing point near p has been seen for longer than it takes to notice a mover.
+func (m *Map) lasts(p plane.Vec, radius float64) (lasts bool) {
+	const noticing = 0.3 // s
+	m.grid.each(&m.grid.standing, p, radius, func(i int, _ plane.Vec) {
+		lasts = lasts || m.grid.cells[i].seen.since(m.grid.cells[i].born) > noticing
+	})
+	return lasts
+}
+
 // eraseFollowed erases what the followed person's legs marked before they were known as such.
 func (m *Map) eraseFollowed() {
 	for k := range m.scene.hits {

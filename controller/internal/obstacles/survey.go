@@ -157,11 +157,12 @@ func gear(q *Query) float64 {
 }
 
 // pressing reports whether it is time to leave the way. That is later where it bends
-// before the blockage, as a detour would cut the corner.
+// before the blockage, as a detour would cut the corner, and while the blockage has only
+// been glimpsed, as it may be a mover.
 func (p *pilot) pressing(s *survey, way polyline) bool {
 	const bent = 0.97 // the ratio of chord to arc
 	near := 1.5 + p.footprint.Outer + p.speed + 2*p.turnRadius
-	if s.first.Distance(way[0]) < bent*s.from {
+	if s.first.Distance(way[0]) < bent*s.from || p.standing != nil && !p.standing.lasts(s.first, p.footprint.Outer+tightGap) {
 		return s.from < near
 	}
 	return s.from < near+1+0.5*p.speed+s.until-s.from
