@@ -30,6 +30,8 @@ type rig struct {
 	outputs []Output
 	// mayJump excuses the waypoint from continuity, where odometry can reseat it.
 	mayJump bool
+	// former holds the widest limits from before any change, which may hold for a while.
+	former Config
 }
 
 func newRig(t failer, change func(*Config)) *rig {
@@ -42,6 +44,23 @@ func newRig(t failer, change func(*Config)) *rig {
 		t.Fatalf("%v", err)
 	}
 	return &rig{Controller: c, t: t}
+}
+
+// change reconfigures the controller.
+func (r *rig) change(change func(*Config)) {
+	r.t.Helper()
+	config, former := r.config, &r.former
+	looser := func(a, b float64) float64 {
+		if b == 0 {
+			return math.Inf(1)
+		}
+		return max(a, b)
+	}
+	former.AMax, former.AlphaMax = looser(former.AMax, config.AMax), looser(former.AlphaMax, config.AlphaMax)
+	change(&config)
+	if err := r.Reconfigure(config); err != nil {
+		r.t.Fatalf("%v", err)
+	}
 }
 
 func defaults(*Config) {}
@@ -103,14 +122,23 @@ func (r *rig) check(out Output) {
 	}
 	const slop = 1 + 1e-9
 	config := &r.config
+	var before Output
+	if len(r.outputs) > 0 {
+		before = r.last()
+	}
+	// Above a limit that was lowered, slowing down will do.
+	over := func(now, before r3.Vec) bool { return r3.Norm(now) > max(config.VMax, r3.Norm(before))*slop }
+	speed, turn := r3.Norm(out.Command.Linear), math.Abs(out.Command.YawRate)
 	switch {
 	case math.IsNaN(sum) || math.IsInf(sum, 0) || math.Abs(out.Yaw) > math.Pi*slop:
 		r.t.Fatalf("not finite, or the yaw is not wrapped: %+v", out)
-	case max(r3.Norm(out.Velocity), r3.Norm(out.Command.Linear)) > config.VMax*slop:
+	case over(out.Velocity, before.Velocity) || over(out.Command.Linear, before.Command.Linear):
 		r.t.Fatalf("over v_max: %+v", out)
 	case max(math.Abs(out.YawRate), math.Abs(out.Command.YawRate)) > config.WMax*slop:
 		r.t.Fatalf("over w_max: %+v", out)
-	case config.Drive == driveDiff && (out.Command.Linear.Y != 0 || out.Command.Linear.X < 0 && !config.Reverse):
+	case config.Drive == driveCar && turn*config.TurnRadius > speed*slop:
+		r.t.Fatalf("tighter than turn_radius: %+v", out)
+	case (config.Drive == driveDiff || config.Drive == driveCar) && (out.Command.Linear.Y != 0 || out.Command.Linear.X < 0 && !config.Reverse):
 		r.t.Fatalf("a move that the base may not make: %+v", out)
 	case out.State == Stopped && (out.Command != Output{}.Command || out.Velocity != r3.Vec{}):
 		r.t.Fatalf("moves while stopped: %+v", out)
@@ -123,13 +151,17 @@ func (r *rig) check(out Output) {
 func (r *rig) checkStep(before, out Output) {
 	const slop = 1 + 1e-9
 	config, dt := &r.config, out.Time.Sub(before.Time).Seconds()
-	most, rounding := config.AMax*dt*slop+1e-12*config.VMax, 1e-12+1e-15*r3.Norm(out.Position)
+	most, rounding := max(config.AMax, r.former.AMax)*dt*slop+1e-12*config.VMax+1e-9, 1e-12+1e-15*r3.Norm(out.Position)
 	if config.AMax > 0 && apart(out.Command.Linear, before.Command.Linear) > most {
 		r.t.Fatalf("cmd_vel over a_max:\n%+v\n%+v", before, out)
 	}
+	turned := math.Abs(out.Command.YawRate - before.Command.YawRate)
+	if config.AlphaMax > 0 && math.Abs(before.Command.YawRate) <= config.WMax && turned > max(config.AlphaMax, r.former.AlphaMax)*dt*slop+1e-9 {
+		r.t.Fatalf("cmd_vel over alpha_max:\n%+v\n%+v", before, out)
+	}
 	switch {
 	case r.mayJump:
-	case apart(out.Position, before.Position) > config.VMax*dt*slop+rounding:
+	case apart(out.Position, before.Position) > max(config.VMax, r3.Norm(before.Velocity))*dt*slop+rounding:
 		r.t.Fatalf("a step over v_max:\n%+v\n%+v", before, out)
 	case math.Abs(plane.Wrap(out.Yaw-before.Yaw)) > config.WMax*dt*slop+1e-12:
 		r.t.Fatalf("a turn over w_max:\n%+v\n%+v", before, out)

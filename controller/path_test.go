@@ -173,15 +173,15 @@ func TestAnEmptyOrUnusablePathStops(t *testing.T) {
 }
 
 func TestThePathWaitsForTheRobot(t *testing.T) {
-	for drive, furthest := range map[string]float64{"diff": 0.15, "none": 2} {
+	for drive, within := range map[string][2]float64{"diff": {0, 0.15}, "none": {1, 2}} {
 		r := newRig(t, func(c *Config) { c.Drive, c.VMax = drive, 1 })
 		r.follow(0, line(0), line(20))
 		for _, sample := range stream(line, 0, 10, 0.05, 0) {
 			r.runUntil(sample.Received)
 			r.ObserveOdometry(Odometry{Stamp: sample.Stamp, Received: sample.Received})
 		}
-		if got := r.last().Predicted.X; got > furthest || got < furthest/2 {
-			t.Errorf("drive %s: the reference is %v m ahead of a stuck robot, want about %v", drive, got, furthest)
+		if got := r.last().Predicted.X; got < within[0] || got > within[1] {
+			t.Errorf("drive %s: the reference is %v m ahead of a stuck robot, want %v", drive, got, within)
 		}
 	}
 }

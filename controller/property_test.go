@@ -17,13 +17,24 @@ func pick[T any](t *rapid.T, label string, values ...T) T {
 	return rapid.SampledFrom(values).Draw(t, label)
 }
 
-func anySettings(t *rapid.T) func(*Config) {
+// anyLimits picks those that may change on the way.
+func anyLimits(t *rapid.T) func(*Config) {
 	return func(c *Config) {
 		c.VMax, c.AMax, c.WMax = pick(t, "v_max", 0.5, 3, 1e-6, 1e4), pick(t, "a_max", 2.5, 0, 1e-3, 1e5), pick(t, "w_max", 2, 1e-3, 1e3)
+		c.AlphaMax, c.JMax, c.WheelTrack = pick(t, "alpha_max", 3, 0, 1e-3), pick(t, "j_max", 0, 2, 1e-3), pick(t, "wheel_track", 0, 0.4)
+		c.Zones.KeepOut = pick(t, "keep_out", nil, [][]float64{{0, 0, 1}, {1, 1, 1}})
+		c.Zones.Fence = pick(t, "fence", nil, [][]float64{{-3, -3}, {3, -3}, {0, 4}})
+	}
+}
+
+func anySettings(t *rapid.T) func(*Config) {
+	return func(c *Config) {
+		anyLimits(t)(c)
+		c.TurnRadius, c.Zones.Radius = pick(t, "turn_radius", 0.5, 1e-3, 1e3), pick(t, "robot_radius", 0, 0.3)
 		c.Method, c.Derivative = pick(t, "method", "ant", "agt", "ntt", "gtt", "hybrid", "rn", "rg"), pick(t, "derivative", "auto", "1", "2", "4")
 		c.Steps, c.Gamma = pick(t, "steps", 0, 1, 3), pick(t, "gamma", 0, 0.05, 30)
 		c.Stamps, c.Timeout, c.Lead = pick(t, "stamps", "auto", "header", "receive"), pick(t, "timeout", 2, 0.01, 1e6), pick(t, "lead", 0, 0.2, 10)
-		c.Drive, c.Reverse, c.Rate = pick(t, "drive", "none", "holonomic", "diff"), pick(t, "reverse", false, true), pick(t, "rate", 50, 0.5, 300)
+		c.Drive, c.Reverse, c.Rate = pick(t, "drive", "none", "holonomic", "diff", "car"), pick(t, "reverse", false, true), pick(t, "rate", 50, 0.5, 300)
 		if c.Drive == driveNone {
 			c.Rate, c.Dims = pick(t, "rate", c.Rate, 0), pick(t, "dims", 2, 3)
 		}
@@ -31,8 +42,6 @@ func anySettings(t *rapid.T) func(*Config) {
 		c.Start, c.Offset = pick(t, "start", nil, []float64{0, 0}, []float64{1e9, 2, 3}), pick(t, "offset", nil, []float64{-1, 1, 1})
 		c.OffsetFrame = pick(t, "offset_frame", "world", "target")
 		c.Tether = pick(t, "tether", TetherConfig{}, TetherConfig{[]float64{100, 100}, 1000, 0.005}, TetherConfig{[]float64{0, 0}, 1e12, 1e6})
-		c.Zones.KeepOut = pick(t, "keep_out", nil, [][]float64{{0, 0, 1}, {1, 1, 1}})
-		c.Zones.Fence = pick(t, "fence", nil, [][]float64{{-3, -3}, {3, -3}, {0, 4}})
 	}
 }
 
@@ -78,7 +87,15 @@ func TestAnyInputKeepsTheLimits(t *testing.T) {
 }
 
 func anyEvent(t *rapid.T, r *rig, now timing.Time) {
-	switch rapid.IntRange(0, 19).Draw(t, "event") {
+	switch rapid.IntRange(0, 21).Draw(t, "event") {
+	case 21:
+		r.change(anyLimits(t))
+	case 20:
+		if pick(t, "scans", false, false, false, true) {
+			r.mayJump = true
+			beams := []Beam{{anyVec.Draw(t, "beam"), true}, {anyVec.Draw(t, "beam"), true}, {anyVec.Draw(t, "beam"), false}}
+			r.ObserveScan(Scan{now, now, anyVec.Draw(t, "laser"), beams})
+		}
 	case 19:
 		r.Enable(pick(t, "enable", true, true, false))
 	case 18:

@@ -30,17 +30,20 @@ type Check struct {
 type passage struct {
 	seconds                float64
 	position, facing, step plane.Vec
+	// doubt is how far off that position may be, in metres.
+	doubt float64
 }
 
 const mostPassages = 32
 
 var (
 	// The least gaps that a stop keeps, in metres: a laser's noise and a little.
-	pointSkin = 0.03
-	drift     = 0.04
-	creeping  = 10.0
-	moverSkin = 0.05
-	zoneSkin  = 0.01
+	pointSkin  = 0.03
+	drift      = 0.04
+	creeping   = 10.0
+	pivotDrift = 0.2
+	moverSkin  = 0.05
+	zoneSkin   = 0.01
 )
 
 // Pass returns the command nearest to wanted, dt after the last, that keeps the limits and
@@ -48,7 +51,6 @@ var (
 func (c *Check) Pass(wanted base.Twist, dt float64) (command base.Command, braked bool) {
 	last := c.Start.Command
 	command = c.Limits.Next(last, wanted, dt)
-	c.Evades = c.Evades || c.struck(last)
 	if c.Intrusion(command) == 0 {
 		return command, false
 	}
@@ -88,7 +90,7 @@ func (c *Check) Pass(wanted base.Twist, dt float64) (command base.Command, brake
 // Intrusion returns how far into the surroundings a stop goes that begins after that command.
 func (c *Check) Intrusion(first base.Command) float64 {
 	around := c.Around
-	if around.Map == nil && !around.HasPerson && len(around.Zones.KeepOuts)+len(around.Zones.Walls) == 0 {
+	if around.Map == nil && !around.HasPerson && len(around.Movers)+len(around.Zones.KeepOuts)+len(around.Zones.Walls) == 0 {
 		return 0
 	}
 	c.speed = first.Twist.Speed()
@@ -111,13 +113,18 @@ func (c *Check) play(command base.Command) {
 
 	c.stop = append(c.store[:0], passage{position: state.Position, facing: plane.Heading(state.Yaw)})
 	advance := func(twist base.Twist, dt float64) {
-		before := c.stop[len(c.stop)-1]
+		before, yaw := c.stop[len(c.stop)-1], state.Yaw
 		state.Advance(r, twist, dt)
-		c.stop = append(c.stop, passage{before.seconds + dt, state.Position, plane.Heading(state.Yaw), state.Position.Sub(before.position)})
+		step := state.Position.Sub(before.position)
+		c.stop = append(c.stop, passage{before.seconds + dt, state.Position, plane.Heading(state.Yaw), step, before.doubt + drift*step.Norm() + pivotDrift*c.Around.Footprint.Outer*math.Abs(state.Yaw-yaw)})
 	}
 	advance(command.Twist, c.Period)
+	// A long step has the rate of its middle, so the first gets only half of the jerk.
+	stepwise := *l
+	stepwise.Jerk /= 2
 	for len(c.stop) < mostPassages-2 && (command.Twist != base.Twist{} || state.Ramped != base.Twist{}) {
-		next := l.Brake(command, curvature, h)
+		next := stepwise.Brake(command, curvature, h)
+		stepwise.Jerk = l.Jerk
 		advance(command.Twist.Along(next.Twist, 0.5).Along(command.Twist, -0.5), h)
 		command = next
 	}
@@ -137,17 +144,16 @@ func (c *Check) intoZones() (depth float64) {
 	start := c.stop[0].position
 	for _, circle := range c.Around.Zones.KeepOuts {
 		center := plane.Flat(circle.Center)
-		// A robot that is well inside is on its way out, which may first lead deeper.
 		initial := start.Distance(center) - circle.Radius
-		for i := 1; i < len(c.stop) && initial > -c.Around.Zones.Clearance; i++ {
+		for i := 1; i < len(c.stop); i++ {
 			from, to := c.stop[i-1].position, c.stop[i].position
-			depth = max(depth, lack(center.Distance(from.Mix(to, center.Foot(from, to)))-circle.Radius, initial, zoneSkin))
+			depth = max(depth, lack(center.Distance(from.Mix(to, center.Foot(from, to)))-circle.Radius, initial, zoneSkin+c.stop[i].doubt))
 		}
 	}
 	for _, wall := range c.Around.Zones.Walls {
 		point, normal := plane.Flat(wall.Point), plane.Flat(wall.Normal)
 		for _, p := range c.stop {
-			depth = max(depth, lack(point.Sub(p.position).Dot(normal), point.Sub(start).Dot(normal), zoneSkin))
+			depth = max(depth, lack(point.Sub(p.position).Dot(normal), point.Sub(start).Dot(normal), zoneSkin+p.doubt))
 		}
 	}
 	return depth
@@ -164,15 +170,15 @@ func (c *Check) intoPoints() (depth float64) {
 	if c.Around.Map == nil {
 		return 0
 	}
-	start, skin := &c.stop[0], pointSkin
-	center, radius := start.position.Mix(c.stop[len(c.stop)-1].position, 0.5), 0.0
+	start, last := &c.stop[0], &c.stop[len(c.stop)-1]
+	center, radius := start.position.Mix(last.position, 0.5), 0.0
 	for _, p := range c.stop {
 		radius = max(radius, p.position.Distance(center))
 	}
-	c.points = c.Around.Map.Around(c.points[:0], center, radius*(1+2*drift)+c.Around.Footprint.Outer+skin)
+	c.points = c.Around.Map.Around(c.points[:0], center, radius+c.Around.Footprint.Outer+pointSkin+last.doubt)
 	for i := 1; i < len(c.stop); i++ {
 		p := &c.stop[i]
-		skin += drift * p.step.Norm()
+		skin := pointSkin + p.doubt
 		near := c.Around.Footprint.Outer + skin + p.step.Norm()
 		for _, point := range c.points {
 			if point.Sub(p.position).Norm2() > near*near {
@@ -209,24 +215,6 @@ func (c *Check) intoMovers() (depth float64) {
 		}
 	}
 	return depth
-}
-
-// struck reports whether a mover that goes on would hit a robot that brakes now, and then stands.
-func (c *Check) struck(command base.Command) bool {
-	const standing = 1 // s
-	c.play(command)
-	for _, m := range c.Around.Movers {
-		for i, p := range c.stop {
-			offset, way := m.Center.Along(m.Velocity, p.seconds).Sub(p.position), plane.Vec{}
-			if i == len(c.stop)-1 {
-				way = m.Velocity.Scale(standing)
-			}
-			if offset.Along(way, plane.Vec{}.Foot(offset, offset.Add(way))).Norm() < m.Radius+c.Around.Footprint.Outer {
-				return true
-			}
-		}
-	}
-	return false
 }
 
 var moverBraking = 3.7

@@ -88,14 +88,16 @@ func (c *Clearance) Anchor(t *Trajectory) {
 	if c.pressed, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
 		c.tight = roomy
 	}
+	// It keeps a berth from the person, but does not flee to gain one.
+	berth := min(personMargin, c.around.Person.Position.Distance(t[0].Position)-c.around.Person.Contact)
 	for k := 1; k <= Knots; k++ {
 		c.contacts[k] = c.store[k][:0]
 		if c.around.Map != nil {
 			c.anchorPoints(k, &t[k])
 		}
-		c.anchorZones(k, &t[k], t[0].Position)
+		c.anchorZones(k, &t[k])
 		if p := &c.around.Person; c.around.HasPerson && p.Avoided {
-			c.anchorDisc(k, &t[k], contact{kind: person, point: p.Position, velocity: p.Velocity, radius: p.Contact, margin: personMargin})
+			c.anchorDisc(k, &t[k], contact{kind: person, point: p.Position, velocity: p.Velocity, radius: p.Contact, margin: berth})
 		}
 		for _, m := range c.around.Movers {
 			margin := moverMargin + m.Velocity.Norm()*(moverDoubt+moverGrowth*Times[k])
@@ -189,7 +191,7 @@ func (c *Clearance) evades(t *Trajectory) bool {
 	for _, m := range c.around.Movers {
 		for k := 1; k <= Knots; k++ {
 			offset := m.Center.Along(m.Velocity, Times[k]).Sub(t[k].Position)
-			if offset.Add(sweep(offset, t[k].Step.Along(m.Velocity, -span(k)))).Norm() < m.Radius+c.footprint.Inner {
+			if offset.Add(sweep(offset, t[k].Step.Along(m.Velocity, -span(k)))).Norm() < m.Radius+c.footprint.Inner+moverSkin {
 				return false
 			}
 		}
@@ -198,21 +200,16 @@ func (c *Clearance) evades(t *Trajectory) bool {
 }
 
 // anchorZones keeps the edges of the zones nearby, as straight lines.
-func (c *Clearance) anchorZones(k int, knot *Knot, start plane.Vec) {
+func (c *Clearance) anchorZones(k int, knot *Knot) {
 	zones := &c.around.Zones
 	for _, circle := range zones.KeepOuts {
 		center := plane.Flat(circle.Center)
-		if start.Distance(center) < circle.Radius-zones.Clearance {
-			continue // The way out is the navigator's to find.
-		}
 		normal, distance := knot.Position.Sub(center).Split()
 		c.keep(k, contact{kind: zone, point: center.Along(normal, circle.Radius), normal: normal, margin: zones.Clearance}, distance-circle.Radius)
 	}
 	for _, wall := range zones.Walls {
 		edge := contact{kind: zone, point: plane.Flat(wall.Point), normal: plane.Flat(wall.Normal).Scale(-1), margin: zones.Clearance}
-		if start.Sub(edge.point).Dot(edge.normal) > -zones.Clearance {
-			c.keep(k, edge, knot.Position.Sub(edge.point).Dot(edge.normal))
-		}
+		c.keep(k, edge, knot.Position.Sub(edge.point).Dot(edge.normal))
 	}
 }
 

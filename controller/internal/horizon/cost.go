@@ -2,7 +2,6 @@ package horizon
 
 import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/base"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/objective"
 )
 
@@ -23,8 +22,8 @@ type Cost struct {
 
 	trajectory Trajectory
 	stage      Stage
-	// moves[i] is what unknown i adds to the position at the knot on trial.
-	moves [mostUnknowns]plane.Vec
+	// moves[i] is what unknown i adds to the position, the yaw and the forward command at the knot on trial.
+	moves [mostUnknowns]slope
 	later objective.Evaluation
 	store [mostUnknowns]float64
 }
@@ -88,13 +87,14 @@ func (c *Cost) anchor(x []float64) {
 // extendMoves adds the step to knot k.
 func (c *Cost) extendMoves(k int) {
 	knot := &c.trajectory[k]
-	swing := knot.Step.Left()
-	for j := range k {
-		moves, step := c.moves[j*c.axes:][:c.axes], c.linear.step[k][j]
-		moves[base.Forward] = moves[base.Forward].Along(knot.bearing, step)
-		moves[base.Turn] = moves[base.Turn].Along(swing, (c.turn.total[k-1][j]+c.turn.total[k][j])/2)
-		if len(moves) > base.Left {
-			moves[base.Left] = moves[base.Left].Along(knot.bearing.Left(), step)
+	swing, turned := knot.Step.Left().Scale(0.5), &c.turn.total[k]
+	for j, step := range c.linear.step[k][:k] {
+		forward, turn := &c.moves[j*c.axes+base.Forward], &c.moves[j*c.axes+base.Turn]
+		forward.position, forward.speed = forward.position.Along(knot.bearing, step), commandMap[k][j]
+		turn.position, turn.yaw = turn.position.Along(swing, turn.yaw+turned[j]), turned[j]
+		if c.axes > base.Left {
+			left := &c.moves[j*c.axes+base.Left]
+			left.position = left.position.Along(knot.bearing.Left(), step)
 		}
 	}
 }
@@ -102,36 +102,29 @@ func (c *Cost) extendMoves(k int) {
 // addStage takes the critics' charge on knot k back to the unknowns.
 func (c *Cost) addStage(dst *objective.Evaluation, k int) {
 	h, n, s := span(k), len(dst.Gradient), &c.stage
-	g, w := &s.gradient, &s.curvature
-	turns, commands := &c.turn.total[k], &commandMap[k]
-	for i, move := range c.moves[:k*c.axes] {
-		var yaw, speed float64
-		switch j := i / c.axes; i - j*c.axes {
-		case base.Forward:
-			speed = commands[j]
-		case base.Turn:
-			yaw = turns[j]
-		}
-		dst.Gradient[i] += h * (g[0]*move.X + g[1]*move.Y + g[2]*yaw + g[3]*speed)
-		if len(dst.Hessian) == 0 {
-			continue
-		}
-		byX, byY := h*(w[0]*move.X+w[1]*move.Y+w[3]*yaw+w[6]*speed), h*(w[1]*move.X+w[2]*move.Y+w[4]*yaw+w[7]*speed)
-		byYaw, bySpeed := h*(w[3]*move.X+w[4]*move.Y+w[5]*yaw+w[8]*speed), h*(w[6]*move.X+w[7]*move.Y+w[8]*yaw+w[9]*speed)
-		// The row runs on to the end of i's knot. What lies above the diagonal is overwritten later.
-		knots := i/c.axes + 1
-		row := dst.Hessian[i*n:][:knots*c.axes]
-		for j := range knots {
-			at, moves := row[j*c.axes:], c.moves[j*c.axes:]
-			at[base.Turn] += byX*moves[base.Turn].X + byY*moves[base.Turn].Y + byYaw*turns[j]
-			at[base.Forward] += byX*moves[base.Forward].X + byY*moves[base.Forward].Y + bySpeed*commands[j]
-			if c.axes > base.Left {
-				at[base.Left] += byX*moves[base.Left].X + byY*moves[base.Left].Y
-			}
-		}
+	moves, g, w := c.moves[:k*c.axes], &s.gradient, &s.curvature
+	gradient := dst.Gradient[:len(moves)]
+	for i := range moves {
+		m := &moves[i]
+		gradient[i] += h * (g[0]*m.position.X + g[1]*m.position.Y + g[2]*m.yaw + g[3]*m.speed)
+	}
+	for i := 0; i < len(moves) && len(dst.Hessian) > 0; i++ {
+		x, y, yaw, speed := h*moves[i].position.X, h*moves[i].position.Y, h*moves[i].yaw, h*moves[i].speed
+		addRow(dst.Hessian[i*n:][:i+1], moves,
+			w[0]*x+w[1]*y+w[3]*yaw+w[6]*speed, w[1]*x+w[2]*y+w[4]*yaw+w[7]*speed,
+			w[3]*x+w[4]*y+w[5]*yaw+w[8]*speed, w[6]*x+w[7]*y+w[8]*yaw+w[9]*speed)
 	}
 	if c.axes > base.Up {
 		c.addLinear(dst, &c.linear.total[k], k, base.Twist{base.Up: 1}, h*s.climb.gradient, h*s.climb.curvature)
+	}
+}
+
+// addRow is the innermost loop of a tick.
+func addRow(row []float64, moves []slope, x, y, yaw, speed float64) {
+	moves = moves[:len(row)]
+	for j := range row {
+		m := &moves[j]
+		row[j] += (x*m.position.X + y*m.position.Y) + (yaw*m.yaw + speed*m.speed)
 	}
 }
 

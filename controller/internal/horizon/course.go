@@ -3,8 +3,9 @@ package horizon
 import (
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/wayahead-robotics/wayahead/controller/internal/base"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/controller/internal/route"
 )
 
@@ -49,26 +50,30 @@ func (c *Course) Set(way *route.Way, from float64, start *Start, pace *Pace, bou
 		facing += math.Pi
 	}
 	direction := cursor.At(from).Direction
-	speed := start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).Dot(direction)
-	c.marks = along(way, from, speed, pace.Pivot(direction.Angle()-facing), pace, bound)
+	c.marks = along(way, from, start, direction.At(0), pace.Pivot(direction.Angle()-facing), pace, bound)
 }
 
-// along returns the marks on a way, from that far along it.
-func along(way *route.Way, from, speed, wait float64, pace *Pace, bound Bound) [Knots + 1]mark {
-	cursor := way.Cursor()
-	marks := pace.travel(speed, wait, func(seconds, distance float64) float64 {
+// along returns the marks on a way, from that far along it. Their speeds are those to
+// command, and their distances those that the lagging base then covers.
+func along(way *route.Way, from float64, start *Start, direction r3.Vec, wait float64, pace *Pace, bound Bound) [Knots + 1]mark {
+	// A stop is approached in whole steps, which may leave this many metres undriven.
+	const rounding = 0.1
+	cursor, lagged := way.Cursor(), start.along(start.Lagged, direction)
+	// The commands run ahead of the base by what it would still cover without them.
+	ahead := pace.lag * lagged
+	marks := pace.travel(start.along(start.Command.Twist, direction), wait, func(seconds, distance float64) float64 {
 		arc, speed := bound(seconds)
-		return min(cursor.Fastest(from+distance), speed+pace.approach(arc-from-distance))
+		return min(cursor.Fastest(from+ahead+distance), speed+pace.approach(arc+pace.lag*speed-from-ahead-distance))
 	})
-	for k := range marks {
-		// A stop is approached in whole steps, which would leave its last centimetres undriven.
+	for k := 1; k <= Knots; k++ {
+		m := &marks[k]
 		arc, speed := bound(Times[k])
-		if k > 0 && marks[k].speed <= speed && Times[k] > wait && arc-from-marks[k].distance < pace.Acceleration*Times[k]*Times[k]/2 && arc-from-marks[k].distance < 0.1 {
-			marks[k].distance = arc - from
+		left := arc + pace.lag*speed - from - ahead - m.distance
+		if left <= 0 || m.speed <= speed && Times[k] > wait && left < min(rounding, pace.Acceleration*Times[k]*Times[k]/2) {
+			*m = mark{m.distance + left, speed}
 		}
-		if marks[k].distance >= arc-from {
-			marks[k] = mark{arc - from, speed}
-		}
+		lagged += ((m.speed+marks[k-1].speed)/2 - lagged) * span(k) / (pace.lag + span(k)/2)
+		m.distance += ahead - pace.lag*lagged
 	}
 	return marks
 }
@@ -98,7 +103,7 @@ func (c *Course) Anchor(t *Trajectory) {
 func (c *Course) Judge(s *Stage) {
 	station, mark := &c.stations[s.K], c.marks[s.K]
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
-	s.charge(penalty{courseLane.weight, courseLane.width * s.leeway}, offset.Dot(across), slope{position: across})
+	s.charge(courseLane.yielding(s.leeway), offset.Dot(across), slope{position: across})
 	s.charge(courseHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
 	s.charge(coursePace, s.Command.Twist[base.Forward]-c.style.gear*mark.speed, slope{speed: 1})
 	s.charge(courseProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})

@@ -41,6 +41,15 @@ func (e Effort) suit(l *base.Limits) Effort {
 	return e
 }
 
+// amid returns the effort behind a target with that noise, which is not worth chasing.
+func (e Effort) amid(noise float64) Effort {
+	scale := (1 + square(min(1, noise/usualNoise))) / 2
+	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
+	return e
+}
+
+var usualNoise = 0.05
+
 // addEffort charges the acceleration at knot k, and the jerk on the way to it.
 func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
 	h, n := span(k), len(dst.Gradient)

@@ -8,24 +8,29 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/route"
 )
 
+// The weights behind a target.
 var (
-	followGap     = penalty{329.0, 0.2}
-	followRoom    = penalty{16.6, 0.5}
-	followOrbit   = penalty{2.0, 0.3}
-	followPace    = penalty{1.29, 0.5}
-	makingRoom    = 0.3
-	followSteer   = penalty{20.0, 0.5}
-	steerCone     = 0.15
-	followBearing = penalty{3.0, 1}
-	followView    = penalty{500.0, 0.2}
-	followTrail   = penalty{1000.0, 0.15}
-	followEffort  = Effort{acceleration: 1.0, jerk: 0.12, turnAcceleration: 0.2, turnJerk: 0.012}
-	viewCone      = 0.4
-	faceCone      = 0.2
-	trailAhead    = 0.9
-	faceTrail     = 0.1
-	coneYield     = 1.0
-	trailSlack    = 0.2
+	followGap  = penalty{250.0, 0.2}
+	followRoom = penalty{150.0, 0.5} // besides, for too little room to stop in
+	followPace = penalty{1.3, 0.5}
+	// Steering is easy on a walker's sway, and firm beyond steerCone.
+	followBearing, followSteer = penalty{3.0, 1}, penalty{20.0, 0.5}
+	followView                 = penalty{500.0, 0.2}
+	followDrift                = penalty{50.0, 0.3}
+	followEffort               = Effort{acceleration: 1, jerk: 0.18, turnAcceleration: 0.25, turnJerk: 0.012}
+)
+
+var (
+	// The target is kept within viewCone of straight ahead, which leaves a camera of 60°
+	// some margin, or within faceCone if the robot is to face it. All are in radians.
+	steerCone, viewCone, faceCone = 0.15, 0.4, 0.2
+	// trailSlack is by how many metres the robot may cut inside the trail of a target that is well ahead.
+	trailSlack = 0.2
+	// makingRoom is how fast a robot that is too near backs off, in m/s.
+	makingRoom = 0.3
+	// overstretch is the share by which a gap that must stretch is stretched further, since
+	// the standoff is then no margin.
+	overstretch = 0.2
 )
 
 // Room is the distance between centres from which the robot can stop short of a target that brakes.
@@ -36,55 +41,61 @@ type Room struct {
 	Braking, TargetBraking float64
 }
 
-// At returns the room for a speed, and its derivative.
+// At returns the room for the robot's speed and the target's, and its derivative by the former.
 func (r Room) At(speed, receding float64) (room, slope float64) {
-	return r.Contact + speed*(r.Reaction+math.Abs(speed)/(2*r.Braking)) - receding*math.Abs(receding)/(2*r.TargetBraking), r.Reaction + math.Abs(speed)/r.Braking
+	own, targets := speed*(r.Reaction+math.Abs(speed)/(2*r.Braking)), receding*math.Abs(receding)/(2*r.TargetBraking)
+	return r.Contact + own - targets, r.Reaction + math.Abs(speed)/r.Braking
 }
 
 // Leader is whom a Follow task keeps behind.
 type Leader struct {
-	// Ahead is the target at the start and at each knot.
-	Ahead    Track
-	Standoff float64
+	Ahead           Track
+	Standoff, Noise float64
 	// Room counts if Stretches is set.
 	Room      Room
 	Stretches bool
-	// Trail runs from the robot to the target, and the robot keeps to it if KeepsTrail is set.
-	Trail      *route.Way
-	TrailLeft  float64
-	KeepsTrail bool
+	// Trail leads from the robot towards the target, which is TrailLeft along it.
+	Trail     *route.Way
+	TrailLeft float64
 	// Faces says that the robot should face the target before all else. With HasYaw it keeps that yaw instead.
 	Faces  bool
 	Yaw    float64
 	HasYaw bool
 }
 
-// Follow is the task of keeping a distance behind a target.
+// Follow is the task of keeping a distance behind a target, along its trail.
 type Follow struct {
-	leader   Leader
-	reverses bool
-	style    Effort
-	steers   float64
-	slack    float64
-	// across is the way round the target, for a base that could slide there for nothing.
-	across plane.Vec
-	marks  [Knots + 1]mark
-	knots  [Knots + 1]followKnot
+	leader           Leader
+	style            Effort
+	reverses, slides bool
+	// steers is the share of the steering's weights that applies.
+	steers, slack float64
+	// cut is by how many metres the robot may cut inside the trail.
+	cut float64
+	// retreat is the target's course while the robot backs off before it, and else zero.
+	retreat plane.Vec
+	marks   [Knots + 1]mark
+	knots   [Knots + 1]followKnot
 }
 
 type followKnot struct {
-	// lead is the target or, if that is far ahead, a point on its trail.
-	lead plane.Vec
+	// far says that the target is so far ahead that only progress along its trail counts.
+	far bool
 	// nearest and contact are the standoff and the room's, but no more than the robot could have.
 	nearest, contact float64
 
-	// The rest is anchored. least is the gap that the pace can get down to.
-	least        float64
-	from, toward plane.Vec
-	// ahead and rest make the speed towards the target of the forward command.
-	ahead, rest, receding, matched float64
-	steer, view                    bearing
-	station                        route.Station
+	// The rest is anchored at from. toward points at the target, and onward along the trail.
+	from, toward, onward plane.Vec
+	// behind is by how much the robot lags the pace, and least the gap that this can get down to.
+	behind, least float64
+	// drift is how far it has strayed across its course.
+	drift  float64
+	across plane.Vec
+	// The speed towards the target is ahead × the forward command + rest.
+	ahead, rest float64
+	// receding is the target's speed away, and matched the speed that goes with it.
+	receding, matched float64
+	steer, view       bearing
 }
 
 // A bearing is the direction to a point, and how that swings as the robot moves.
@@ -99,16 +110,17 @@ func bearingOf(direction plane.Vec, distance, before, yaw float64) bearing {
 	const nearest = 0.3
 	angle := unwrap(direction.Angle(), before)
 	// What is well off the nose is turned to, not driven round.
-	return bearing{angle, direction.Left().Scale(-(1 - plane.Ramp(math.Abs(angle-yaw), 0.6, 1.2)) / max(distance, nearest))}
+	ahead := 1 - plane.Ramp(math.Abs(angle-yaw), 0.6, 1.2)
+	return bearing{angle, direction.Left().Scale(-ahead / max(distance, nearest))}
 }
 
 // Set makes the task ready for a tick.
 func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	// Round a corner, the trail to a target at the standoff is this many times as long.
 	const winding = 1.5
-	model := pace.model
-	f.style = followEffort.inGear(model, false)
-	f.leader, f.reverses, f.slack, f.steers = *leader, model.Reverses(), pace.slack, 1
+	f.leader, f.slack, f.steers, f.retreat = *leader, pace.slack, 1, plane.Vec{}
+	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).amid(leader.Noise), pace.model.Reverses(), pace.slides
+
 	target, velocity := plane.Flat(leader.Ahead[0].Position), plane.Flat(leader.Ahead[0].Velocity)
 	cursor := leader.Trail.Cursor()
 	direction, apart := target.Sub(start.Position).Split()
@@ -116,38 +128,33 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	if leader.TrailLeft > winding*max(apart, leader.Standoff) {
 		receding = velocity.Dot(cursor.At(leader.TrailLeft).Direction)
 	}
-	reach := winding*leader.Standoff + pace.slack
-	first, _ := cursor.At(min(reach/2, leader.TrailLeft)).Point.Sub(start.Position).Split()
-	first = first.Unturn(plane.Heading(start.Yaw))
-	f.marks = pace.travel(start.Command.Twist.Level().Dot(first), pace.Pivot(first.Angle()), func(seconds, travelled float64) float64 {
+	// Close behind, making straight for the target cuts little, and it must stay in view.
+	const near, far = 1.2, 1.8 // m
+	f.cut = trailSlack + near/2*(1-plane.Ramp(max(apart, leader.Standoff), near, far))
+	cursor = leader.Trail.Cursor()
+	onward, _ := cursor.Shortcut(start.Position, target, f.cut)
+	wait := pace.Pivot(onward.Angle() - start.Yaw)
+	f.marks = pace.travel(start.along(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
 		return max(0, receding) + pace.approach(excess+receding*seconds-travelled-pace.slack)
 	})
-	if f.across = (plane.Vec{}); base.Slides(model) {
-		f.across = direction.Left()
+	if f.reverses {
+		f.style.against = max(f.style.against, (makingRoom-receding)/pace.Speed)
 	}
-	if model.TurnRadius() > 0 {
+	if f.reverses && receding < -makingRoom/2 {
+		f.retreat, _ = velocity.Split()
+	}
+	if pace.turnRadius > 0 {
 		// A car cannot turn to look without driving, so it looks only where it drives.
 		f.steers = plane.Ramp(excess+receding, 0, pace.slack)
 	}
 	for k := range f.knots {
 		knot := &f.knots[k]
-		knot.lead, knot.nearest, knot.contact = plane.Flat(leader.Ahead[k].Position), leader.Standoff, leader.Room.Contact
-		if f.reverses {
-			knot.nearest = min(knot.nearest, apart+makingRoom*Times[k])
-		} else {
+		knot.far = f.marks[k].distance+pace.slack+winding*leader.Standoff < leader.TrailLeft
+		knot.nearest, knot.contact = min(leader.Standoff, apart+makingRoom*Times[k]), leader.Room.Contact
+		if !f.reverses {
 			// It does not turn its back to make room.
-			apart := knot.lead.Distance(start.Position)
-			knot.nearest, knot.contact = min(knot.nearest, apart), min(knot.contact, apart)
-		}
-		if arc := f.marks[k].distance + reach; arc < leader.TrailLeft {
-			knot.lead = cursor.At(arc).Point
-		} else if left := max(0, receding) * Times[k]; arc < leader.TrailLeft+left {
-			knot.lead = target.Mix(knot.lead, (arc-leader.TrailLeft)/left)
-		}
-		if due := f.marks[k].distance + pace.slack; due+winding*leader.Standoff < leader.TrailLeft {
-			// A trail that bends back comes nearer than the standoff without the target doing so.
-			knot.nearest = min(knot.nearest, knot.lead.Distance(cursor.At(due).Point))
-			knot.contact = math.Inf(-1)
+			apart := plane.Flat(leader.Ahead[k].Position).Distance(start.Position)
+			knot.nearest, knot.contact = min(leader.Standoff, apart), min(knot.contact, apart)
 		}
 	}
 }
@@ -161,83 +168,100 @@ func (f *Follow) Anchor(t *Trajectory) {
 	l, travelled := &f.leader, 0.0
 	cursor, before := l.Trail.Cursor(), &followKnot{steer: bearing{angle: t[0].Yaw}, view: bearing{angle: t[0].Yaw}}
 	for k := range t {
-		knot, at := &f.knots[k], &t[k]
-		toward, apart := knot.lead.Sub(at.Position).Split()
+		knot, at, target := &f.knots[k], &t[k], plane.Flat(l.Ahead[k].Position)
+		toward, apart := target.Sub(at.Position).Split()
 		// Nobody walks through the robot, so a target that is foreseen to stays on its side.
 		if k > 0 && (toward.Dot(before.toward) < 0 || apart < l.Room.Contact/2) {
 			toward = before.toward
 		}
-		travelled += at.Step.Dot(toward)
-		knot.from, knot.toward, knot.least = at.Position, toward, apart+travelled-f.marks[k].distance-f.slack
+		onward, distance := cursor.Shortcut(at.Position, at.Position.Along(toward, apart), f.cut)
+		travelled += at.Step.Dot(before.onward)
+		knot.from, knot.toward, knot.onward = at.Position, toward, onward
+		knot.behind = f.marks[k].distance + f.slack - travelled
+		knot.least = apart - knot.behind
+
+		if knot.across = f.retreat.Left(); f.slides && f.retreat == (plane.Vec{}) {
+			knot.across = onward.Left()
+		}
+		knot.drift = before.drift + at.Step.Dot(knot.across)
 		local := toward.Unturn(plane.Heading(at.Yaw))
 		knot.ahead, knot.rest = local.X, local.Y*at.Command.Twist[base.Left]
 		knot.receding = plane.Flat(l.Ahead[k].Velocity).Dot(toward)
 		if knot.matched = knot.receding; !f.reverses {
-			knot.matched = max(0, knot.receding) * plane.Ramp(apart-l.Standoff, -l.Standoff/2, 0)
+			knot.matched = max(0, knot.receding) * plane.Ramp(apart, l.Standoff/2, l.Standoff)
 		}
-
-		if knot.view = bearingOf(toward, apart, before.view.angle, at.Yaw); l.HasYaw {
-			knot.view = bearing{angle: unwrap(l.Yaw, t[0].Yaw)}
-		}
-		if knot.steer = knot.view; l.KeepsTrail {
-			knot.station = cursor.Nearest(at.Position)
-			if arc := knot.station.Arc + trailAhead; arc < l.TrailLeft && !l.Faces && !l.HasYaw && apart > trailAhead {
-				ahead := cursor
-				direction, distance := ahead.At(arc).Point.Sub(at.Position).Split()
-				knot.steer = bearingOf(direction, distance, knot.view.angle, at.Yaw)
-			}
-		}
+		f.anchorSight(knot, before, at.Yaw, apart, distance)
 		before = knot
+	}
+}
+
+func (f *Follow) anchorSight(knot, before *followKnot, yaw, apart, onward float64) {
+	switch l := &f.leader; {
+	case l.HasYaw:
+		knot.view = bearing{angle: unwrap(l.Yaw, before.view.angle)}
+		knot.steer = knot.view
+	case knot.onward == knot.toward || l.Faces && (f.slides || !knot.far):
+		knot.view = bearingOf(knot.toward, apart, before.steer.angle, yaw)
+		knot.steer = knot.view
+	default:
+		knot.steer = bearingOf(knot.onward, onward, before.steer.angle, yaw)
+		knot.view = bearingOf(knot.toward, apart, knot.steer.angle, yaw)
 	}
 }
 
 // Judge implements Critic.
 func (f *Follow) Judge(s *Stage) {
-	knot, point := &f.knots[s.K], &f.leader.Ahead[s.K]
-	moved := plane.Flat(point.Velocity).Scale(s.Shift)
-	f.judgeGap(s, knot, moved)
-	f.judgeSight(s, knot, moved)
-	if across := knot.station.Direction.Left(); f.leader.KeepsTrail && knot.station.Arc < f.leader.TrailLeft {
-		weight := 1.0
-		if f.leader.Faces {
-			weight = faceTrail
-		}
-		s.chargeBeyond(followTrail.times(weight*s.leeway*s.leeway), s.Position.Sub(knot.station.Point).Dot(across), trailSlack, slope{position: across})
+	knot, target := &f.knots[s.K], &f.leader.Ahead[s.K]
+	offset, moved := s.Position.Sub(knot.from), plane.Flat(target.Velocity).Scale(s.Shift)
+	if knot.far {
+		behind := knot.behind + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
+		s.charge(followGap.yielding(s.leeway), behind, slope{position: knot.onward.Scale(-1)})
+	} else {
+		f.judgeGap(s, knot, plane.Flat(target.Position).Add(moved))
 	}
-	s.chargeHeight(followGap, s.Height-point.Position.Z-s.Shift*point.Velocity.Z)
-	s.charge(followOrbit, s.Position.Sub(f.knots[0].from).Dot(f.across), slope{position: f.across})
+	f.judgeSight(s, knot, offset.Sub(moved))
+	// A base that slides would orbit the target for nothing, and one that backs off would jackknife.
+	if knot.across != (plane.Vec{}) {
+		s.charge(followDrift.yielding(s.leeway), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
+	}
+	s.chargeHeight(followGap, s.Height-target.Position.Z-s.Shift*target.Velocity.Z)
 }
 
 // judgeGap wants the standoff, or the room to stop in at the planned speed if that is more.
-func (f *Follow) judgeGap(s *Stage, knot *followKnot, moved plane.Vec) {
-	apart := knot.lead.Add(moved).Sub(s.Position).Dot(knot.toward)
+func (f *Follow) judgeGap(s *Stage, knot *followKnot, target plane.Vec) {
+	apart, closing := target.Sub(s.Position).Dot(knot.toward), knot.ahead*s.Command.Twist[base.Forward]+knot.rest
 	wanted, by := max(knot.nearest, knot.least), slope{position: knot.toward.Scale(-1)}
 	if f.leader.Stretches {
 		room := f.leader.Room
 		room.Contact = knot.contact
-		needed, growth := room.At(knot.ahead*s.Command.Twist[base.Forward]+knot.rest, knot.receding)
+		needed, growth := room.At(closing, knot.receding)
+		if needed > f.leader.Standoff {
+			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
+		}
 		short := slope{position: by.position, speed: -growth * knot.ahead}
 		if s.chargeWithin(followRoom, apart, needed, short); needed > wanted {
 			wanted, by = needed, short
 		}
 	}
-	s.charge(followGap, apart-wanted, by)
+	s.charge(followGap.yielding(s.leeway), apart-wanted, by)
 	if knot.least < knot.nearest {
-		s.charge(followPace, knot.ahead*s.Command.Twist[base.Forward]+knot.rest-knot.matched, slope{speed: knot.ahead})
+		s.charge(followPace, closing-knot.matched, slope{speed: knot.ahead})
 	}
 }
 
-// judgeSight wants the target ahead, and insists on keeping it in a narrow camera's view.
-func (f *Follow) judgeSight(s *Stage, knot *followKnot, moved plane.Vec) {
-	shifted, cone := s.Position.Sub(knot.from).Sub(moved), viewCone
+// judgeSight steers along the trail, and insists on keeping the target in a narrow camera's view.
+func (f *Follow) judgeSight(s *Stage, knot *followKnot, offset plane.Vec) {
+	steer, view, cone := &knot.steer, &knot.view, viewCone
 	if f.leader.Faces {
 		cone = faceCone
 	}
-	steer, view := &knot.steer, &knot.view
-	// Where the trail leads elsewhere, keeping to it comes first.
-	cone += coneYield * math.Abs(view.angle-steer.angle)
-	off, by := steer.angle+steer.swing.Dot(shifted)-s.Yaw, slope{position: steer.swing, yaw: -1}
+	off, by := steer.angle+steer.swing.Dot(offset)-s.Yaw, slope{position: steer.swing, yaw: -1}
 	s.charge(followBearing.times(f.steers), off, by)
 	s.chargeBeyond(followSteer.times(f.steers), off, steerCone, by)
-	s.chargeBeyond(followView.times(f.steers), view.angle+view.swing.Dot(shifted)-s.Yaw, cone, slope{position: view.swing, yaw: -1})
+	// Where the trail leads elsewhere, keeping to it comes first.
+	if aside := view.angle - steer.angle; math.Abs(aside) > cone-steerCone {
+		s.chargeBeyond(followView.times(f.steers), off, steerCone, by)
+		return
+	}
+	s.chargeBeyond(followView.times(f.steers), view.angle+view.swing.Dot(offset)-s.Yaw, cone, slope{position: view.swing, yaw: -1})
 }

@@ -17,6 +17,7 @@ type Pace struct {
 	// halfTrack and turnRadius are 0 where they do not apply.
 	halfTrack, turnRadius float64
 	slides                bool
+	lag                   float64
 	model                 base.Model
 	// slack is how far the goal may run ahead of that pace, in metres.
 	slack float64
@@ -31,14 +32,14 @@ var (
 	paceAlpha  = 0.15
 )
 
-// NewPace returns the pace for those limits.
-func NewPace(l *base.Limits) Pace {
+// NewPace returns the pace for a base with those limits and that lag.
+func NewPace(l *base.Limits, lag float64) Pace {
 	// With a limit on jerk, an acceleration takes a second to build up.
 	acceleration := min(l.Acceleration, l.Jerk)
 	return Pace{
 		Speed: l.Speed, Acceleration: paceAccel * acceleration, Braking: paceBrake * acceleration, Cornering: paceCorner * l.Acceleration,
 		TurnRate: paceTurn * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
-		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: base.Slides(l.Model), model: l.Model,
+		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: base.Slides(l.Model), model: l.Model, lag: lag,
 		slack: paceSlack * min(l.Speed, 2*acceleration),
 	}
 }

@@ -12,6 +12,8 @@
 package horizon
 
 import (
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/wayahead-robotics/wayahead/controller/internal/base"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
@@ -42,6 +44,11 @@ func (s Start) after(responses *base.Responses, seconds float64) Start {
 		s.Command = base.Command{Twist: s.Command.Twist.Along(s.Command.Rate, seconds), Rate: s.Command.Rate.Along(s.Jerk, seconds)}
 	}
 	return s
+}
+
+// along returns how fast a twist of the robot's goes in a direction of the fixed frame.
+func (s *Start) along(twist base.Twist, direction r3.Vec) float64 {
+	return r3.Dot(twist.Level().Turn(plane.Heading(s.Yaw)).At(twist[base.Up]), direction)
 }
 
 // A Knot is the robot at one of the Times.

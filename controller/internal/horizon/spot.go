@@ -44,9 +44,8 @@ type Spot struct {
 // Trace makes a base that slides follow a way, facing along it unless a yaw is given.
 func (s *Spot) Trace(way *route.Way, from float64, start *Start, pace *Pace, bound Bound) {
 	cursor := way.Cursor()
-	velocity := start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).At(start.Command.Twist.Linear().Z)
 	s.way, s.from, s.style, s.place = way, from, courseEffort, tracePlace
-	s.marks = along(way, from, r3.Dot(velocity, tangent(&cursor, from)), 0, pace, bound)
+	s.marks = along(way, from, start, tangent(&cursor, from), 0, pace, bound)
 	yaw := start.Yaw
 	for k, m := range s.marks {
 		station := cursor.At(from + m.distance)
@@ -87,9 +86,9 @@ func (s *Spot) Chase(track *Track, tolerance float64, way *route.Way, start *Sta
 		wait = pace.Pivot(course.Unturn(facing).Angle())
 	}
 	receding := r3.Dot(goal.Velocity, direction)
-	speed := r3.Dot(start.Command.Twist.Level().Turn(plane.Heading(start.Yaw)).At(start.Command.Twist.Linear().Z), direction)
+	speed := start.along(start.Command.Twist, direction)
 	s.marks = pace.travel(speed, wait, func(seconds, travelled float64) float64 {
-		return max(0, receding) + pace.approach(distance+receding*seconds-travelled-pace.slack)
+		return max(0, receding) + pace.approach(distance+receding*seconds-travelled-pace.slack-pace.lag*(speed-receding))
 	})
 	yaw := start.Yaw
 	for k, m := range s.marks {

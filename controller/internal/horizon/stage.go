@@ -50,6 +50,9 @@ func (p penalty) of(residual float64) (value, force, stiffness float64) {
 	return p.weight * residual * residual / (1 + root), p.weight * residual / root, p.weight / squared
 }
 
+// yielding returns the penalty with only a share of its greatest pull.
+func (p penalty) yielding(share float64) penalty { return penalty{p.weight, p.width * share} }
+
 func (p penalty) times(factor float64) penalty { return penalty{p.weight * factor, p.width} }
 
 // charge adds the penalty of a residual.

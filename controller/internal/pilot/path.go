@@ -23,9 +23,10 @@ type along struct {
 type stage uint8
 
 const (
-	driving stage = iota
-	homing        // beside the end, so making straight for it
-	turning       // at the end, to the final heading
+	driving  stage = iota
+	homing         // beside the end, so making straight for it
+	turning        // at the end, to the final heading
+	stranded       // a car that has come to rest beside the end
 )
 
 // Replan notes that the path is another, for a robot that may be on the same errand.
@@ -103,11 +104,16 @@ func (p *Pilot) merge(path *route.Path) (distance float64, off bool) {
 		p.along.geared = true
 	}
 	// A path that has not been begun is joined at its beginning, and else at a shallow angle.
-	distance = max(2*radius, route.Near*0.8)
+	distance = path.Entrance()
 	if path.Begun() {
 		distance = max(distance, shallow*apart)
 	}
-	return distance, apart > route.Near+radius/2 || radius > 0 && path.Direction().Dot(p.facing()) < 0
+	if radius == 0 {
+		return distance, apart > route.Near
+	}
+	// A car cannot turn on the spot, so it needs a way that it can drive from further in.
+	const askew = 0.85 // as a cosine
+	return distance, apart > route.Near/2+radius/4 || path.Direction().Dot(p.facing()) < askew
 }
 
 var shallow = 4.0
@@ -179,6 +185,10 @@ func (p *Pilot) pathTask(tick *Tick, path *route.Path) horizon.Task {
 	if p.along.stage == driving && final && left <= tolerance/2 && miss > tolerance && model.TurnRadius() == 0 {
 		p.along.stage = homing
 	}
+	if p.along.stage == stranded {
+		p.spot.Chase(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, p.backwards)
+		return &p.spot
+	}
 	if p.along.stage != driving {
 		end, near := actuation.Point{Position: path.End()}, tolerance/2
 		if p.along.stage == turning {
@@ -239,6 +249,9 @@ func (p *Pilot) finish(tick *Tick, path *route.Path, result *Result) {
 	left, final := path.LegLeft()
 	tolerance, start := p.settings.Tolerance, &p.problem.Start
 	if !final || left > 2*tolerance || path.Early(tick.Now.Add(timing.Seconds(p.settings.Lead))) {
+		if p.along.stage == stranded {
+			p.along.stage = driving
+		}
 		return
 	}
 	miss, velocity := plane.Apart(path.End(), p.here()), p.velocity()
@@ -246,15 +259,19 @@ func (p *Pilot) finish(tick *Tick, path *route.Path, result *Result) {
 	coasting := p.problem.Responses.Linear.Lag + p.command.Twist.Speed()/p.problem.Limits.Acceleration
 	rested := plane.Apart(path.End(), start.Position.Along(velocity, coasting).At(start.Height))
 	// It settles anywhere within the tolerance, but not before it has tried for better.
-	tried := rested <= tolerance/3 || speed <= tolerance/10 && p.command.Twist.Speed() <= tolerance/5
+	tried := rested <= tolerance/3 || left <= tolerance/4 || speed <= tolerance/10 && p.command.Twist.Speed() <= tolerance/5
 	yaw, wanted := path.FinalYaw()
 	switch car := p.limits.Model.TurnRadius() > 0; {
-	case miss > tolerance && car && left <= tolerance/2 && speed <= tolerance/settling:
-		result.Blockage = "the path's end is beside the car"
+	case car && miss <= tolerance && speed <= tolerance/settling && tried:
+		path.Arrive()
+	case car && miss <= route.Near && left <= tolerance/2 && speed <= tolerance/settling && miss > tolerance:
+		p.along.stage, result.Blockage = stranded, "the path's end is beside the car"
+	case car:
+		p.along.stage = driving
 	case miss > tolerance && p.along.stage == turning:
 		p.along.stage = homing
-	case miss > tolerance || rested > tolerance || speed > tolerance/settling || !tried && p.along.stage != turning:
-	case !wanted || car || math.Abs(plane.Wrap(yaw-start.Yaw)) < aligned && math.Abs(start.Lagged[base.Turn]) < still:
+	case miss > tolerance || rested > tolerance || speed > tolerance/settling || !tried && p.along.stage == driving:
+	case !wanted || math.Abs(plane.Wrap(yaw-start.Yaw)) < aligned && math.Abs(start.Lagged[base.Turn]) < still:
 		path.Arrive()
 	default:
 		p.along.stage = turning

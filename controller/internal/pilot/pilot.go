@@ -213,7 +213,7 @@ func (p *Pilot) begin(tick *Tick) {
 	*limits = p.limits
 	limits.Acceleration = min(limits.Acceleration, responses.Linear.Ramp)
 	limits.TurnAcceleration = min(limits.TurnAcceleration, responses.Turn.Ramp)
-	p.pace = horizon.NewPace(limits)
+	p.pace = horizon.NewPace(limits, responses.Linear.Lag)
 	if speed, held := p.observer.Held(); held {
 		// A base that is stuck or slipping is urged on, but not floored: it would leap when it came free.
 		p.pace.Speed = min(p.pace.Speed, speed+urging)

@@ -55,6 +55,20 @@ func (s *senses) look(settings *Settings, start *horizon.Start, at timing.Time, 
 	}
 }
 
+// excuse drops the zones that a way out of them crosses, since it may first lead deeper.
+// All others still count, but with little margin, as that way may be narrow.
+func (s *senses) excuse(from, to plane.Vec) {
+	zones := &s.around.Zones
+	zones.KeepOuts = slices.DeleteFunc(zones.KeepOuts, func(c actuation.Circle) bool {
+		center := plane.Flat(c.Center)
+		return center.Distance(from.Mix(to, center.Foot(from, to))) < c.Radius
+	})
+	zones.Walls = slices.DeleteFunc(zones.Walls, func(w actuation.Wall) bool {
+		return from.Sub(plane.Flat(w.Point)).Dot(plane.Flat(w.Normal)) > zones.Clearance
+	})
+	zones.Clearance /= 5
+}
+
 // ObserveScan takes a sweep from a robot that was at that pose. The followed target, if
 // there is one, is as of the sweep.
 func (p *Pilot) ObserveScan(sweep *obstacles.Sweep, followed *target.Forecast) {
@@ -106,7 +120,9 @@ func (p *Pilot) advise(tick *Tick, slack float64) obstacles.Advice {
 		Footprint: &p.settings.Footprint, TurnRadius: model.TurnRadius(), Reverse: model.Reverses(),
 		Backward: p.backwards, Zones: &p.settings.Zones, Map: p.senses.around.Map,
 	})
-	p.detouring = advice.Detour != nil
+	if p.detouring = advice.Detour != nil; p.detouring && p.senses.around.Zones.Distance(p.here()) < 0 {
+		p.senses.excuse(p.problem.Start.Position, advice.Detour[len(advice.Detour)-1])
+	}
 	return advice
 }
 

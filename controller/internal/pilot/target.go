@@ -18,6 +18,7 @@ import (
 type behind struct {
 	trail target.Trail
 	jumps int
+	pace  float64
 	// yaw stands in for the target's heading until it has shown one.
 	yaw     float64
 	guessed bool
@@ -38,18 +39,22 @@ const (
 )
 
 var (
-	decision       = 0.122
+	decision       = 0.11
 	contactSkin    = 0.01
-	checkSkin      = 0.01
-	doubtTime      = 0.108
-	checkNoise     = 0.722
-	planDoubt      = 1.07
+	checkSkin      = 0.025
+	doubtTime      = 0.455
+	checkNoise     = 0.078
+	planDoubt      = 0.27
 	noiseTime      = 0.0
 	trailForesight = 1.5
 	spotSlack      = 0.4
+	noiseLow       = 0.0
 	noiseBand      = 2.5
 	gapBand        = 0.05
 )
+
+// behindThem is the cosine of the angle within which the robot is straight behind the person.
+const behindThem = 0.8
 
 // nominal is the distance that the robot is meant to keep from the target on the floor.
 // It is 0 for one that is to go to the target or hover over it.
@@ -119,13 +124,14 @@ func (p *Pilot) sight(tick *Tick, q *Quarry) chase {
 	// Who asks for less distance than that is following something smaller than a person.
 	const closest = 0.8
 	contact := min(reach+personRadius, closest*s.nominal())
-	doubt := q.Suspect * doubtTime * plane.Length(q.Velocity)
-	doubt += checkNoise * q.Noise * q.Suspect
 	limits, response := &p.problem.Limits, &p.problem.Responses.Linear
 	c.room = horizon.Room{
-		Contact: contact + contactSkin + planDoubt*doubt, Braking: limits.Acceleration, TargetBraking: s.TargetBraking,
+		Contact: contact + contactSkin, Braking: limits.Acceleration, TargetBraking: s.TargetBraking,
 		Reaction: q.Unseen + response.DeadTime + response.Lag + decision + noiseTime*q.Noise + max(0, tick.Period-0.02) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk)),
 	}
+	p.behind.pace += (p.command.Twist.Speed() - p.behind.pace) * min(1, tick.Elapsed)
+	speed := p.behind.pace
+	doubt := q.Suspect * doubtTime * plane.Ramp(q.Noise, noiseLow, checkNoise) * speed * plane.Ramp(p.gap(&c, speed)+2*q.Noise-s.nominal(), 0.155, 0.155+planDoubt)
 	p.senses.around.HasPerson = true
 	p.senses.around.Person = horizon.Person{
 		Position: plane.Flat(q.Position).Along(plane.Flat(q.Velocity), q.Age+p.ahead), Velocity: plane.Flat(q.Velocity), Contact: contact + checkSkin + doubt,
@@ -180,15 +186,18 @@ func (p *Pilot) gap(c *chase, speed float64) float64 {
 func (p *Pilot) trailTask(tick *Tick, c *chase, advice *obstacles.Advice) (horizon.Task, float64) {
 	s, start, model := &p.settings, &p.problem.Start, p.limits.Model
 	goal, velocity := plane.Flat(c.goal.Position), plane.Flat(c.goal.Velocity)
-	if p.backwards = false; !s.KeepsTrail || c.Jumps != p.behind.jumps {
+	const reach = 1.1
+	// A target that comes right up to the robot leaves no trail to follow.
+	const coming = 0.2 // m/s
+	sight, apart := goal.Sub(start.Position).Split()
+	if p.backwards = false; !s.KeepsTrail || apart < reach && velocity.Dot(sight) < -coming || c.Jumps != p.behind.jumps {
 		p.behind.trail.Clear()
 	}
 	p.behind.jumps = c.Jumps
 	// The trail is made of what was seen, and only its last piece of what is foreseen.
 	seen := goal.Along(velocity, -c.Age-p.ahead-s.Lead)
-	p.query = append(append(p.query[:0], p.behind.trail.Update(start.Position, seen, max(s.nominal(), 1))...), goal)
+	p.query = append(append(p.query[:0], p.behind.trail.Update(start.Position, seen, reach, c.Noise)...), goal)
 	gap := max(c.standoff, p.gap(c, velocity.Norm()))
-	sight, apart := goal.Sub(start.Position).Split()
 	if p.watchful() {
 		onward := trailForesight * velocity.Norm()
 		p.query = append(p.query, goal.Along(velocity, trailForesight))
@@ -207,27 +216,44 @@ func (p *Pilot) trailTask(tick *Tick, c *chase, advice *obstacles.Advice) (horiz
 		return &p.spot, 0
 	}
 
-	p.way.Clear()
-	var length float64
-	for i, crumb := range p.query {
-		p.way.Add(crumb.At(0))
-		length += crumb.Distance(p.query[max(i-1, 0)])
+	// Someone who turns back or crosses is given a berth, as the gap looks only ahead.
+	if course, speed := velocity.Split(); speed > coming+5*c.Noise && course.Dot(sight) < behindThem {
+		p.senses.around.Person.Avoided = true
 	}
+	length := p.layTrail(c.standoff)
 	p.way.Finish(sight)
 	leader := horizon.Leader{
-		Ahead: p.track, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
-		Trail: &p.way, TrailLeft: length, KeepsTrail: s.KeepsTrail,
+		Ahead: p.track, Noise: c.Noise, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
+		Trail: &p.way, TrailLeft: length,
 		Faces: s.Heading == target.AtTarget, Yaw: c.Yaw, HasYaw: s.Heading == target.AsTarget && c.HasYaw && base.Slides(model),
 	}
 	p.follow.Set(&leader, start, &p.pace)
 	return &p.follow, apart - gap
 }
 
+// layTrail makes the way of the trail in p.query, in even steps so that its crumbs' noise
+// is no direction. It returns the whole trail's length.
+func (p *Pilot) layTrail(standoff float64) (length float64) {
+	const finest = 0.25 // m
+	needed := p.reach() + 2*standoff
+	spacing := max(finest, 2*needed/route.MostWayNodes)
+	last := p.query[0]
+	p.way.Clear()
+	p.way.Add(last.At(0))
+	for i, crumb := range p.query[1:] {
+		if step := crumb.Distance(last); step >= spacing/2 || i == len(p.query)-2 && length == 0 {
+			p.way.Reach(crumb.At(0), spacing, needed)
+			length, last = length+step, crumb
+		}
+	}
+	return length + last.Distance(p.query[len(p.query)-1])
+}
+
 // adviseOnward asks about a way whose end is only foreseen. That there is no way there is
-// not heeded before the robot has fallen behind, as the target may well turn in time.
+// not heeded before the robot has fallen behind, as the target may well turn in time. A car cannot wait so long.
 func (p *Pilot) adviseOnward(tick *Tick, slack, behind float64) obstacles.Advice {
 	advice := p.advise(tick, slack)
-	if halts(&advice) && behind < route.Near && p.settings.Zones.Distance(p.here()) >= 0 {
+	if halts(&advice) && behind < route.Near && p.limits.Model.TurnRadius() == 0 && p.settings.Zones.Distance(p.here()) >= 0 {
 		p.detouring = false
 		return obstacles.Advice{}
 	}
@@ -301,7 +327,12 @@ func (p *Pilot) keepFormation(c *chase) {
 		inWake := 1 - plane.Ramp(math.Abs(local.Y), c.room.Contact, 2*c.room.Contact)
 		goal = goal.Along(course, -inWake*max(0, p.gap(c, speed)+local.X)*plane.Ramp(speed, 0, c.tolerance))
 	}
+	// Straight behind them there is nothing to steer round: the robot brakes.
 	facing := p.facing()
+	toward, _ := person.Sub(here).Split()
+	if side, _ := person.Sub(goal).Split(); min(toward.Dot(facing), toward.Dot(side)) > behindThem {
+		p.senses.around.Person.Avoided = false
+	}
 	if over := here.Sub(goal).Dot(facing); !p.limits.Model.Reverses() && over > 0 && here.Distance(goal) < p.settings.nominal() &&
 		plane.Flat(c.goal.Velocity).Dot(facing) > -c.tolerance {
 		goal = here

@@ -85,7 +85,7 @@ func (p *Pilot) layDetour(advice *obstacles.Advice, height float64) (length floa
 	}
 	var arc float64
 	for i := 1; i < len(p.query); i++ {
-		if arc += p.query[i].Distance(p.query[i-1]); arc > advice.Rejoin+spacing/2 || i == len(p.query)-1 {
+		if arc += p.query[i].Distance(p.query[i-1]); arc > advice.Rejoin+spacing/2 || i == len(p.query)-1 && p.query[i].Distance(last) < 2*spacing {
 			add(p.query[i])
 		}
 	}

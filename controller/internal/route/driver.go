@@ -33,10 +33,16 @@ func (p *Path) Locate(robot actuation.Point, dt float64) {
 	}
 	d.seenAt, d.placed = position, true
 	// A route that begins elsewhere is driven whole.
-	if p.distance > 0 || plane.Apart(position, p.route.nodes[0]) <= Near {
+	if p.Begun() || plane.Apart(position, p.route.nodes[0]) <= Near {
 		p.descend(position)
+	} else if entrance, _ := p.route.at(p.Entrance()); plane.Apart(position, entrance) <= Near {
+		p.Skip(p.Entrance())
 	}
 }
+
+// Entrance is how far along the route a robot that is not on it should make for, so
+// that it has room to turn in.
+func (p *Path) Entrance() float64 { return max(0.8*Near, 2*p.settings.TurnRadius) }
 
 // Skip moves the progress on to about that much further, for a robot that has taken another way there.
 func (p *Path) Skip(distance float64) {

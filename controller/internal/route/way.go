@@ -133,16 +133,35 @@ func (c *Cursor) Abreast(point plane.Vec, furthest float64) Station {
 	return c.At(min(node.Arc+point.Sub(node.Point).Dot(node.Direction), furthest))
 }
 
-// Nearest returns the station that a point on the floor is abreast of, anywhere in the next nodes.
-func (c *Cursor) Nearest(point plane.Vec) Station {
-	const span = 12 // nodes
-	nodes, least := c.way.nodes, math.Inf(1)
+// eagerness is by how many metres a later part of a way counts as nearer, for each metre
+// along it. So a robot that has cut inside a corner goes on, and not back to it.
+const eagerness = 0.25
+
+// Shortcut returns the direction from a point towards a goal at the way's end, bent as
+// little as keeps the way within a slack of that line, and how far off is what bends it.
+// It moves the cursor on to the point.
+func (c *Cursor) Shortcut(point, goal plane.Vec, slack float64) (direction plane.Vec, distance float64) {
+	// It looks this many nodes ahead.
+	const span = 12
+	nodes, least, aside := c.way.nodes, math.Inf(1), 0.0
 	for i, end := c.node, min(c.node+span, len(nodes)); i < end; i++ {
-		if squared := nodes[i].Point.Sub(point).Norm2(); squared < least {
-			c.node, least = i, squared
+		if apart := nodes[i].Point.Distance(point); apart-eagerness*nodes[i].Arc < least {
+			c.node, least, aside = i, apart-eagerness*nodes[i].Arc, math.Abs(nodes[i].Direction.Cross(point.Sub(nodes[i].Point)))
 		}
 	}
-	return c.Abreast(point, math.Inf(1))
+	direction, distance = goal.Sub(point).Split()
+	slack = max(slack, aside)
+	// Nearer nodes have the last word.
+	for i := min(c.node+span, len(nodes)-1); i > c.node; i-- {
+		toward, apart := nodes[i].Point.Sub(point).Split()
+		if sine := slack / apart; sine < 1 {
+			if cosine := math.Sqrt(1 - sine*sine); toward.Dot(direction) < cosine {
+				direction, distance = toward.Turn(plane.Vec{X: cosine, Y: math.Copysign(sine, toward.Cross(direction))}), apart
+			}
+		}
+	}
+	c.node = max(0, min(c.node, len(nodes)-2))
+	return direction, distance
 }
 
 // Fastest returns the speed that [Way.Profile] allows that far along.

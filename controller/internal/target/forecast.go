@@ -21,7 +21,7 @@ type Forecast struct {
 	// Turn is the rate at which its course turns, and Surge that at which its speed grows, as a share of it.
 	Turn, Surge float64
 	// Halting is how much it seems to be stopping, from 0 to 1.
-	Halting, Suspect float64
+	Suspect float64
 	// Stands says that it has kept near Mean for a while.
 	Stands bool
 	Mean   r3.Vec
@@ -34,13 +34,11 @@ type Forecast struct {
 }
 
 var (
-	haltLow                 = 0.0729
-	haltHigh                = 1.08
-	suspectLow, suspectSpan = 0.08, 10.0
-	haltShare               = min(1, 0.432)
+	haltLow                 = 0.35
+	haltHigh                = 1.0
+	suspectLow, suspectSpan = 0.03, 1.5
 	swerveTime              = 0.588
-	surgeTime               = 0.42
-	bankShare               = min(1, 1.41)
+	surgeTime               = 0.45
 )
 
 // Forecast returns the target as known at that time.
@@ -59,16 +57,14 @@ func (t *Target) Forecast(now timing.Time) Forecast {
 	case t.settings.Order > 0:
 		f.Position, f.Velocity, _ = t.motion.At(0)
 	default:
-		f.Point, f.Halting = g.Point, plane.Ramp(g.chance[halting], haltLow, haltHigh)
-		f.Suspect = plane.Ramp(g.chance[halting], suspectLow, suspectLow*(1+suspectSpan))
 		// At a crawl, in m/s, an acceleration says little of a turn or a surge.
 		const crawl = 0.3
-		_, velocity, acceleration := t.motion.At(0)
+		position, velocity, acceleration := t.motion.At(0)
 		scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
 		f.Turn, f.Surge = scale*r3.Cross(velocity, acceleration).Z, scale*r3.Dot(velocity, acceleration)
-		position, _, _ := t.motion.At(0)
-		share := bankShare * g.trust * (1 - f.Halting)
-		f.Position, f.Velocity = plane.Between(f.Position, position, share), plane.Between(f.Velocity, velocity, share)
+		share := g.trust * (1 - plane.Ramp(g.chance[halting], haltLow, haltHigh))
+		f.Position, f.Velocity, f.Surge = plane.Between(g.Position, position, share), plane.Between(g.Velocity, velocity, share), f.Surge*share
+		f.Suspect = plane.Ramp(g.chance[halting]*max(0.1, min(1, g.noise*g.noise/0.0025)), suspectLow, suspectLow*(1+suspectSpan))
 	}
 	return f
 }
@@ -83,11 +79,8 @@ func (f *Forecast) Ahead(seconds float64) actuation.Point {
 	if seconds <= 0 || speed == 0 {
 		return actuation.Point{Position: r3.Add(f.Position, r3.Scale(seconds, f.Velocity)), Velocity: f.Velocity}
 	}
-	stop, halting := speed/haltingBrake, haltShare*f.Halting
-	braking := min(seconds, stop)
-	surged, surge := fading(plane.Clamp(f.Surge, 1)*(1-f.Halting), surgeTime, seconds)
-	going := (1-halting)*seconds*(1+surged) + halting*braking*(1-braking/(2*stop))
-	pace := (1-halting)*(1+surge) + halting*(1-braking/stop)
+	surged, surge := fading(plane.Clamp(f.Surge, 1), surgeTime, seconds)
+	going, pace := seconds*(1+surged), 1+surge
 	turned, turn := fading(plane.Clamp(f.Turn, 2), swerveTime, seconds)
 	level := plane.Flat(f.Velocity)
 	return actuation.Point{

@@ -21,16 +21,16 @@ const (
 
 var (
 	// restlessness is each mode's white acceleration, in m²/s³.
-	restlessness = [modes]float64{even: 0.00124, walking: 0.0483, hurried: 2.11, halting: 0.401}
+	restlessness = [modes]float64{even: 0.0001, walking: 0.04, hurried: 2.5, halting: 0.3}
 	// switching is how often one mode turns into another, in 1/s.
 	switching = [modes][modes]float64{
-		even:    {walking: 0.175, hurried: 0.0892, halting: 0.6},
-		walking: {even: 0.15, hurried: 0.288, halting: 0.23},
-		hurried: {walking: 1.0, halting: 0.23},
-		halting: {walking: 0.482, hurried: 0.482},
+		even:    {walking: 0.03, hurried: 0.01, halting: 0.12},
+		walking: {even: 0.12, hurried: 0.26, halting: 0.04},
+		hurried: {walking: 0.8, halting: 0.04},
+		halting: {walking: 0.45, hurried: 0.45},
 	}
 	// haltingBrake is that of a usual stop, in m/s².
-	haltingBrake = 1.69
+	haltingBrake = 1.6
 )
 
 // gait follows the target along its course with an interacting multiple-model filter. The

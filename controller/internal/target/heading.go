@@ -55,24 +55,25 @@ func (h *heading) face(yaw float64) { h.yaw, h.known = h.yaw+plane.Wrap(yaw-h.ya
 // followCourse turns the heading only while the target is really getting somewhere.
 func (h *heading) followCourse(t *Target, jumped bool) {
 	const (
-		// The string is this many standard deviations of a sample long.
-		length = 10
+		// The string is this many standard deviations of a sample long, and in metres at
+		// least as long as an estimate overshoots a stop.
+		length, shortest = 10, 0.15
 		// A slower target has no course, in m/s.
 		slowest = 0.1
 		// The velocity counts for the way that it covers in this time, in seconds.
-		lead = 0.5
+		lead = 0.8
 	)
 	position, velocity, _ := t.motion.At(0)
 	if !h.turns || jumped {
 		h.tail = plane.Flat(position)
 	}
-	pulled, slack := plane.Flat(position).Sub(h.tail), length*t.gait.noise
+	pulled, slack := plane.Flat(position).Sub(h.tail), max(shortest, length*t.gait.noise)
 	if pulled.Norm() <= slack {
 		return
 	}
 	pulled = pulled.Shorten(slack)
 	h.tail = plane.Flat(position).Sub(pulled)
-	if course := plane.Flat(velocity); course.Norm() > slowest {
+	if course := plane.Flat(velocity); course.Norm() > slowest && course.Dot(pulled) >= 0 {
 		h.face(pulled.Along(course, lead).Angle())
 	}
 }

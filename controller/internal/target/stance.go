@@ -15,17 +15,17 @@ type stance struct {
 	// mean is where the target has been for the last dwell seconds.
 	mean  r3.Vec
 	dwell float64
-	// scatter is the usual squared distance from that, learnt over so many seconds.
-	scatter, learnt float64
-	stamp           timing.Time
+	// scatter is the usual squared distance from that.
+	scatter float64
+	stamp   timing.Time
 }
 
-var stanceWidth = 3.5
+var stanceWidth = 3.2
 
 func (s *stance) observe(g *gait) {
 	const (
 		// Mean and scatter remember this many seconds.
-		meanMemory, scatterMemory = 3, 10
+		meanMemory, scatterMemory = 1.5, 5
 		// A step is at least this long, in metres.
 		step = 0.03
 	)
@@ -35,7 +35,7 @@ func (s *stance) observe(g *gait) {
 		return
 	}
 	// A slow walk must not pass for scatter, so that is bounded by the noise.
-	away, spread := plane.Apart(g.Position, s.mean), max(g.noise*0.7, min(math.Sqrt(s.scatter), 3*g.noise))
+	away, spread := plane.Apart(g.Position, s.mean), max(g.noise*0.7, min(math.Sqrt(s.scatter), 1.6*g.noise))
 	if away > step+stanceWidth*spread {
 		s.mean, s.dwell = g.Position, 0
 		return
@@ -43,8 +43,7 @@ func (s *stance) observe(g *gait) {
 	s.dwell += h
 	s.mean = plane.Between(s.mean, g.Position, h/(min(s.dwell, meanMemory, h*float64(g.samples))+h))
 	if s.stands() {
-		s.learnt = min(s.learnt+h, scatterMemory)
-		s.scatter += (away*away - s.scatter) * min(1, h/s.learnt)
+		s.scatter += (away*away - s.scatter) * min(1, h/scatterMemory)
 	}
 }
 

@@ -15,7 +15,7 @@ type Trail struct {
 
 const (
 	mostCrumbs = 256
-	// crumbSpacing is well above a sample's noise, and below the radius of a walker's turn, in metres.
+	// crumbSpacing is below the radius of a walker's turn, in metres. Noise may call for more.
 	crumbSpacing = 0.2
 )
 
@@ -24,13 +24,13 @@ func (t *Trail) Clear() { t.crumbs = nil }
 
 // Update moves both ends on, and returns the trail. Where the target has come back to
 // within reach of where it was, the loop is left out.
-func (t *Trail) Update(robot, target plane.Vec, reach float64) []plane.Vec {
+func (t *Trail) Update(robot, target plane.Vec, reach, noise float64) []plane.Vec {
 	if t.crumbs == nil {
 		t.crumbs = append(t.store[:0], robot, target, target)
 	}
 	last := len(t.crumbs) - 1
 	t.crumbs[last] = target
-	if target.Distance(t.crumbs[last-1]) >= crumbSpacing {
+	if target.Distance(t.crumbs[last-1]) >= max(crumbSpacing, 4*noise) {
 		t.cutLoop(reach)
 		if len(t.crumbs) == mostCrumbs {
 			t.thin()
@@ -53,10 +53,12 @@ func (t *Trail) cutLoop(reach float64) {
 	last := len(t.crumbs) - 1
 	target, keep, way := t.crumbs[last], last-1, 0.0
 	for i := last - 1; i >= 0; i-- {
-		way += t.crumbs[i].Distance(t.crumbs[i+1])
-		if chord := t.crumbs[i].Distance(target); chord < reach && way > doublesBack*chord {
+		a, b := t.crumbs[i], t.crumbs[i+1]
+		foot := a.Mix(b, target.Foot(a, b))
+		if chord := foot.Distance(target); chord < reach && way+foot.Distance(b) > doublesBack*chord && i < last-1 {
 			keep = i
 		}
+		way += a.Distance(b)
 	}
 	t.crumbs = append(t.crumbs[:keep+1], target)
 }
@@ -74,12 +76,17 @@ func (t *Trail) thin() {
 func (t *Trail) trim(robot plane.Vec) {
 	// It may have passed crumbs that are this many ahead.
 	const lookAhead = 16
-	passed, foot := 0, t.crumbs[0]
+	// A later part counts as nearer by this share of the way to it, so that a robot which has
+	// cut inside a corner is past it.
+	const eagerness = 0.25
+	passed, foot, least, way := 0, t.crumbs[0], t.crumbs[0].Distance(robot), 0.0
 	for i := range min(len(t.crumbs)-2, lookAhead) {
 		a, b := t.crumbs[i], t.crumbs[i+1]
-		if on := a.Mix(b, robot.Foot(a, b)); on.Sub(robot).Norm2() <= foot.Sub(robot).Norm2() {
-			passed, foot = i, on
+		on := a.Mix(b, robot.Foot(a, b))
+		if score := on.Distance(robot) - eagerness*(way+on.Distance(a)); score <= least && (on != a || i == 0) {
+			passed, foot, least = i, on, score
 		}
+		way += a.Distance(b)
 	}
 	t.crumbs = slices.Delete(t.crumbs, 0, passed)
 	t.crumbs[0] = foot

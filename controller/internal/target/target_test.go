@@ -1,0 +1,78 @@
+package target
+
+import (
+	"math"
+	"math/rand/v2"
+	"testing"
+	"time"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/timing"
+)
+
+// watch samples a walk along y at 10 Hz, and hands on the forecast after each sample.
+func watch(seed uint64, noise, seconds float64, walk func(float64) float64, each func(float64, Forecast)) {
+	var t Target
+	t.Configure(Settings{Flat: true, Stamps: "header", Timeout: time.Second, Predicts: true, NeedsYaw: true})
+	random := rand.New(rand.NewPCG(seed, 0))
+	for i := range int(10 * seconds) {
+		now := timing.Time(i) * 1e8
+		t.Observe(Sample{Stamp: now, Received: now, Position: r3.Vec{X: noise * random.NormFloat64(), Y: walk(float64(i)/10) + noise*random.NormFloat64()}})
+		each(float64(i)/10, t.Forecast(now))
+	}
+}
+
+func TestAStopIsSuspectedWithinTwoSamplesAndLeavesTheHeading(t *testing.T) {
+	for seed := range uint64(20) {
+		var suspected float64
+		watch(seed, 0.02, 30, func(t float64) float64 { return 1.2 * min(t, 10) }, func(now float64, f Forecast) {
+			if now > 10 && now < 10.25 {
+				suspected = max(suspected, f.Suspect)
+			}
+			if now > 13 && (!f.Stands || plane.Apart(f.Mean, r3.Vec{Y: 12}) > 0.06 || math.Abs(f.Yaw-math.Pi/2) > 0.4) {
+				t.Fatalf("seed %d at %v s: %+v", seed, now, f)
+			}
+		})
+		if suspected < 1 {
+			t.Errorf("seed %d: suspected a stop by %.2f", seed, suspected)
+		}
+	}
+}
+
+func TestNoiseIsNoHeadingAndNoSprint(t *testing.T) {
+	for seed := range uint64(20) {
+		watch(seed, 0.08, 30, func(float64) float64 { return 0 }, func(now float64, f Forecast) {
+			if f.HasYaw || now < 0.35 && plane.Length(f.Velocity) > 0.9 {
+				t.Fatalf("seed %d at %v s: %+v", seed, now, f)
+			}
+		})
+	}
+}
+
+func TestTheTrailKeepsCornersAndDropsLoops(t *testing.T) {
+	length := func(corners ...plane.Vec) (sum float64) {
+		var trail Trail
+		var crumbs []plane.Vec
+		for i, to := range corners[1:] {
+			for step := range 1001 {
+				crumbs = trail.Update(plane.Vec{}, corners[i].Mix(to, float64(step)/1000), 1, 0)
+			}
+		}
+		for i, crumb := range crumbs[1:] {
+			sum += crumb.Distance(crumbs[i])
+		}
+		return sum
+	}
+	for name, c := range map[string]struct{ got, want float64 }{
+		"a corner":     {length(plane.Vec{X: 1}, plane.Vec{X: 5}, plane.Vec{X: 5, Y: 3}), 8},
+		"a wide U":     {length(plane.Vec{X: 1}, plane.Vec{X: 5}, plane.Vec{X: 5, Y: 3}, plane.Vec{X: 1, Y: 3}), 12},
+		"out and back": {length(plane.Vec{X: 1}, plane.Vec{X: 9}, plane.Vec{X: 2}), 2},
+		"far ahead":    {length(plane.Vec{X: 1}, plane.Vec{X: 150}), 150},
+	} {
+		if math.Abs(c.got-c.want) > 0.3 {
+			t.Errorf("%s is %.2f m long, want %v", name, c.got, c.want)
+		}
+	}
+}
