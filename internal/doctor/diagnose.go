@@ -95,8 +95,17 @@ func (r *Report) rehearse(encoding msgs.Encoding) {
 		r.complain("%v", err)
 		return
 	}
-	// Connections come up in any order, so what never changes is there from the start.
-	heard := slices.Clone(r.heard)
+	// Connections come up in any order. So what never changes is there from the start, and
+	// targets and scans count from when they can be placed.
+	var ready timing.Time
+	for _, role := range []bridge.Role{bridge.Odom, bridge.TF} {
+		if s := r.plan.inputs[role]; s != nil {
+			ready = max(ready, s.first)
+		}
+	}
+	heard := slices.DeleteFunc(slices.Clone(r.heard), func(m message) bool {
+		return (m.from == r.plan.inputs[bridge.Target] || m.from == r.plan.inputs[bridge.Scan]) && r.arrival(&m) <= ready
+	})
 	for i := range heard {
 		if heard[i].from.isStatic() {
 			heard[i].wall, heard[i].simulated = heard[0].wall, heard[0].simulated

@@ -78,7 +78,7 @@ func TestWhatIsFoundAndSuggested(t *testing.T) {
 			senders: map[string]sender{"/odom": odometry, "/target": point("odom", 0)},
 			others: []transport.Topic{
 				heardBy("/cmd_vel", "geometry_msgs/Twist", "/base", "/mux"), heardBy("/joy_vel", "geometry_msgs/Twist", "/mux", "/joy"),
-				heardBy("/nav_vel", "*", "/mux"),
+				heardBy("/key_vel", "*", "/mux"), heardBy("/nav_vel", "*", "/mux"),
 			},
 			want: []string{"standoff=1 cmd_vel:=/nav_vel"},
 		},

@@ -179,7 +179,7 @@ func (r *Report) chooseBase(resolve func(string) string) {
 			return 3
 		case !strings.HasSuffix(usual, "/cmd_vel") || !containsAny(topic.Name, "cmd", "vel") || containsAny(topic.Name, "waypoint", "mavros"):
 			return 0
-		case len(topic.Publishers) == 0: // a free input of a multiplexer
+		case len(topic.Publishers) == 0 && !containsAny(topic.Name, "teleop", "joy", "key"): // a free input of a multiplexer
 			return 2
 		}
 		return 1
