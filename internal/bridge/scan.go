@@ -197,7 +197,7 @@ func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]frames.Tr
 		return poses
 	}
 	if b.warnings.first("late scans") {
-		b.warnings.add("late scans", "the scans in %q fit tf best as if taken about %v before their stamps, so they are placed that way",
+		b.warnings.add("late scans", "the scans in %q fit tf best as if taken %v or more before their stamps, so they are placed that way",
 			from.frame, late)
 	}
 	if first, last, ok := locate(late); ok {
@@ -210,10 +210,13 @@ func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]frames.Tr
 // after it arrived: some drivers stamp the end.
 func (s *heldScan) firstBeam() timing.Time {
 	stamp := s.Header.Stamp
-	if stamp == 0 || s.Duration <= 0 || s.arrived.Sub(stamp).Abs() > otherClock {
+	switch age := s.arrived.Sub(stamp); {
+	case stamp == 0 || s.Duration <= 0 || age.Abs() > otherClock:
 		return stamp
+	case age < s.Duration/2:
+		return stamp.Add(-s.Duration)
 	}
-	return max(stamp.Add(-s.Duration), min(stamp, s.arrived.Add(-s.Duration)))
+	return min(stamp, s.arrived.Add(-s.Duration))
 }
 
 // placement says where a sweep was taken, given the poses of its frame.

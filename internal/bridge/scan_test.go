@@ -120,7 +120,7 @@ func TestAWallStandsStillWhileTheRobotSpins(t *testing.T) {
 
 func TestALaserThatStampsLateIsFoundOut(t *testing.T) {
 	yaw := func(s float64) float64 { return math.Sin(2 * s) }
-	for late, warnings := range map[float64][]string{0: nil, 0.12: {"about 120ms before their stamps"}} {
+	for late, warnings := range map[float64][]string{0: nil, 0.12: {"120ms or more before their stamps"}} {
 		r := newRig(t, seeing)
 		hits := r.watchHits()
 		r.mount("laser")
