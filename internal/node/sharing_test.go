@@ -67,7 +67,7 @@ func TestTopicToolsMuxSharesTheBase(t *testing.T) {
 	t.Parallel()
 	m, robot := chase(t)
 	commands := rostest.Listen[msgs.Twist](m, "/cmd_vel")
-	m.Start("rosrun", "topic_tools", "mux", "cmd_vel", "follower", "teleop", "__name:=mux")
+	m.Start("/usr/lib/topic_tools/mux", "cmd_vel", "follower", "teleop", "__name:=mux")
 	joystick(m, "/teleop")
 	m.Wayahead(append(chasing, "cmd_vel:=follower")...)
 	awaitDriving(t, robot)
@@ -137,14 +137,14 @@ while not rospy.is_shutdown():
 func TestScansAndAResetAreShownAndReplayed(t *testing.T) {
 	m := rostest.StartMaster(t)
 	m.Rospy("robot", "cmd_vel:=unused")
-	m.Python(room, "detector")
+	m.Python(room, "detector", "scan:=unused")
 	options := optionsFor(t, m, "_drive:=holonomic", "_obstacles:=true", "_robot_radius:=0.2", "_scan/timeout:=2", "_odom_timeout:=60")
 	options.Record = filepath.Join(t.TempDir(), "flight.bag")
 	r := startRigWith(t, options)
 	reports, markers := rostest.Listen[msgs.DiagnosticArray](m, "/diagnostics"), rostest.Listen[msgs.MarkerArray](m, "/wayahead/markers")
 	awaitDiagnosis(reports, msgs.DiagnosticError, "no publisher on /scan")
 
-	laser := m.Python(room, "laser")
+	laser := m.Python(room, "laser", "target:=unused_too")
 	markers.Await("the wall", func(array msgs.MarkerArray) bool {
 		return slices.ContainsFunc(array.Markers, func(marker msgs.Marker) bool {
 			return marker.Namespace == "obstacles" && len(marker.Points) > 50 && math.Abs(r3.Norm(marker.Points[0])-1) < 0.1
