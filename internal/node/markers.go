@@ -32,9 +32,9 @@ var (
 func (n *node) publishMarkers() {
 	publisher := n.ros.Advertise("~markers", msgs.MarkerArrayType, transport.PublishOptions{Queue: 1})
 	var view controller.View
-	n.every(markersPeriod, func(s snapshot) {
+	n.everyIf(markersPeriod, func() bool { return publisher.Subscribers() > 0 }, func(s snapshot) {
 		// RViz can place nothing that has no frame.
-		if publisher.Subscribers() > 0 && s.Frame != "" && n.onLoop(func() { n.loop.bridge.View(&view) }) == nil {
+		if s.Frame != "" && n.onLoop(func() { n.loop.bridge.View(&view) }) == nil {
 			publisher.Publish(n.ros.Encoding().Encode(&msgs.MarkerArray{Markers: drawMarkers(s, &view)}))
 		}
 	})

@@ -67,15 +67,22 @@ func (n *node) snapshot() (snapshot, error) {
 
 // every calls f with a fresh snapshot once a period of wall time, until the node ends.
 func (n *node) every(period time.Duration, f func(snapshot)) {
+	n.everyIf(period, func() bool { return true }, f)
+}
+
+// everyIf spares the control loop the snapshots that are not wanted.
+func (n *node) everyIf(period time.Duration, wanted func() bool, f func(snapshot)) {
 	n.ros.Go(func() {
 		ticker := time.NewTicker(period)
 		defer ticker.Stop()
 		for {
-			s, err := n.snapshot()
-			if err != nil {
-				return
+			if wanted() {
+				s, err := n.snapshot()
+				if err != nil {
+					return
+				}
+				f(s)
 			}
-			f(s)
 			select {
 			case <-ticker.C:
 			case <-n.ros.Context().Done():

@@ -17,8 +17,10 @@ import (
 )
 
 const (
-	// graphPeriod is how often the graph is looked at while it does not change, to notice silence.
+	// graphPeriod is how often the graph is looked at after a change, and while a publisher is not
+	// heard, to notice silence. graphCalm is how often otherwise.
 	graphPeriod = 250 * time.Millisecond
+	graphCalm   = 2 * time.Second
 	// graphRest bounds the work that a graph which never stops changing can cause.
 	graphRest = 10 * time.Millisecond
 	// discovery is how long a new node takes to hear of the others.
@@ -64,21 +66,48 @@ func (n *Node) endpoints(topic string, of side) ([]endpoint, error) {
 	}), nil
 }
 
+// watchGraph waits with no time-out, since each return from C that is soon followed by
+// another wait sets the runtime's monitor thread spinning.
+func (n *Node) watchGraph() {
+	for n.Context().Err() == nil {
+		if err := n.keeper.wait(forever); err != nil {
+			n.fail(err)
+		}
+		n.refit()
+	}
+}
+
+func (n *Node) refit() {
+	select {
+	case n.changed <- struct{}{}:
+	default:
+	}
+}
+
 // followGraph fits the types and QoS of the node's topics to those of its peers, until it ends.
 func (n *Node) followGraph() {
-	for n.Context().Err() == nil {
+	for changed := time.Now(); n.Context().Err() == nil; {
+		period := graphPeriod
+		if time.Since(changed) > handover+graphPeriod {
+			period = graphCalm
+		}
 		n.mu.Lock()
 		subscriptions := slices.Clone(n.subscriptions)
 		n.mu.Unlock()
 		for _, s := range subscriptions {
-			s.fit(time.Now())
+			if s.fit(time.Now()); s.unheard.String() != "" {
+				period = graphPeriod
+			}
 		}
 		for _, p := range n.publishers {
 			p.fit()
 		}
 		time.Sleep(graphRest)
-		if err := n.keeper.wait(graphPeriod); err != nil {
-			n.fail(err)
+		select {
+		case <-n.changed:
+			changed = time.Now()
+		case <-n.Context().Done():
+		case <-time.After(period):
 		}
 	}
 }

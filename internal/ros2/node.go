@@ -42,19 +42,21 @@ type Node struct {
 
 	spinner           spinner
 	keeper            waiter
+	changed           chan struct{} // holds a token when the graph or the subscriptions have
 	services, actions executor
 }
 
 // NewNode joins the graph under a name that the arguments, which begin with --ros-args, may
 // change. The node ends with ctx, and must be closed.
 func NewNode(ctx context.Context, name string, args []string, log *zap.Logger) (*Node, error) {
-	n := &Node{Life: transport.NewLife(ctx, log), log: log, opened: time.Now()}
+	n := &Node{Life: transport.NewLife(ctx, log), log: log, opened: time.Now(), changed: make(chan struct{}, 1)}
 	if err := n.open(name, args); err != nil {
 		n.Close()
 		return nil, err
 	}
 	n.Go(func() {
 		<-n.Context().Done()
+		n.Wake()
 		for _, w := range n.waiters() {
 			w.wake.trigger()
 		}
@@ -63,7 +65,7 @@ func NewNode(ctx context.Context, name string, args []string, log *zap.Logger) (
 }
 
 func (n *Node) waiters() []*waiter {
-	return []*waiter{&n.spinner.waiter, &n.keeper, &n.services.waiter, &n.actions.waiter}
+	return []*waiter{&n.keeper, &n.services.waiter, &n.actions.waiter}
 }
 
 func (n *Node) open(name string, args []string) (err error) {
@@ -80,8 +82,10 @@ func (n *Node) open(name string, args []string) (err error) {
 		return fmt.Errorf("cannot start the node: %w", err)
 	}
 	n.handle, n.name = handle, C.GoString(C.rcl_node_get_fully_qualified_name(handle))
-	n.keeper.graph, n.spinner.message = C.rcl_node_get_graph_guard_condition(handle), newBuffer()
-	n.spinner.info = inC(C.rmw_message_info_t{})
+	n.keeper.graph = C.rcl_node_get_graph_guard_condition(handle)
+	if err = n.spinner.open(); err != nil {
+		return err
+	}
 	for _, w := range n.waiters() {
 		if err = w.open(n.context); err != nil {
 			return err
@@ -147,6 +151,7 @@ func (n *Node) Join() error {
 	if n.conflict != nil {
 		return n.conflict
 	}
+	n.Go(n.watchGraph)
 	n.Go(n.followGraph)
 	n.Go(func() { n.serve(&n.services) })
 	n.Go(func() { n.serve(&n.actions) })
@@ -172,9 +177,8 @@ func (n *Node) Close() {
 	for _, w := range n.waiters() {
 		w.close()
 	}
+	n.spinner.close()
 	if n.handle != nil {
-		n.spinner.message.close()
-		free(n.spinner.info)
 		tidy(func() C.rcl_ret_t { return C.rcl_node_fini(n.handle) })
 		free(n.handle)
 	}

@@ -5,7 +5,11 @@ package ros2
 /*
 #include "rcl.h"
 
-static rcl_ret_t publish_bytes(const rcl_publisher_t *publisher, uint8_t *data, size_t size) {
+static rcl_ret_t publish_bytes(const rcl_publisher_t *publisher, bool latched, uint8_t *data, size_t size) {
+  size_t subscribers;
+  if (!latched && rcl_publisher_get_subscription_count(publisher, &subscribers) == RCL_RET_OK && subscribers == 0) {
+    return RCL_RET_OK;  // the middleware would do most of its work all the same
+  }
   rmw_serialized_message_t message = borrow(data, size);
   return rcl_publish_serialized_message(publisher, &message, NULL);
 }
@@ -127,7 +131,9 @@ func (p Publisher) Publish(message []byte) {
 	p.mu.RLock()
 	var err error
 	if p.kind == p.as {
-		err = try(func() C.rcl_ret_t { return C.publish_bytes(p.handle, bytePointer(message), C.size_t(len(message))) })
+		err = try(func() C.rcl_ret_t {
+			return C.publish_bytes(p.handle, C.bool(p.qos.latched()), bytePointer(message), C.size_t(len(message)))
+		})
 	}
 	p.mu.RUnlock()
 	if err != nil && p.as != msgs.LogType.ROS2Name() {

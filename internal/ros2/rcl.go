@@ -95,12 +95,11 @@ func (g *guard) close() {
 	}
 }
 
-// A waiter is what one goroutine waits for. The caller fills in the lists.
+// A waiter is what one goroutine waits for. The caller fills in graph or services.
 type waiter struct {
-	wake          guard
-	graph         *C.rcl_guard_condition_t
-	subscriptions []*C.rcl_subscription_t
-	services      []*C.rcl_service_t
+	wake     guard
+	graph    *C.rcl_guard_condition_t
+	services []*C.rcl_service_t
 
 	set *C.rcl_wait_set_t
 }
@@ -141,28 +140,20 @@ func (w *waiter) wait(timeout time.Duration) error {
 
 // fill is needed for each wait, since rcl_wait leaves only what is ready.
 func (w *waiter) fill() (code C.rcl_ret_t) {
-	subscriptions, services := C.size_t(len(w.subscriptions)), C.size_t(len(w.services))
-	if w.set.size_of_subscriptions == subscriptions && w.set.size_of_services == services {
+	if services := C.size_t(len(w.services)); w.set.size_of_services == services {
 		code = C.rcl_wait_set_clear(w.set)
 	} else {
-		code = C.rcl_wait_set_resize(w.set, subscriptions, waiterGuards, 0, 0, services, 0)
+		code = C.rcl_wait_set_resize(w.set, 0, waiterGuards, 0, 0, services, 0)
 	}
 	for _, g := range [waiterGuards]*C.rcl_guard_condition_t{w.wake.handle, w.graph} {
 		if g != nil && code == C.RCL_RET_OK {
 			code = C.rcl_wait_set_add_guard_condition(w.set, g, nil)
 		}
 	}
-	for i := 0; i < len(w.subscriptions) && code == C.RCL_RET_OK; i++ {
-		code = C.rcl_wait_set_add_subscription(w.set, w.subscriptions[i], nil)
-	}
 	for i := 0; i < len(w.services) && code == C.RCL_RET_OK; i++ {
 		code = C.rcl_wait_set_add_service(w.set, w.services[i], nil)
 	}
 	return code
-}
-
-func (w *waiter) hasMessage(i int) bool {
-	return unsafe.Slice(w.set.subscriptions, w.set.size_of_subscriptions)[i] != nil
 }
 
 func (w *waiter) hasRequest(i int) bool {
@@ -179,10 +170,8 @@ func newBuffer() buffer { return buffer{inC(C.rmw_serialized_message_t{allocator
 func (b buffer) bytes() []byte { return unsafe.Slice((*byte)(b.buffer), b.buffer_length) }
 
 func (b buffer) close() {
-	if b.serialized != nil {
-		free(b.buffer)
-		free(b.serialized)
-	}
+	free(b.buffer)
+	free(b.serialized)
 }
 
 func bytePointer(data []byte) *C.uint8_t { return (*C.uint8_t)(unsafe.SliceData(data)) }

@@ -16,6 +16,12 @@
 typedef rosidl_typesupport_introspection_c__MessageMembers members_t;
 typedef rosidl_typesupport_introspection_c__MessageMember member_t;
 
+// A bell tells of a reader's messages, by an eventfd.
+typedef struct {
+  int event;
+  int32_t rung;
+} bell_t;
+
 // borrow lends bytes to a call that only reads them.
 static inline rmw_serialized_message_t borrow(uint8_t *data, size_t size) {
   rmw_serialized_message_t message = {data, size, size, rcutils_get_default_allocator()};

@@ -80,9 +80,6 @@ func withFields[Request any](answer func(Request, caller) error) func(message, c
 	}
 }
 
-// serviceQueue has room for a burst of calls, as when a behaviour tree and a person both ask.
-const serviceQueue = 100
-
 func (e *executor) add(n *Node, name, kind string, answer func(message, caller) error) (err error) {
 	s := &service{name: ownSpelling(name), answer: answer}
 	defer func() {
@@ -102,7 +99,7 @@ func (e *executor) add(n *Node, name, kind string, answer func(message, caller) 
 	}
 	options := inC(C.rcl_service_get_default_options())
 	defer free(options)
-	options.qos.depth, s.handle = serviceQueue, inC(C.rcl_get_zero_initialized_service())
+	s.handle = inC(C.rcl_get_zero_initialized_service())
 	err = tryNamed(s.name, func(name *C.char) C.rcl_ret_t {
 		return C.rcl_service_init(s.handle, n.handle, (*C.rosidl_service_type_support_t)(support), name, options)
 	})

@@ -2,27 +2,97 @@
 
 package ros2
 
-// #include "rcl.h"
+/*
+#include <unistd.h>
+
+#include "rcl.h"
+
+// ring runs on a thread of the middleware's, for each message.
+static void ring(const void *user_data, size_t messages) {
+  bell_t *bell = (bell_t *)user_data;
+  if (!__atomic_exchange_n(&bell->rung, 1, __ATOMIC_SEQ_CST)) {
+    uint64_t one = 1;
+    ssize_t ignored = write(bell->event, &one, sizeof one);
+    (void)ignored;
+  }
+}
+
+static rcl_ret_t hang_bell(const rcl_subscription_t *subscription, bell_t *bell) {
+  return rcl_subscription_set_on_new_message_callback(subscription, bell ? ring : NULL, bell);
+}
+*/
 import "C"
 
 import (
 	"errors"
 	"sync"
+	"sync/atomic"
 	"time"
 	"unsafe"
 
 	"go.uber.org/zap"
+
+	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// A spinner holds what Spin reads.
+// pollPeriod is how often a middleware that cannot announce its messages is asked for them.
+const pollPeriod = time.Millisecond
+
+// A spinner holds what Spin reads. It does not use rcl_wait, which attaches and detaches every
+// reader each time, and in which a goroutine loses its processor.
 type spinner struct {
-	waiter
-	readers []*reader // one for each of the waiter's subscriptions
+	poller  transport.Poller
+	alarm   *timing.Alarm // nil unless it is open
+	readers []*reader
+	polling bool // some of them have no bell
 	message buffer
 	info    *C.rmw_message_info_t
 
 	// Spin holds busy all along. Whoever holds turnstile gets it next.
 	turnstile, busy sync.Mutex
+}
+
+func (s *spinner) open() error {
+	alarm, err := timing.NewAlarm()
+	if err != nil {
+		return err
+	}
+	if err := s.poller.Open(); err != nil {
+		return errors.Join(err, alarm.Close())
+	}
+	s.alarm, s.message, s.info = alarm, newBuffer(), inC(C.rmw_message_info_t{})
+	return nil
+}
+
+func (s *spinner) close() {
+	if s.alarm != nil {
+		_ = s.alarm.Close()
+		s.poller.Close()
+		s.message.close()
+		free(s.info)
+	}
+}
+
+// hangBell has a reader's messages wake Spin, if the middleware can do that.
+func (r *reader) hangBell() {
+	r.bell = inC(C.bell_t{event: C.int(r.node.spinner.poller.Event()), rung: 1})
+	if try(func() C.rcl_ret_t { return C.hang_bell(r.handle, r.bell) }) != nil {
+		free(r.bell)
+		r.bell = nil
+	}
+}
+
+func (r *reader) close() {
+	tidy(func() C.rcl_ret_t { return C.hang_bell(r.handle, nil) })
+	tidy(func() C.rcl_ret_t { return C.rcl_subscription_fini(r.handle, r.node.handle) })
+	free(r.handle)
+	free(r.bell)
+}
+
+// setRung says whether messages may be waiting, and returns whether they might have been.
+func (r *reader) setRung(rung int32) bool {
+	return r.bell == nil || atomic.SwapInt32((*int32)(&r.bell.rung), rung) != 0
 }
 
 // betweenSpins runs a change of the readers, which must be brief.
@@ -37,16 +107,17 @@ func (n *Node) betweenSpins(change func()) {
 
 	n.mu.Lock()
 	defer n.mu.Unlock()
-	s.readers, s.subscriptions = nil, nil
+	s.readers, s.polling = nil, false
 	for _, subscription := range n.subscriptions {
 		for _, r := range subscription.readers {
-			s.readers, s.subscriptions = append(s.readers, r), append(s.subscriptions, r.handle)
+			s.readers, s.polling = append(s.readers, r), s.polling || r.bell == nil
 		}
 	}
+	n.Wake() // for what a new reader has already
 }
 
 // Wake implements transport.Node.
-func (n *Node) Wake() { n.spinner.wake.trigger() }
+func (n *Node) Wake() { n.spinner.poller.Wake() }
 
 // Spin implements transport.Node.
 func (n *Node) Spin(deadline time.Time) error {
@@ -56,20 +127,36 @@ func (n *Node) Spin(deadline time.Time) error {
 	s.turnstile.Unlock()
 	defer s.busy.Unlock()
 
-	timeout := forever
-	if !deadline.IsZero() {
-		timeout = max(time.Until(deadline), 0)
+	if s.polling && (deadline.IsZero() || time.Until(deadline) > pollPeriod) {
+		deadline = time.Now().Add(pollPeriod)
 	}
-	if err := s.wait(timeout); err != nil {
+	if !deadline.IsZero() {
+		if err := s.alarm.Set(deadline); err != nil {
+			return err
+		}
+		s.poller.Watch(s.alarm.Descriptor())
+	}
+	if err := s.poller.Wait(); err != nil {
 		return err
 	}
-	for i, r := range s.readers {
-		// No more than a queueful, so that a flood cannot keep the caller from its other work.
-		for left := r.qos.depth; left > 0 && s.hasMessage(i) && s.take(r); left-- {
-			r.deliver(s.message.bytes(), s.info)
+	for _, r := range s.readers {
+		if r.setRung(0) && !s.drain(r) {
+			r.setRung(1)
+			n.Wake()
 		}
 	}
 	return nil
+}
+
+// drain takes no more than a queueful, so that a flood cannot keep the caller from its other work.
+func (s *spinner) drain(r *reader) (emptied bool) {
+	for range r.qos.depth {
+		if !s.take(r) {
+			return true
+		}
+		r.deliver(s.message.bytes(), s.info)
+	}
+	return false
 }
 
 func (s *spinner) take(r *reader) bool {

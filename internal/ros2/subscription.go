@@ -50,6 +50,7 @@ type Subscription struct {
 type reader struct {
 	*Subscription
 	handle *C.rcl_subscription_t
+	bell   *C.bell_t
 	kind   *msgs.Type
 	qos    qos
 	wanted time.Time // when it last was
@@ -76,14 +77,14 @@ func (n *Node) Listen(name string, options transport.SubscribeOptions, handler t
 	n.mu.Lock()
 	defer n.mu.Unlock()
 	n.subscriptions = append(n.subscriptions, s)
-	n.keeper.wake.trigger()
+	n.refit()
 	return s, nil
 }
 
 // Close ends the subscription. A handler that is running may still finish.
 func (s *Subscription) Close() {
 	s.closed.Store(true)
-	s.node.keeper.wake.trigger()
+	s.node.refit()
 }
 
 // Topic implements transport.Subscription.
@@ -197,6 +198,7 @@ func (s *Subscription) open(r *reader) error {
 		free(r.handle)
 		return err
 	}
+	r.hangBell()
 	s.node.betweenSpins(func() { s.readers = append(s.readers, r) })
 	return nil
 }
@@ -208,8 +210,7 @@ func (s *Subscription) drop(unwanted func(*reader) bool) {
 	}
 	s.node.betweenSpins(func() { s.readers = slices.DeleteFunc(s.readers, unwanted) })
 	for _, r := range gone {
-		tidy(func() C.rcl_ret_t { return C.rcl_subscription_fini(r.handle, s.node.handle) })
-		free(r.handle)
+		r.close()
 	}
 }
 

@@ -37,6 +37,19 @@ def share_of_a_core(process, duration=10):
     return (busy() - before) / duration
 
 
+def own_megabytes(process):
+    """What is not a clean page of a file. The kernel maps those up to 2 MB at a time, used or not, and can drop them."""
+    status = dict(line.split(":") for line in Path(f"/proc/{process.popen.pid}/status").read_text().splitlines())
+    return sum(int(status[key].split()[0]) for key in ("RssAnon", "RssShmem")) / 1024
+
+
+def uncache(program):
+    """Has the program read from the disk, as on a robot, and not found in the cache as the linker wrote it."""
+    with open(program, "rb") as file:
+        os.fsync(file)
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def row(what, ours, relay, figure, goal, unit):
     print(f"{what:34} {ours:>9} {relay:>9}   {figure:.2f}{unit}, goal {goal}{unit}: {'met' if figure <= goal else 'MISSED'}")
 
@@ -44,12 +57,14 @@ def row(what, ours, relay, figure, goal, unit):
 def test_beside_a_relay(tmp_path):
     bench = tmp_path / "bench"
     build(bench)
+    uncache(bench)
+    uncache(WAYAHEAD)
     ours = Process([WAYAHEAD, "--ros-args", "-r", "__ns:=/ours"], tmp_path / "ours.log")
     relay = Process([bench, "relay", "--ros-args", "-r", "__ns:=/relay"], tmp_path / "relay.log")
     time.sleep(3)
     waiting = share_of_a_core(ours)
     lines = subprocess.run([bench, "drive", str(ROUNDS)], capture_output=True, text=True, check=True).stdout.splitlines()
-    memory = ours.megabytes(), relay.megabytes()
+    memory = {"Resident memory": (ours.megabytes(), relay.megabytes()), "Of that, not from files": (own_megabytes(ours), own_megabytes(relay))}
     time.sleep(3)
     lost = share_of_a_core(ours)
     relay.popen.kill()
@@ -60,6 +75,7 @@ def test_beside_a_relay(tmp_path):
     for name, percent, goal in ("median", 50, 1.15), ("p99", 99, 2):
         a, b = np.percentile(times, percent, axis=1)
         row(f"Target to waypoint, {name}", f"{a:.0f} µs", f"{b:.0f} µs", a / b, goal, "×")
-    row("Resident memory", f"{memory[0]:.1f} MB", f"{memory[1]:.1f} MB", memory[0] - memory[1], 20, " MB")
+    for name, (a, b) in memory.items():
+        row(name, f"{a:.1f} MB", f"{b:.1f} MB", a - b, 20, " MB")
     row("Waiting for a first target", "", "", 100 * waiting, 2, "% of a core")
     row("Target lost, ticking at 50 Hz", "", "", 100 * lost, 2, "% of a core")
