@@ -44,12 +44,13 @@ type band struct {
 	rigid int
 
 	// What measure found.
-	fault  int // the last knot that is not clear or is bent
-	cost   float64
-	effort effort // of relaxing and measuring it
-	clear  bool
-	bent   bool      // too sharply for a car
-	worst  plane.Vec // its tightest place
+	fault   int // the last knot that is not clear or is bent
+	cost    float64
+	effort  effort // of relaxing and measuring it
+	clear   bool
+	bent    bool      // too sharply for a car
+	cramped bool      // the robot has no room to turn onto it
+	worst   plane.Vec // its tightest place
 }
 
 func (b *band) allocate() {
@@ -58,7 +59,7 @@ func (b *band) allocate() {
 	}
 }
 
-func (b *band) sound() bool { return b.clear && (b.rigid > 0 || !b.bent) }
+func (b *band) sound() bool { return b.clear && !b.cramped && (b.rigid > 0 || !b.bent) }
 
 // respace spreads knots evenly from a start, by way of the band from an arc length on.
 func (b *band) respace(start plane.Vec, from float64) {
@@ -102,9 +103,7 @@ func (b *band) measure(p *pilot) {
 		}
 		b.stiffen(p, i)
 	}
-	if tangent := b.knots[min(1, last)].normal.Left().Scale(-b.gear); b.rigid == 0 && !p.canFace(tangent) {
-		b.clear, b.fault = false, max(b.fault, 1)
-	}
+	b.cramped = b.rigid == 0 && !p.canFace(b.knots[min(1, last)].normal.Left().Scale(-b.gear))
 	b.cost -= b.spacing
 	p.work.spend(len(b.line) * perKnot / 2)
 	b.effort = before - *p.work + effort(len(b.line)*perKnot)

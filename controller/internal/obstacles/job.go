@@ -179,7 +179,7 @@ func (p *pilot) relaxCandidate(q *Query) {
 	}
 	p.anchor(b, q.Robot.Position)
 	b.measure(p)
-	if j.rounds++; j.rounds < fewest || j.rounds < most && !b.sound() {
+	if j.rounds++; j.rounds < fewest || j.rounds < most && (!b.clear || b.bent) {
 		return
 	}
 	// A detour that serves gives way only to one that is clearly better.
@@ -194,7 +194,7 @@ func (p *pilot) relaxCandidate(q *Query) {
 		p.becomeDetouring()
 	default:
 		j.stage = repairing
-		j.lattice.begin(p, b, q.Reverse, p.nextGear())
+		j.lattice.begin(p, b, p.nextGear())
 	}
 }
 

@@ -43,7 +43,6 @@ type lattice struct {
 	guide       *band
 	step        float64
 	zoneSprings springs
-	reverse     bool
 	found       int // the last stop, or −1
 }
 
@@ -54,9 +53,9 @@ func (l *lattice) allocate() {
 }
 
 // begin starts from the robot, which would rather set off in that gear, unless it is 0.
-func (l *lattice) begin(p *pilot, guide *band, reverse bool, gear int8) {
+func (l *lattice) begin(p *pilot, guide *band, gear int8) {
 	const allowance = 1.1 // on a car's tightest turn, so that it has steering to spare
-	l.guide, l.reverse, l.found = guide, reverse, -1
+	l.guide, l.found = guide, -1
 	l.step = max(knotSpacing, allowance*p.turnRadius*latticeTurn)
 	l.zoneSprings = p.zoneSprings(l.step)
 	l.index.reset(max(2, 8*l.step), l.step+l.zoneSprings[0].length)
@@ -80,7 +79,7 @@ func (l *lattice) advance(p *pilot) bool {
 		p.work.spend(4 * perNode)
 		for turn := -1; turn <= 1; turn++ {
 			l.try(p, i, int8(l.guide.gear), turn)
-			if l.reverse {
+			if p.reverses {
 				l.try(p, i, -int8(l.guide.gear), turn)
 			}
 			if p.turnRadius == 0 && turn != 0 {
@@ -109,7 +108,7 @@ func (l *lattice) abreast(s *stop) (aside, toGo, aligned float64) {
 
 func (l *lattice) joins(s *stop) bool {
 	aside, toGo, aligned := l.abreast(s)
-	return aside < l.step/2 && (int(s.knot) > l.guide.fault && aligned > math.Cos(0.6*latticeTurn) && float64(s.gear) == l.guide.gear || toGo < l.step/2)
+	return aside < l.step/2 && (int(s.knot) > max(l.guide.fault, 1) && aligned > math.Cos(0.6*latticeTurn) && float64(s.gear) == l.guide.gear || toGo < l.step/2)
 }
 
 // try adds the pose that a move leads to. Gear 0 turns on the spot.
@@ -124,7 +123,6 @@ func (l *lattice) try(p *pilot, parent int, gear int8, turn int) {
 		at: from.at.Along(chord, float64(gear)*l.step), heading: chord.Turn(half),
 		parent: int32(parent), knot: from.knot, turns: uint8(int(from.turns)+turn) % latticeHeadings, gear: gear,
 	}
-	cost := spinPrice * latticeTurn
 	if gear == 0 {
 		next.gear = from.gear
 	}
@@ -136,6 +134,7 @@ func (l *lattice) try(p *pilot, parent int, gear int8, turn int) {
 	if !free {
 		return
 	}
+	cost := spinPrice * latticeTurn * price
 	if gear != 0 {
 		if cost = l.step*price + steerPrice*latticeTurn*float64(turn*turn); float64(gear) != l.guide.gear {
 			cost *= reversePrice

@@ -64,3 +64,13 @@ func TestLongCartAvoidsACornerThatIsTooTight(t *testing.T) {
 		t.Errorf("took %.1f s", r.took)
 	}
 }
+
+func TestBacksOutRatherThanSpinInANarrowDeadEnd(t *testing.T) {
+	slot := walls(polyline{xy(-0.5, 0.36), xy(1, 0.36), xy(1, -0.36), xy(-0.5, -0.36)})
+	r := &trip{World: slot, Path: straight, laser: cheapLaser(), footprint: box(0.46, 0.42), reverse: true, seconds: 0.3}
+	if r.run(t); !r.last.Backward || !r.last.Halt || polyline(r.last.Detour).end().X > -0.2 {
+		t.Errorf("%+v", r.last)
+	}
+	r.speed, r.seconds = 0.8, 30
+	r.run(t).arrives(t, 14, 0.05)
+}

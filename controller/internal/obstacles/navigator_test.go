@@ -116,3 +116,31 @@ func TestGoalInAnObstacle(t *testing.T) {
 		t.Errorf("%q, %.2f m from the goal, with a gap of %.2f m", r.last.Blockage, miss, r.gap)
 	}
 }
+
+// The robot is a metre behind the person, and must not wait until the gap is before its nose.
+func TestGoesRoundInTimeWhenAPersonSqueezesThrough(t *testing.T) {
+	w, posts := watch(cheapLaser()), world{}.with(post(5, 0.4, 0.2), post(5, -0.4, 0.2))
+	var n Navigator
+	for x := 0.0; x < 3.9; x += 0.02 {
+		if int(x*50+0.5)%5 == 0 {
+			w.look(posts, pose(x, 0, 0), 1)
+		}
+		q := Query{Now: at(x), Robot: pose(x, 0, 0), Speed: 1, Way: []plane.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
+		if advice := n.Update(&q); advice.Blockage != "" || advice.Detour != nil && x < 2.5 || advice.Detour == nil && x > 3.6 {
+			t.Fatalf("at %.2f m: %+v", x, advice)
+		}
+	}
+}
+
+func TestPersonWhoWalksUpToAWallIsNoReasonToSwerve(t *testing.T) {
+	w, counter := watch(cheapLaser()), walls(block(5, -1, 5.6, 1))
+	var n Navigator
+	for seconds := 0.0; seconds < 6; seconds += 0.1 {
+		x := min(seconds, 3.8)
+		w.look(counter, pose(x, 0, 0), 1)
+		q := Query{Now: at(seconds), Robot: pose(x, 0, 0), Way: []plane.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
+		if advice := n.Update(&q); advice.Blockage != "" || advice.Detour != nil {
+			t.Fatalf("at %.1f s: %+v", seconds, advice)
+		}
+	}
+}

@@ -37,6 +37,7 @@ type pilot struct {
 
 	// The robot, as of this tick.
 	speed, turnRadius float64
+	reverses          bool
 	turningRoom       float64 // that a car which cannot back must leave before it
 	startGap          float64
 	heading           plane.Vec
@@ -106,7 +107,7 @@ func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	}
 	p.pursue(q, longer)
 	advice := p.advise(q, longer)
-	if len(longer) > len(way) && (p.stance == nearing || p.stance == detouring && advice.Rejoin > way.length()) {
+	if len(longer) > len(way) && !p.band.cramped && (p.stance == nearing || p.stance == detouring && advice.Rejoin > way.length()) {
 		p.cutAbreast(&advice, way)
 	}
 	return advice
@@ -133,7 +134,7 @@ func (p *pilot) sense(q *Query, work *effort) {
 		p.setFootprint(q.Footprint)
 	}
 	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
-	if p.turningRoom = p.turnRadius; q.Reverse {
+	if p.turningRoom, p.reverses = p.turnRadius, q.Reverse; q.Reverse {
 		p.turningRoom = 0
 	}
 	at := q.Robot.Position
@@ -158,15 +159,19 @@ func (p *pilot) aim(q *Query) {
 	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
 }
 
-// canFace reports whether a robot that has all but stopped has room to turn to a heading.
+// canFace reports whether a robot that is about to stop has room to turn to a heading.
+// One that can back out instead wants room to spare, as wheels slide in a turn on the spot.
 func (p *pilot) canFace(heading plane.Vec) bool {
-	const slow, step = 0.3, 0.1 // m/s, rad
-	if p.speed > slow || p.turnRadius > 0 || p.startGap > p.footprint.Outer-p.footprint.Inner+passGap {
+	const slow, step, sharp = 0.3, 0.1, 1.0 // m/s, rad, rad
+	angle, wanted := heading.Unturn(p.heading).Angle(), passGap
+	if math.Abs(angle) > sharp && p.reverses {
+		wanted = tightGap
+	}
+	if p.speed > slow*max(1, math.Abs(angle)) || p.turnRadius > 0 || p.startGap > p.footprint.Outer-p.footprint.Inner+wanted {
 		return true
 	}
-	angle := heading.Unturn(p.heading).Angle()
 	for turned := step; turned < math.Abs(angle)-step; turned += step {
-		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), passGap) < min(passGap, p.startGap-keptGap/2) {
+		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
 			return false
 		}
 	}
@@ -338,6 +343,9 @@ func (p *pilot) advise(q *Query, way polyline) Advice {
 			advice.Blockage = p.lack(q)
 		}
 		advice.Detour, advice.Rejoin, advice.Backward = p.out, p.rejoin, p.band.gear < 0
+		if p.band.cramped { // it stands until there is a manoeuvre
+			advice.Detour, advice.Halt = append(p.out[:0], q.Robot.Position), true
+		}
 	}
 	return advice
 }

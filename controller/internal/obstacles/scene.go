@@ -224,30 +224,3 @@ func (h *hit) compare(past, now *fan) {
 		}
 	}
 }
-
-// claimFollowed gives the followed person their legs: the small things within their
-// disc, and whatever is new there. A wall that they brush stays nobody's.
-func (s *scene) claimFollowed(person Disc, tracks []track) {
-	// overhang is how far a leg may stick out of the disc, as the person's place is only estimated.
-	const overhang = 0.15 // m
-	// core is the share of the radius within which a leg is likelier than a wall not seen before.
-	const core = 0.75
-	within := func(p plane.Vec) bool { return p.Sub(person.Center).Norm2() < square(person.Radius+overhang) }
-	for i := range s.hits {
-		h := &s.hits[i]
-		if !within(h.at) {
-			continue
-		}
-		segment, distance := &s.segments[h.segment], h.at.Distance(person.Center)
-		leg := within(segment.first) && within(segment.last) && segment.first.Mix(segment.last, 0.5).Distance(person.Center) < person.Radius
-		if !leg && !h.fresh && (h.settled || distance > core*person.Radius) {
-			continue
-		}
-		h.owner = followed
-		for k := range tracks {
-			if tracks[k].confirmed && tracks[k].misfit(h.at) < distance-legRadius {
-				h.owner = nobody
-			}
-		}
-	}
-}

@@ -67,14 +67,17 @@ func (t *track) leaveMark(points []plane.Vec, f *fan) {
 	if f.level != t.level || t.marked > 0 && f.time.Sub(t.marks[(t.marked-1)%len(t.marks)].time).Seconds() < every {
 		return
 	}
-	nearest := points[0]
-	for _, p := range points {
-		if p.Sub(f.origin).Norm2() < nearest.Sub(f.origin).Norm2() {
-			nearest = p
+	nearest, least := plane.Vec{}, math.Inf(1)
+	for i, p := range points[1:] {
+		// A hit without a neighbour may be speckle, whose place is always seen through later.
+		if distance := p.Distance(f.origin); distance < least && p.Distance(points[i]) < rangeNoise+2*farNoise*distance {
+			nearest, least = p, distance
 		}
 	}
-	t.marks[t.marked%len(t.marks)] = mark{nearest, t.circle, f.yaw, f.time}
-	t.marked++
+	if least < longestRay {
+		t.marks[t.marked%len(t.marks)] = mark{nearest, t.circle, f.yaw, f.time}
+		t.marked++
+	}
 }
 
 // shifted reports whether two circles are the same one, in places that differ by more than a fan that is askew explains.
@@ -224,6 +227,8 @@ func (t *track) update(points []plane.Vec, fresh, credible bool, f *fan) {
 	center, deviation := t.measure(points, f.origin)
 	if t.rimFits > 2 && deviation < rangeNoise { // its center is beyond doubt
 		signs, travel = 2, stirSlack
+	} else if fresh && t.stirs == 1 { // a second sign will do if it has gone further
+		signs, travel = 2, 0.2
 	}
 	surprise := center.Along(t.velocity, t.time.Sub(f.time).Seconds()).Sub(t.center)
 	total := t.pp + deviation*deviation

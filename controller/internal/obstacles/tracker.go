@@ -60,7 +60,7 @@ func (k *tracker) feed(i int, s *scene, f *fan) {
 	k.points = k.points[:0]
 	for _, h := range k.loose {
 		if h.owner == i {
-			k.points, fresh, paired = append(k.points, h.at), fresh || h.fresh, paired || !h.lone
+			k.points, fresh, paired = append(k.points, h.at), fresh || h.fresh && (t.confirmed || !h.lone), paired || !h.lone
 		}
 	}
 	switch {
@@ -116,7 +116,7 @@ func (k *tracker) begin(f *fan) {
 		run, round := k.firstRun(rest, f)
 		rest = rest[max(len(run), 1):]
 		if !round {
-			run = stirring(run)
+			run = promising(run, len(k.tracks) < mostTracks/2, f)
 		}
 		if len(run) > 0 {
 			k.beginWith(run, f)
@@ -141,8 +141,10 @@ func (k *tracker) firstRun(hits []*hit, f *fan) (run []*hit, round bool) {
 	return hits[:len(k.points)], round && len(k.points) >= surelyRound
 }
 
-// stirring returns the part of a run that shows motion and is no scenery, if there is one.
-func stirring(run []*hit) []*hit {
+// promising returns the part of a run that is no scenery and shows motion, if there is one.
+// While there are tracks to spare, what may be a leg close by need not show any yet.
+func promising(run []*hit, spare bool, f *fan) []*hit {
+	const closeBy = 4.0 // m
 	for len(run) > 0 && run[0].scenery {
 		run = run[1:]
 	}
@@ -152,10 +154,14 @@ func stirring(run []*hit) []*hit {
 			stirs++
 		}
 	}
-	if n < 2 || stirs < min(2, n-1) || run[0].at.Distance(run[n-1].at) > widestMover {
+	if n < 2 {
 		return nil
 	}
-	return run[:n]
+	width := run[0].at.Distance(run[n-1].at)
+	if stirs >= min(2, n-1) && width < widestMover || spare && width < 3*legRadius && run[0].at.Distance(f.origin) < closeBy {
+		return run[:n]
+	}
+	return nil
 }
 
 // beginWith starts a track from a run of hits and, if that may be a leg, the other leg.

@@ -131,7 +131,7 @@ func TestTracksAmongOthers(t *testing.T) {
 }
 
 func TestNoPhantomsAtSpeed(t *testing.T) {
-	for seed := range uint64(8) {
+	for seed := range uint64(12) {
 		w, scenery := watch([]*laser{cheapLaser(), fineLaser()}[seed%2]), thicket(seed)
 		w.speckle = 0.01
 		for robot := pose(-0.5, 0, 0); w.now < 5; {
@@ -204,6 +204,29 @@ func TestLateStampsMakeNoMovers(t *testing.T) {
 	for w.now < 15 {
 		if w.look(room, pose(0, 0, yaw(w.now+w.period)), 1); w.now > 3 && len(w.Movers(nil, at(w.now))) > 0 {
 			t.Fatalf("at %.1f s: %.2f", w.now, w.Movers(nil, at(w.now)))
+		}
+	}
+}
+
+func TestDrumIsBelievedInBehindTheLaser(t *testing.T) {
+	w, drum := watch(fineLaser()), mover{xy(-2, 4), xy(0, -1), 0.5}
+	for w.now < 4.3 {
+		w.look(world{}.with(drum.discs(w.now+w.period)...), pose(0, 0, 0), 1)
+	}
+	if _, off := nearestDisc(w.Movers(nil, at(w.now)), drum.at(w.now)); off > 0.2 {
+		t.Errorf("%.2f m off", off)
+	}
+}
+
+func TestBystanderWhoBrushesPastTheFollowedIsTracked(t *testing.T) {
+	w, person, other := watch(cheapLaser()), mover{Center: xy(1, 0), Velocity: xy(1.2, 0)}, mover{Center: xy(6, 0.5), Velocity: xy(-1.2, 0)}
+	w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{person.at(w.now), person.Velocity, 0.47}, true }
+	for w.now < 3 {
+		now := w.now + w.period
+		w.look(world{}.with(person.discs(now)...).with(other.discs(now)...), pose(1.2*now, 0, 0), 1)
+		discs := w.Movers(nil, at(now))
+		if _, off := nearestDisc(discs, other.at(now)); now > 1.5 && (off > 0.25 || len(discs) != 1) {
+			t.Errorf("at %.1f s: %.2f", now, discs)
 		}
 	}
 }

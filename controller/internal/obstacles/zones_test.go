@@ -133,3 +133,11 @@ func TestNothingInTheWayAllocatesNothing(t *testing.T) {
 		t.Errorf("%g allocations", allocations)
 	}
 }
+
+func TestCarWaitsWithRoomToTurnAway(t *testing.T) {
+	r := blind(fenced(keepOuts(), -5, -5, 6, 5), 10)
+	r.turnRadius, r.seconds = 1.5, 15
+	if r.run(t); r.last.Blockage != goalInZone || r.gap < r.turnRadius || r.gap > r.turnRadius+0.5 {
+		t.Errorf("%q, %.2f m from the fence", r.last.Blockage, r.gap)
+	}
+}
