@@ -175,7 +175,7 @@ func (l *lattice) sweep(p *pilot, from, to *stop) (price float64, free bool) {
 		at := from.at.Mix(to.at, part/parts)
 		heading, _ := from.heading.Mix(to.heading, part/parts).Split()
 		gap = min(gap, p.gap(at, heading, 2*tightGap))
-		if gap < min(passGap, p.startGap-keptGap/2+easing*at.Distance(p.errand.start), easing*at.Distance(l.guide.line.end())) {
+		if gap < min(passGap, p.startGap-keptGap/2+p.eased(at.Distance(p.errand.start)), easing*at.Distance(l.guide.line.end())) {
 			return 0, false
 		}
 	}

@@ -30,9 +30,9 @@ const (
 type probe struct {
 	*terrain
 	index *zoneIndex
-	// wanted is the gap that makes a place free, and eased what will do beside the robot.
-	wanted, eased float64
-	robot, end    plane.Vec
+	// wanted is the gap that makes a place free, and present what will do beside the robot.
+	wanted, present float64
+	robot, end      plane.Vec
 }
 
 // test reports whether a pose is blocked and by what, and how far on the next test may be.
@@ -46,12 +46,18 @@ func (p *probe) test(at, heading plane.Vec, least float64) (blocked, zoned bool,
 		return zoned, zoned, step
 	}
 	// A robot must be able to leave a tight place, and to reach a goal in one.
-	wanted := min(p.wanted, p.eased+easing*at.Distance(p.robot), easing*at.Distance(p.end))
+	wanted := min(p.wanted, p.present+easing*at.Distance(p.robot), easing*at.Distance(p.end))
 	return zoned || p.gap(at, heading, p.wanted) < wanted, zoned, min(step, surveyStep)
 }
 
 // easing is how fast the gap that is asked for grows with the distance from a tight start or goal.
 const easing = 0.1
+
+// eased is by how much the gap must have grown that far from a tight start. What is
+// beside the robot stays so for its whole length.
+func (t *terrain) eased(distance float64) float64 {
+	return easing * positive(distance-2*t.boxHalf.X)
+}
 
 // surveyWay walks along the way until it has passed the first group of blockages.
 func (p *pilot) surveyWay(q *Query, way polyline) survey {
@@ -118,7 +124,7 @@ func (p *pilot) probe(q *Query, way polyline) probe {
 	if p.stance != onWay {
 		test.wanted += passGap / 2
 	}
-	test.eased = p.gap(q.Robot.Position, plane.Heading(q.Robot.Yaw), test.wanted+keptGap) - keptGap
+	test.present = p.gap(q.Robot.Position, plane.Heading(q.Robot.Yaw), test.wanted+keptGap) - keptGap
 	return test
 }
 

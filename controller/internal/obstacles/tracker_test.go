@@ -125,7 +125,7 @@ func TestTracksAmongOthers(t *testing.T) {
 			var s score
 			s.follow(cheapLaser(), c.scenery, 0.8, c.movers...)
 			s.follow(fineLaser(), c.scenery, 0.8, c.movers...)
-			s.check(t, 0.6, 0.05, 0.1, 0.3)
+			s.check(t, 0.75, 0.05, 0.1, 0.3)
 		})
 	}
 }
