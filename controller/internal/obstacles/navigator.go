@@ -1,6 +1,7 @@
 package obstacles
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -85,7 +86,9 @@ func (n *Navigator) Update(q *Query) Advice {
 		n.Reset()
 		return Advice{}
 	}
-	n.work = min(n.work, 0) + perTick
+	if n.work = min(n.work, 0) + perTick; q.Map != nil {
+		n.allocate(zoneCount(q.Zones) > 0)
+	}
 	advice := n.roundZones(q, way)
 	if len(advice.Detour) > 0 {
 		n.way = append(n.way[:0], advice.Detour...)
@@ -98,10 +101,6 @@ func (n *Navigator) Update(q *Query) Advice {
 		n.near.reset()
 		return advice
 	}
-	if n.near == nil {
-		n.near = newPilot()
-		n.near.allocate()
-	}
 	inner := *q
 	if advice.Halt {
 		inner.Slack = 0
@@ -111,6 +110,18 @@ func (n *Navigator) Update(q *Query) Advice {
 		inner.Zones = nil
 	}
 	return n.combine(advice, n.near.update(&inner, way, &n.work))
+}
+
+// allocate takes the pilots' memory before it is needed. A robot without scans, which may never need it, does so only then.
+func (n *Navigator) allocate(zoned bool) {
+	if n.near == nil {
+		n.near = new(pilot)
+		n.near.allocate()
+	}
+	if zoned && n.both == nil {
+		n.far, n.way, n.both = cmp.Or(n.far, new(pilot)), make(polyline, 0, mostPoints), make(polyline, 0, mostPoints)
+		n.far.allocate()
+	}
 }
 
 func (n *Navigator) roundZones(q *Query, way polyline) Advice {
@@ -124,7 +135,7 @@ func (n *Navigator) roundZones(q *Query, way polyline) Advice {
 		return advice
 	}
 	if n.far == nil {
-		n.far = newPilot()
+		n.far = new(pilot)
 	}
 	outer := *q
 	outer.Map = nil

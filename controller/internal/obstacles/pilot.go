@@ -2,7 +2,6 @@ package obstacles
 
 import (
 	"math"
-	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -25,8 +24,6 @@ const (
 	// rethink is the time between searches for something better.
 	rethink = 0.5
 )
-
-const standstill = 0.03 // m/s
 
 // pilot surveys a way, and keeps a detour round what blocks it.
 type pilot struct {
@@ -63,8 +60,6 @@ type pilot struct {
 
 	job job
 }
-
-func newPilot() *pilot { return new(pilot) }
 
 func (p *pilot) allocate() {
 	if p.out == nil {
@@ -120,64 +115,6 @@ func (p *pilot) cutAbreast(advice *Advice, way polyline) {
 	advice.Detour, advice.Rejoin = p.out, way.length()
 }
 
-// sense takes in the robot and its surroundings.
-func (p *pilot) sense(q *Query, work *effort) {
-	const (
-		baseline = 0.03 // m of travel that show a direction
-		fastest  = 10.0 // m/s
-		widest   = 1e3  // m
-	)
-	p.standing, p.zones, p.work = q.Map, q.Zones, work
-	if q.Footprint == nil || q.Map == nil {
-		p.setFootprint(&p.point)
-	} else {
-		p.setFootprint(q.Footprint)
-	}
-	p.speed, p.turnRadius = min(math.Abs(q.Speed), fastest), max(0, min(q.TurnRadius, widest))
-	if p.turningRoom, p.reverses = p.turnRadius, q.Reverse; q.Reverse {
-		p.turningRoom = 0
-	}
-	at := q.Robot.Position
-	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < standstill {
-		p.trail, p.moved = at, plane.Vec{}
-	} else if distance > baseline {
-		p.trail, p.moved = at, direction
-	}
-	if p.speed >= standstill {
-		p.underWay = q.Now
-	}
-}
-
-// aim sets the start of any search. The course is the way's gear's, unless the robot is backing or sliding.
-func (p *pilot) aim(q *Query) {
-	const alongside = 0.9
-	p.heading = plane.Heading(q.Robot.Yaw)
-	p.errand.start, p.errand.course, p.errand.momentum = q.Robot.Position, p.heading.Scale(gear(q)), 0.3+0.7*p.speed+2*p.turnRadius
-	if p.moved != (plane.Vec{}) && p.moved.Dot(p.errand.course) < alongside && p.turnRadius == 0 {
-		p.errand.course = p.moved
-	}
-	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
-}
-
-// canFace reports whether a robot that is about to stop has room to turn to a heading.
-// One that can back out instead wants room to spare, as wheels slide in a turn on the spot.
-func (p *pilot) canFace(heading plane.Vec) bool {
-	const slow, step, sharp = 0.3, 0.1, 1.0 // m/s, rad, rad
-	angle, wanted := heading.Unturn(p.heading).Angle(), passGap
-	if math.Abs(angle) > sharp && p.reverses {
-		wanted = tightGap
-	}
-	if p.speed > slow*max(1, math.Abs(angle)) || p.turnRadius > 0 || p.startGap > p.footprint.Outer-p.footprint.Inner+wanted {
-		return true
-	}
-	for turned := step; turned < math.Abs(angle)-step; turned += step {
-		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
-			return false
-		}
-	}
-	return true
-}
-
 // due reports whether there may be news: a scan, a way that is another, or just time.
 func (p *pilot) due(q *Query, way polyline) bool {
 	const leap = 0.5 // m
@@ -229,97 +166,6 @@ func (p *pilot) besideZones(goal plane.Vec) plane.Vec {
 	return plane.Flat(p.zones.Clear(goal.At(0)))
 }
 
-// rejoined reports whether a detour has served, now that the way ahead is free.
-func (p *pilot) rejoined(q *Query, way polyline) bool {
-	_, aside := way.project(q.Robot.Position, 0)
-	length := p.band.line.length()
-	return aside < offWay/2 || length < 2*offWay+slack(q) || length > math.Hypot(p.rejoin, aside)+aside/2+offWay
-}
-
-// tend moves the band on with the robot, the way and the map, and reports whether it still serves.
-func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
-	const patience = 1.5 // s
-	b, s := &p.band, &p.survey
-	b.relax(p)
-	reaches := s.target.Distance(p.job.answered) < offWay && s.buried == p.job.buried
-	switch p.stance {
-	case detouring:
-		reaches = p.reattach(way, wanted)
-		b.loose = max(0, slack(q)-(s.length-p.rejoin))
-	case shunting:
-		arc, _ := b.line.project(q.Robot.Position, 0)
-		reaches = b.line.length()-arc > offWay/4
-	}
-	p.anchor(b, q.Robot.Position)
-	if b.measure(p); !b.sound() && p.work.left() {
-		b.relax(p)
-		p.anchor(b, q.Robot.Position)
-		b.measure(p)
-	}
-	_, aside := b.line.project(q.Robot.Position, 0)
-	// A rigid band does not bend to where the robot has come to stand.
-	stuck := b.rigid > 0 && (aside > 2*offWay || p.stance != nearing && q.Now.Sub(p.underWay).Seconds() > patience)
-	return reaches && b.sound() && !stuck
-}
-
-// reattach keeps the band's end on the way and well behind the blockage, as more of that
-// comes into view or the way moves. It reports whether that can be done without a search.
-func (p *pilot) reattach(way polyline, wanted bool) bool {
-	const drag = 2.0 // m
-	b, s := &p.band, &p.survey
-	rejoin, aside := way.project(b.line.end(), p.rejoin)
-	target, onward := s.target, s.onward
-	p.rejoin = rejoin
-	switch attached := aside < offWay/4; {
-	case !wanted || rejoin > s.rejoin-offWay || b.rigid > 0 && rejoin > s.until:
-		if attached || b.rigid > 0 {
-			return aside < offWay
-		}
-		c := cursor{line: way}
-		target, onward = c.at(rejoin), b.onward
-	case s.buried || b.rigid > 0:
-		return false
-	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 2*drag && len(way) < mostPoints-2*mostKnots:
-		b.line, p.rejoin = way.appendPart(b.line, rejoin, s.rejoin), s.rejoin
-	default:
-		p.rejoin = s.rejoin
-	}
-	shift := target.Sub(b.line.end())
-	if shift.Norm() > drag {
-		return false
-	}
-	b.onward = onward
-	b.line.drag(shift)
-	return true
-}
-
-// anchor makes a band begin beside the robot, or at the robot if that has strayed. A band
-// that gave way to every small error of the robot's would be dragged into corners with it.
-func (p *pilot) anchor(b *band, robot plane.Vec) {
-	const askew = 0.85 // the cosine of the angle at which a moving robot has strayed
-	arc, aside := b.line.project(robot, 0)
-	if b.rigid > 0 { // respacing would wear its corners off
-		passed := int(max(0, min(arc/max(b.spacing, knotSpacing/4), float64(len(b.line)-2))))
-		b.line, b.rigid = slices.Delete(b.line, 0, passed), max(0, b.rigid-passed)
-		b.course, _ = b.line[1].Sub(b.line[0]).Split()
-		return
-	}
-	// One that has stopped has strayed by whatever it is off, as that may be why it stopped.
-	strayed := aside > offWay || p.speed < standstill && aside > passGap
-	c := cursor{line: b.line}
-	behind := c.at(arc-b.spacing).Along(b.course, min(0, arc-b.spacing))
-	start := c.at(arc)
-	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || strayed || b.course.Dot(p.errand.course) < askew {
-		if b.course = p.errand.course; p.turnRadius > 0 {
-			b.course = p.heading.Scale(b.gear)
-		}
-	}
-	if strayed {
-		start, arc = robot, arc+2*aside
-	}
-	b.respace(start, arc)
-}
-
 func (p *pilot) advise(q *Query, way polyline) Advice {
 	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
 	berth := 0.4 + p.turningRoom // m
@@ -344,7 +190,8 @@ func (p *pilot) advise(q *Query, way polyline) Advice {
 		}
 		advice.Detour, advice.Rejoin, advice.Backward = p.out, p.rejoin, p.band.gear < 0
 		if p.band.cramped { // it stands until there is a manoeuvre
-			advice.Detour, advice.Halt = append(p.out[:0], q.Robot.Position), true
+			p.out[0] = q.Robot.Position
+			advice.Detour, advice.Halt = p.out[:1], true
 		}
 	}
 	return advice
