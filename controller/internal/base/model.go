@@ -41,6 +41,9 @@ func (t Twist) Along(other Twist, s float64) Twist {
 	return t
 }
 
+// Halfway returns the mean of t and other.
+func (t Twist) Halfway(other Twist) Twist { return t.Along(other.Along(t, -1), 0.5) }
+
 func (t *Twist) setLinear(v r3.Vec) { t[Forward], t[Left], t[Up] = v.X, v.Y, v.Z }
 
 // A Model is a kind of base.

@@ -1,64 +1,49 @@
 package horizon
 
 import (
-	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/base"
 	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 )
 
-// Surroundings are what the robot must keep clear of.
-type Surroundings struct {
-	Footprint *plane.Footprint
-	// Map is nil without scans.
-	Map *obstacles.Map
-	// Movers are as of the start.
-	Movers []obstacles.Disc
-	// Zones are those within the plan's reach. They are grown by the robot's radius.
-	Zones actuation.Zones
-
-	// Person is the target as of the start, if it is to be kept clear of.
-	Person    Person
-	HasPerson bool
-	// Cornered asks for more room than usual.
-	Cornered bool
-}
-
-// Person is the followed target, as a hazard.
-type Person struct {
-	Position, Velocity plane.Vec
-	// Contact is the distance between centres at which the robot touches them.
-	Contact float64
-	// Braking is how hard they may have been braking since they were seen, Unseen seconds
-	// before the start. At 0 they keep their velocity.
-	Braking, Unseen float64
-	// Avoided says that the plan should steer round them. A standoff needs no help with that.
-	Avoided bool
+// A barrier charges what a gap lacks of its margin, in metres.
+type barrier struct {
+	penalty
+	margin float64
 }
 
 var (
-	// Within roomy of the outline a point is a nuisance, and within tight a danger, in metres.
-	roomy, tight = 0.18, 0.05
-	roomyPenalty = penalty{60.0, 0}
-	tightPenalty = penalty{10000.0, 0.1}
-	moverPenalty = penalty{15.0, 0}
-	moverMargin  = 0.6
-	moverDoubt   = 0.45
-	moverGrowth  = 0.2
-	speedMargin  = 0.15
-	hastePenalty = penalty{1000.0, 0.2}
-	personMargin = 0.25
-	zonePenalty  = penalty{2000.0, 0.2}
-	moverTight   = penalty{500.0, 0.2}
+	// What stands is a nuisance within the first, and a danger within the second. A robot is
+	// willing to take any gap that the navigator finds.
+	roomy, tight = barrier{penalty{60, 0}, 0.18}, barrier{penalty{10000, 0.1}, 0.05}
+	// What moves gets a wide, soft berth that grows with its speed, as it may turn, and a firm one.
+	moverWide, moverNear = barrier{penalty{15, 0}, 0.55}, barrier{penalty{700, 0.2}, 0.35}
+	looming              = barrier{penalty{300, 0}, 0.3}
+	berth                = barrier{penalty{2000, 0.2}, 0.25}
+	zoneEdge             = penalty{2000, 0.2}
+	haste                = penalty{1000, 0.2}
+)
+
+const (
+	// Wheels skid and models err in proportion to the speed, so the robot keeps this many
+	// seconds of its speed from what stands.
+	hasteTime = 0.15
+	// A mover's berth grows by this many seconds of its speed, and this share of how far it has been foreseen to go.
+	moverTime, moverDoubt = 0.45, 0.2
+	// loomingTime is how many seconds beyond the plan a mover is still looked out for.
+	loomingTime = 2
+	// lookOut is how far beyond its margin something is still heeded, in metres, as the plan may move that way.
+	lookOut = 0.2
 )
 
 // A contact is something near one knot.
 type contact struct {
-	kind                   contactKind
-	point, velocity, ahead plane.Vec
-	// radius is that of a disc. normal points away from a zone.
-	radius, margin float64
-	normal         plane.Vec
+	kind            contactKind
+	point, velocity plane.Vec
+	// radius is that of a disc, and normal points away from a zone.
+	radius float64
+	normal plane.Vec
+	// spare is what the gap had beyond the margin, when it was anchored.
+	margin, spare float64
 }
 
 type contactKind uint8
@@ -66,7 +51,7 @@ type contactKind uint8
 const (
 	standing contactKind = iota
 	moving
-	beyond
+	beyond // a mover, after the plan's end
 	person
 	zone
 )
@@ -75,10 +60,9 @@ const (
 type Clearance struct {
 	around    *Surroundings
 	footprint plane.Footprint
+	tight     barrier
 	contacts  [Knots + 1][]contact
-	store     [Knots + 1][16]contact
-	points    []plane.Vec
-	tight     float64
+	store     [Knots + 1][20]contact
 	// pressed says that something is within its margin of the anchoring trajectory.
 	pressed bool
 }
@@ -86,54 +70,55 @@ type Clearance struct {
 // Anchor implements Critic.
 func (c *Clearance) Anchor(t *Trajectory) {
 	if c.pressed, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
-		c.tight = roomy
+		c.tight.margin = roomy.margin
 	}
 	// It keeps a berth from the person, but does not flee to gain one.
-	berth := min(personMargin, c.around.Person.Position.Distance(t[0].Position)-c.around.Person.Contact)
+	p := &c.around.Person
+	kept := min(berth.margin, p.Position.Distance(t[0].Position)-p.Contact)
 	for k := 1; k <= Knots; k++ {
 		c.contacts[k] = c.store[k][:0]
 		if c.around.Map != nil {
 			c.anchorPoints(k, &t[k])
 		}
 		c.anchorZones(k, &t[k])
-		if p := &c.around.Person; c.around.HasPerson && p.Avoided {
-			c.anchorDisc(k, &t[k], contact{kind: person, point: p.Position, velocity: p.Velocity, radius: p.Contact, margin: berth})
+		if c.around.HasPerson && p.Avoided {
+			offset := passing(t, k, p.Position, p.Velocity)
+			c.keep(k, contact{kind: person, point: t[k].Position.Add(offset), velocity: p.Velocity, radius: p.Contact, margin: kept}, offset.Norm()-p.Contact)
 		}
-		for _, m := range c.around.Movers {
-			margin := moverMargin + m.Velocity.Norm()*(moverDoubt+moverGrowth*Times[k])
-			disc := contact{kind: moving, point: m.Center, velocity: m.Velocity, radius: m.Radius, margin: margin}
-			if c.anchorDisc(k, &t[k], disc); k == Knots {
-				c.anchorLooming(&t[k], disc)
-			}
+		for i := range c.around.Movers {
+			c.anchorMover(t, k, &c.around.Movers[i])
 		}
 	}
 }
 
-// lookOut is how far beyond its margin something is still heeded, in metres, as the plan may move that way.
-const lookOut = 0.2
-
+// keep notes a contact that is that far off, if it matters. When there are too many, the furthest go.
 func (c *Clearance) keep(k int, near contact, gap float64) {
-	if gap < near.margin+lookOut && len(c.contacts[k]) < cap(c.contacts[k]) {
-		c.contacts[k], c.pressed = append(c.contacts[k], near), c.pressed || gap < near.margin
+	if near.spare = gap - near.margin; near.spare >= lookOut {
+		return
 	}
-}
-
-// sweep returns how far to move a point so that the pose at a knot meets it as the robot
-// does at its nearest, anywhere in the step that ends there.
-func sweep(offset, step plane.Vec) plane.Vec {
-	return step.Scale(offset.Foot(plane.Vec{}, step.Scale(-1)))
+	c.pressed = c.pressed || near.spare < 0
+	contacts := c.contacts[k]
+	if len(contacts) < cap(contacts) {
+		c.contacts[k] = append(contacts, near)
+		return
+	}
+	furthest := &near
+	for i := range contacts {
+		if contacts[i].spare > furthest.spare {
+			furthest = &contacts[i]
+		}
+	}
+	*furthest = near
 }
 
 // anchorPoints keeps the nearest standing point in each quadrant.
 func (c *Clearance) anchorPoints(k int, knot *Knot) {
-	margin := max(roomy, tight+speedMargin*knot.Command.Twist.Speed())
+	margin := max(roomy.margin, tight.margin+hasteTime*knot.Command.Twist.Speed())
 	reach, facing := c.footprint.Outer+margin+lookOut, plane.Heading(knot.Yaw)
-	c.points = c.around.Map.Around(c.points[:0], knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2)
 	var nearest [4]plane.Vec
 	gaps := [4]float64{reach, reach, reach, reach}
-	for _, point := range c.points {
-		offset := point.Sub(knot.Position)
-		offset = offset.Add(sweep(offset, knot.Step))
+	for _, point := range c.around.near(knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2) {
+		offset := swept(point.Sub(knot.Position), knot.Step)
 		local, quadrant := offset.Unturn(facing), 0
 		if local.X < 0 {
 			quadrant++
@@ -153,45 +138,31 @@ func (c *Clearance) anchorPoints(k int, knot *Knot) {
 	}
 }
 
-func (c *Clearance) anchorDisc(k int, knot *Knot, disc contact) {
-	disc.point = disc.point.Along(disc.velocity, Times[k])
-	offset := disc.point.Sub(knot.Position)
-	offset = offset.Add(sweep(offset, knot.Step.Along(disc.velocity, -span(k))))
-	disc.point = knot.Position.Add(offset)
-	gap := offset.Norm() - disc.radius
-	if disc.kind == moving {
-		// The margin is kept from the way that it is about to go, so the robot passes behind.
-		way := disc.velocity.Scale(rightOfWay)
-		disc.ahead = way.Scale(plane.Vec{}.Foot(offset, offset.Add(way)))
-		gap = offset.Add(disc.ahead).Norm() - disc.radius - c.footprint.Outer
-	}
-	c.keep(k, disc, gap)
+// passing returns the offset at which something that moves is nearest on the way to knot k.
+func passing(t *Trajectory, k int, position, velocity plane.Vec) plane.Vec {
+	return swept(position.Along(velocity, Times[k]).Sub(t[k].Position), t[k].Step.Along(velocity, -span(k)))
 }
 
-// anchorLooming keeps a mover where it will pass the plan's end, if both go on. Else
-// a plan could put off a meeting until just after it, by slowing down in the way.
-func (c *Clearance) anchorLooming(last *Knot, disc contact) {
-	offset := disc.point.Along(disc.velocity, Times[Knots]).Sub(last.Position)
-	closing := last.Step.Scale(1 / span(Knots)).Sub(disc.velocity).Scale(looming)
-	share := offset.Foot(plane.Vec{}, closing)
-	offset = offset.Along(closing, -share)
-	disc.kind, disc.point, disc.margin = beyond, last.Position.Add(offset), loomMargin
-	if share > 0 {
-		c.keep(Knots, disc, offset.Norm()-disc.radius-c.footprint.Outer)
+func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
+	at, offset := t[k].Position, passing(t, k, m.Center, m.Velocity)
+	margin := moverWide.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
+	c.keep(k, contact{kind: moving, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+	if k < Knots {
+		return
+	}
+	// Where will it pass if both go on? Else a plan could put a meeting off until just
+	// after its end, by slowing down in the way.
+	now := m.Center.Along(m.Velocity, Times[k]).Sub(at)
+	if offset = swept(now, m.Velocity.Along(t[k].Step, -1/span(k)).Scale(loomingTime)); offset != now {
+		c.keep(k, contact{kind: beyond, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: looming.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	}
 }
-
-var rightOfWay, moverNear = 0.3, 0.35
-var personPenalty = penalty{2000, 0.2}
-var looming, loomMargin = 2.0, 0.3
-var loomPenalty = penalty{300.0, 0}
 
 // evades reports whether a trajectory touches no mover.
 func (c *Clearance) evades(t *Trajectory) bool {
 	for _, m := range c.around.Movers {
 		for k := 1; k <= Knots; k++ {
-			offset := m.Center.Along(m.Velocity, Times[k]).Sub(t[k].Position)
-			if offset.Add(sweep(offset, t[k].Step.Along(m.Velocity, -span(k)))).Norm() < m.Radius+c.footprint.Inner+moverSkin {
+			if passing(t, k, m.Center, m.Velocity).Norm() < m.Radius+c.footprint.Inner+moverSkin {
 				return false
 			}
 		}
@@ -224,26 +195,24 @@ func (c *Clearance) Judge(s *Stage) {
 		offset := near.point.Along(near.velocity, s.Shift).Sub(s.Position)
 		switch near.kind {
 		case zone:
-			s.chargeWithin(zonePenalty, -offset.Dot(near.normal), near.margin, slope{position: near.normal})
+			s.chargeWithin(zoneEdge, -offset.Dot(near.normal), near.margin, slope{position: near.normal})
 		case person:
 			towards, apart := offset.Split()
-			s.chargeWithin(personPenalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
+			s.chargeWithin(berth.penalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
 		case beyond:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(loomPenalty, gap-near.radius, near.margin, by)
+			s.chargeWithin(looming.penalty, gap-near.radius, near.margin, by)
 		case moving:
-			gap, by := c.gap(offset.Add(near.ahead), facing)
-			s.chargeWithin(moverPenalty, gap-near.radius, near.margin, by)
-			gap, by = c.gap(offset, facing)
-			s.chargeWithin(moverTight, gap-near.radius, moverNear, by)
+			gap, by := c.gap(offset, facing)
+			s.chargeWithin(moverWide.penalty, gap-near.radius, near.margin, by)
+			s.chargeWithin(moverNear.penalty, gap-near.radius, moverNear.margin, by)
 		case standing:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(roomyPenalty, gap, roomy, by)
-			s.chargeWithin(tightPenalty, gap, c.tight, by)
-			// Wheels skid and models err in proportion to the speed, so it passes near things slowly.
-			speed := s.Command.Twist.Level().Norm()
-			by.speed = -speedMargin * s.Command.Twist[base.Forward] / max(speed, 1e-9)
-			s.chargeWithin(hastePenalty, gap-speedMargin*speed, 0, by)
+			s.chargeWithin(roomy.penalty, gap, roomy.margin, by)
+			s.chargeWithin(c.tight.penalty, gap, c.tight.margin, by)
+			course, speed := s.Command.Twist.Level().Split()
+			by.speed = -hasteTime * course.X
+			s.chargeWithin(haste, gap, hasteTime*speed, by)
 		}
 	}
 }
@@ -253,11 +222,4 @@ func (c *Clearance) gap(offset, facing plane.Vec) (float64, slope) {
 	gap, outward := c.footprint.Gap(offset.Unturn(facing))
 	outward = outward.Turn(facing)
 	return gap, slope{position: outward.Scale(-1), yaw: outward.Cross(offset)}
-}
-
-// chargeWithin charges what a gap lacks of its margin.
-func (s *Stage) chargeWithin(p penalty, gap, margin float64, by slope) {
-	if gap < margin {
-		s.charge(p, gap-margin, by)
-	}
 }

@@ -12,13 +12,13 @@ const mostUnknowns = Knots * base.MostAxes
 // what the tracker predicts from.
 type Cost struct {
 	dynamics
-	time               float64
-	start              Start
-	responses          base.Responses
-	limits             base.Limits
-	effort             Effort
-	critics            []Critic
-	strictness, leeway float64
+	time      float64
+	start     Start
+	responses base.Responses
+	limits    base.Limits
+	effort    Effort
+	critics   []Critic
+	leeway    float64
 
 	trajectory Trajectory
 	stage      Stage

@@ -17,11 +17,12 @@ type Task interface {
 	guide() (way *route.Way, from float64, marks *[Knots + 1]mark)
 }
 
+// The weights along a way.
 var (
-	courseLane     = penalty{300.0, 0.05}
-	courseHeading  = penalty{6.0, 0.8}
-	courseProgress = penalty{25.0, 0.3}
-	coursePace     = penalty{15.0, 0.5}
+	courseLane     = penalty{300, 0.05}
+	courseHeading  = penalty{6, 0.8}
+	courseProgress = penalty{25, 0.3}
+	coursePace     = penalty{15, 0.5}
 	courseEffort   = Effort{acceleration: 0.07, jerk: 0.01, turnAcceleration: 0.06, turnJerk: 0.006}
 )
 

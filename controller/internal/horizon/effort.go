@@ -11,7 +11,7 @@ import (
 type Effort struct {
 	acceleration, jerk         float64
 	turnAcceleration, turnJerk float64
-	// Gear is +1 or −1 to drive only that way, and 0 for either.
+	// gear is +1 forwards, −1 backwards and 0 for any way. against is the share of the top speed that it may have the other way.
 	gear, against float64
 }
 
@@ -24,13 +24,12 @@ func (e Effort) inGear(model base.Model, backwards bool) Effort {
 	if e.gear = 1; backwards {
 		e.gear = -1
 	}
+	const slowly = 0.6
 	if model.Reverses() {
-		e.against = againstShare
+		e.against = slowly
 	}
 	return e
 }
-
-var againstShare = 0.4
 
 // suit returns the effort for a base. What counts is the share of its acceleration that is
 // used, within reason: the weights are those of one that has the usual.
@@ -43,12 +42,12 @@ func (e Effort) suit(l *base.Limits) Effort {
 
 // amid returns the effort behind a target with that noise, which is not worth chasing.
 func (e Effort) amid(noise float64) Effort {
-	scale := (1 + square(min(1, noise/usualNoise))) / 2
+	// An exact target gets this share of the weights, and one with that noise in metres all.
+	const least, noisy = 0.25, 0.05
+	scale := least + (1-least)*square(min(1, noise/noisy))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }
-
-var usualNoise = 0.05
 
 // addEffort charges the acceleration at knot k, and the jerk on the way to it.
 func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
@@ -83,15 +82,15 @@ func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
 	}
 }
 
-// The weights on the squares of what exceeds a limit. They are soft, since stiff ones stall
-// a Newton step, and the clamp comes afterwards in any case.
-var (
-	overSpeed            = 500.0
-	overTurnRate         = 200.0
-	overSteering         = 1000.0
-	overAcceleration     = 400.0
-	overTurnAcceleration = 400.0
-	overJerk             = 1.0
+// The weights on the squares of what exceeds a limit. Those of accelerations are on their
+// share of the limit. They let a few per cent through, and the clamp comes afterwards.
+const (
+	overSpeed            = 500
+	overTurnRate         = 200
+	overSteering         = 1000
+	overAcceleration     = 400
+	overTurnAcceleration = 400
+	overJerk             = 1
 )
 
 // unitMap[k] picks the unknowns of knot k.
@@ -106,7 +105,7 @@ var unitMap = func() (m [Knots + 1][Knots]float64) {
 func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	l, twist, rate := &c.limits, c.trajectory[k].Command.Twist, c.trajectory[k].Command.Rate
 	over := func(weights *[Knots]float64, weight, excess float64, by base.Twist) {
-		weight *= span(k) * c.strictness
+		weight *= span(k)
 		dst.Value += weight * excess * excess / 2
 		c.addLinear(dst, weights, k, by, weight*excess, weight)
 	}

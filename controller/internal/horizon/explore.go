@@ -26,8 +26,6 @@ var (
 	plainManoeuvres = []manoeuvre{{0, 1}, {0, 0.5}, {0, 0}}
 	// Near what moves it may also swerve, or back off.
 	allManoeuvres = append([]manoeuvre{{0.7, 1}, {-0.7, 1}, {1.6, 1}, {-1.6, 1}, {1, 0.5}, {-1, 0.5}, {0, -0.3}}, plainManoeuvres...)
-	exploreEvery  = 0.095
-	exploreGain   = 0.9
 )
 
 func (e *explorer) init(cost *Cost) (err error) {
@@ -41,13 +39,15 @@ func (e *explorer) ready(t float64) bool {
 	if t < e.due {
 		return false
 	}
-	e.due = t + exploreEvery
+	const interval = 0.095 // s
+	e.due = t + interval
 	return true
 }
 
 // explore refines the best of the manoeuvres, and returns it if it is clearly cheaper than the plan.
 func (e *explorer) explore(problem *Problem, plan []float64, budget *stepBudget) []float64 {
-	const refinements = 3
+	// A plan is given up for one that costs less than this share, so that the robot does not dither.
+	const refinements, clearly = 3, 0.9
 	if budget.left = refinements; budget.spent {
 		return nil
 	}
@@ -73,7 +73,7 @@ func (e *explorer) explore(problem *Problem, plan []float64, budget *stepBudget)
 		e.cost.anchor(e.tracker.X())
 		e.tracker.Correct(e.cost.time, budget)
 	}
-	if e.cost.value(e.tracker.X()) < exploreGain*e.cost.value(plan) {
+	if e.cost.value(e.tracker.X()) < clearly*e.cost.value(plan) {
 		return e.tracker.X()
 	}
 	return nil

@@ -10,18 +10,18 @@ import (
 
 // The weights behind a target.
 var (
-	followGap  = penalty{250.0, 0.2}
-	followRoom = penalty{150.0, 0.5} // besides, for too little room to stop in
-	followPace = penalty{1.3, 0.5}
+	followGap  = penalty{250, 0.2}
+	followRoom = penalty{100, 0.5} // besides, for too little room to stop in
+	followPace = penalty{3, 0.5}
 	// Steering is easy on a walker's sway, and firm beyond steerCone.
-	followBearing, followSteer = penalty{3.0, 1}, penalty{20.0, 0.5}
-	followView                 = penalty{500.0, 0.2}
-	followDrift                = penalty{50.0, 0.3}
+	followBearing, followSteer = penalty{3, 1}, penalty{20, 0.5}
+	followView                 = penalty{500, 0.2}
+	followDrift                = penalty{50, 0.3}
 	followEffort               = Effort{acceleration: 1, jerk: 0.18, turnAcceleration: 0.25, turnJerk: 0.012}
 )
 
-var (
-	// The target is kept within viewCone of straight ahead, which leaves a camera of 60°
+const (
+	// Beyond steerCone off its course the robot steers firmly. The target is kept within viewCone of straight ahead, which leaves a camera of 60°
 	// some margin, or within faceCone if the robot is to face it. All are in radians.
 	steerCone, viewCone, faceCone = 0.15, 0.4, 0.2
 	// trailSlack is by how many metres the robot may cut inside the trail of a target that is well ahead.
@@ -30,7 +30,11 @@ var (
 	makingRoom = 0.3
 	// overstretch is the share by which a gap that must stretch is stretched further, since
 	// the standoff is then no margin.
-	overstretch = 0.2
+	overstretch = 0.24
+	// easing is how many seconds of the speed by which the robot gains are added to the room, so that it
+	// has matched the target's speed before the gap is at its least. It fades between these
+	// noises, in metres, where gaining is mostly the estimate's jitter.
+	easing, clean, noisy = 0.4, 0.025, 0.05
 )
 
 // Room is the distance between centres from which the robot can stop short of a target that brakes.
@@ -71,7 +75,8 @@ type Follow struct {
 	// steers is the share of the steering's weights that applies.
 	steers, slack float64
 	// cut is by how many metres the robot may cut inside the trail.
-	cut float64
+	cut    float64
+	easing float64
 	// retreat is the target's course while the robot backs off before it, and else zero.
 	retreat plane.Vec
 	marks   [Knots + 1]mark
@@ -120,6 +125,7 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	const winding = 1.5
 	f.leader, f.slack, f.steers, f.retreat = *leader, pace.slack, 1, plane.Vec{}
 	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).amid(leader.Noise), pace.model.Reverses(), pace.slides
+	f.easing = easing * (1 - plane.Ramp(leader.Noise, clean, noisy))
 
 	target, velocity := plane.Flat(leader.Ahead[0].Position), plane.Flat(leader.Ahead[0].Velocity)
 	cursor := leader.Trail.Cursor()
@@ -235,6 +241,9 @@ func (f *Follow) judgeGap(s *Stage, knot *followKnot, target plane.Vec) {
 		room := f.leader.Room
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
+		if gaining := closing - max(0, knot.receding); gaining > 0 {
+			needed, growth = needed+f.easing*gaining, growth+f.easing
+		}
 		if needed > f.leader.Standoff {
 			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
 		}

@@ -17,30 +17,26 @@ type Pace struct {
 	// halfTrack and turnRadius are 0 where they do not apply.
 	halfTrack, turnRadius float64
 	slides                bool
-	lag                   float64
-	model                 base.Model
+	// lag is the base's, in seconds.
+	lag   float64
+	model base.Model
 	// slack is how far the goal may run ahead of that pace, in metres.
 	slack float64
 }
 
-var (
-	paceAccel  = 0.8
-	paceBrake  = 0.5
-	paceCorner = 0.6
-	paceTurn   = 0.8
-	paceSlack  = 0.15
-	paceAlpha  = 0.15
-)
-
 // NewPace returns the pace for a base with those limits and that lag.
 func NewPace(l *base.Limits, lag float64) Pace {
+	// The shares of the limits. Braking has the least, so that a stop can still be corrected.
+	const speeding, braking, cornering, turning = 0.8, 0.5, 0.6, 0.8
+	// The slack is this many seconds at the top speed, or at what two seconds can reach.
+	const slack = 0.15
 	// With a limit on jerk, an acceleration takes a second to build up.
 	acceleration := min(l.Acceleration, l.Jerk)
 	return Pace{
-		Speed: l.Speed, Acceleration: paceAccel * acceleration, Braking: paceBrake * acceleration, Cornering: paceCorner * l.Acceleration,
-		TurnRate: paceTurn * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
+		Speed: l.Speed, Acceleration: speeding * acceleration, Braking: braking * acceleration, Cornering: cornering * l.Acceleration,
+		TurnRate: turning * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
 		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: base.Slides(l.Model), model: l.Model, lag: lag,
-		slack: paceSlack * min(l.Speed, 2*acceleration),
+		slack: slack * min(l.Speed, 2*acceleration),
 	}
 }
 
@@ -56,8 +52,9 @@ func (p *Pace) Curve(curvature float64) float64 {
 	if p.slides {
 		return speed
 	}
-	// The turn rate must be built up and taken back within a right angle.
-	turnRate := min(p.TurnRate, math.Sqrt(paceAlpha*math.Pi*p.TurnAcceleration))
+	// The turn rate must be built up, and taken back, within this many radians.
+	const within = 0.235
+	turnRate := min(p.TurnRate, math.Sqrt(2*within*p.TurnAcceleration))
 	return min(speed, turnRate/curvature)
 }
 

@@ -46,17 +46,14 @@ func NewPlanner(axes int) (*Planner, error) {
 	return p, p.explorer.init(&p.cost)
 }
 
-var strict, leeway = 2.0, 0.2
-var tolerance = 0.05
-var mostNewton = 4.0
-
 // Configure sets the method, and keeps the plan.
 func (p *Planner) Configure(options tracking.Options) error {
-	// The cost is anchored anew at each tick, so it is not worth solving to the last digit:
-	// a Newton step of less than this, in m/s² or rad/s², is not taken.
-	options.Order, options.Tolerance, p.mostSteps = 1, tolerance, int(mostNewton)
+	// The cost is anchored anew at each tick, so it is not worth solving to the last digit.
+	// A step of less than this is not taken, in m/s² or rad/s². Gradient steps are far shorter.
+	const newtonTolerance, gradientTolerance, newtonSteps, gradientSteps = 0.05, 1e-4, 5, 60
+	options.Order, options.Tolerance, p.mostSteps = 1, newtonTolerance, newtonSteps
 	if options.Method.Corrector() != tracking.Newton {
-		options.Tolerance, p.mostSteps = tolerance/500, 60
+		options.Tolerance, p.mostSteps = gradientTolerance, gradientSteps
 	}
 	if options.Steps > 0 {
 		p.mostSteps = options.Steps
@@ -101,9 +98,10 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())
-	c.strictness, c.leeway = 1, 1
-	if len(problem.Around.Movers) > 0 {
-		c.strictness, c.leeway = strict, leeway
+	// Among movers, a way and a gap pull with only this share of their strength.
+	const amongMovers = 0.2
+	if c.leeway = 1; len(problem.Around.Movers) > 0 {
+		c.leeway = amongMovers
 	}
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}

@@ -11,11 +11,12 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/route"
 )
 
+// The weights at a point. tracePlace is for one that runs along a way.
 var (
-	spotPlace   = penalty{60.0, 0.3}
-	spotPace    = penalty{2.0, 0.5}
-	tracePlace  = penalty{200.0, 0.06}
-	spotHeading = penalty{3.0, 0.8}
+	spotPlace   = penalty{60, 0.3}
+	spotPace    = penalty{2, 0.5}
+	tracePlace  = penalty{200, 0.06}
+	spotHeading = penalty{3, 0.8}
 	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
 )
 

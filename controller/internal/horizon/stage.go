@@ -21,6 +21,7 @@ type Stage struct {
 	// Shift is the time since the anchoring, in seconds. What moves has moved on by it.
 	Shift float64
 
+	// leeway is the share of its pull that a task has.
 	leeway   float64
 	value    float64
 	gradient [4]float64
@@ -72,6 +73,13 @@ func (s *Stage) charge(p penalty, residual float64, by slope) {
 func (s *Stage) chargeBeyond(p penalty, residual, slack float64, by slope) {
 	if math.Abs(residual) > slack {
 		s.charge(p, residual-math.Copysign(slack, residual), by)
+	}
+}
+
+// chargeWithin charges what a gap lacks of its margin.
+func (s *Stage) chargeWithin(p penalty, gap, margin float64, by slope) {
+	if gap < margin {
+		s.charge(p, gap-margin, by)
 	}
 }
 

@@ -104,6 +104,7 @@ func (p *Pilot) merge(path *route.Path) (distance float64, off bool) {
 		p.along.geared = true
 	}
 	// A path that has not been begun is joined at its beginning, and else at a shallow angle.
+	const shallow = 4 // to one
 	distance = path.Entrance()
 	if path.Begun() {
 		distance = max(distance, shallow*apart)
@@ -115,8 +116,6 @@ func (p *Pilot) merge(path *route.Path) (distance float64, off bool) {
 	const askew = 0.85 // as a cosine
 	return distance, apart > route.Near/2+radius/4 || path.Direction().Dot(p.facing()) < askew
 }
-
-var shallow = 4.0
 
 // surveyPath asks the navigator about the leg ahead.
 func (p *Pilot) surveyPath(tick *Tick, path *route.Path) obstacles.Advice {

@@ -260,7 +260,7 @@ func (p *Pilot) drive(tick *Tick, task horizon.Task, tolerance float64) (result 
 		return result
 	}
 	if tick.Elapsed > 0 {
-		resting := p.rest.update(plan, tolerance, p.planner.Pressed())
+		resting := p.rest.update(plan, tolerance)
 		switch {
 		case p.limits != p.settings.Limits:
 			wanted = p.limits.Brake(p.command, p.command.Twist.Curvature(), tick.Elapsed).Twist

@@ -16,12 +16,11 @@ type rest struct {
 	begun bool
 }
 
-var (
-	restShare = 0.35
-	restArm   = 0.8
-)
+// restShare of the tolerance is how near the robot gets before it rests.
+const restShare = 0.35
 
-func (r *rest) update(plan *horizon.Trajectory, tolerance float64, _ bool) bool {
+// update reports whether the robot should rest instead of obeying that plan.
+func (r *rest) update(plan *horizon.Trajectory, tolerance float64) bool {
 	start := &plan[0]
 	var way, turn float64
 	for i := range plan {
@@ -30,7 +29,8 @@ func (r *rest) update(plan *horizon.Trajectory, tolerance float64, _ bool) bool 
 		turn = max(turn, math.Abs(knot.Yaw-start.Yaw))
 	}
 	// A turn counts as the way that it moves a point this many metres off.
-	way = max(way, turn*restArm)
+	const arm = 0.8
+	way = max(way, turn*arm)
 	if r.resting || !r.begun && start.Command.Twist == (base.Twist{}) {
 		r.resting = way < tolerance
 	} else {

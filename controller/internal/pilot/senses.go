@@ -22,8 +22,10 @@ type senses struct {
 	shown  []obstacles.Disc
 }
 
-// reserve makes room for all the zones, so that no tick has to.
+// reserve makes room for all the zones and a crowd, so that no tick has to.
 func (s *senses) reserve(zones *actuation.Zones) {
+	const crowd = 64
+	s.around.Movers = slices.Grow(s.around.Movers, crowd)
 	near := &s.around.Zones
 	near.KeepOuts, near.Walls = slices.Grow(near.KeepOuts[:0], len(zones.KeepOuts)), slices.Grow(near.Walls[:0], len(zones.Walls))
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
 // Forecast is the target over the seconds that a plan looks ahead.
@@ -20,8 +21,10 @@ type Forecast struct {
 	Noise  float64
 	// Turn is the rate at which its course turns, and Surge that at which its speed grows, as a share of it.
 	Turn, Surge float64
-	// Halting is how much it seems to be stopping, from 0 to 1.
-	Suspect float64
+	// Halting is how much it seems to be stopping, from 0 to 1. It errs on the side of alarm.
+	Halting float64
+	// Short is how much less far, and less fast, it has come if a stop that has become plausible is real.
+	Short actuation.Point
 	// Stands says that it has kept near Mean for a while.
 	Stands bool
 	Mean   r3.Vec
@@ -32,14 +35,6 @@ type Forecast struct {
 	// Jumps counts the times that the target was found to be somewhere else.
 	Jumps int
 }
-
-var (
-	haltLow                 = 0.35
-	haltHigh                = 1.0
-	suspectLow, suspectSpan = 0.03, 1.5
-	swerveTime              = 0.588
-	surgeTime               = 0.45
-)
 
 // Forecast returns the target as known at that time.
 func (t *Target) Forecast(now timing.Time) Forecast {
@@ -57,16 +52,26 @@ func (t *Target) Forecast(now timing.Time) Forecast {
 	case t.settings.Order > 0:
 		f.Position, f.Velocity, _ = t.motion.At(0)
 	default:
-		// At a crawl, in m/s, an acceleration says little of a turn or a surge.
-		const crawl = 0.3
-		position, velocity, acceleration := t.motion.At(0)
-		scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
-		f.Turn, f.Surge = scale*r3.Cross(velocity, acceleration).Z, scale*r3.Dot(velocity, acceleration)
-		share := g.trust * (1 - plane.Ramp(g.chance[halting], haltLow, haltHigh))
-		f.Position, f.Velocity, f.Surge = plane.Between(g.Position, position, share), plane.Between(g.Velocity, velocity, share), f.Surge*share
-		f.Suspect = plane.Ramp(g.chance[halting]*max(0.1, min(1, g.noise*g.noise/0.0025)), suspectLow, suspectLow*(1+suspectSpan))
+		f.blend(t.motion, g)
 	}
 	return f
+}
+
+// blend takes the estimator's motion, but the gait's where that is the better: in much
+// noise, and at a stop.
+func (f *Forecast) blend(motion tracking.Motion, g *gait) {
+	const (
+		// At a crawl, in m/s, an acceleration says little of a turn or a surge.
+		crawl = 0.3
+		// The gait takes over between these noises, in metres, and from this chance of a stop on.
+		quiet, noisy, likely = 0.03, 0.12, 0.35
+	)
+	position, velocity, acceleration := motion.At(0)
+	share := g.trust * (1 - plane.Ramp(g.noise, quiet, noisy)) * (1 - plane.Ramp(g.chance[halting], likely, 1))
+	scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
+	f.Position, f.Velocity = plane.Between(g.Position, position, share), plane.Between(g.Velocity, velocity, share)
+	f.Turn, f.Surge, f.Halting = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration), g.alarm()
+	f.Short = g.shortOf(f.Point)
 }
 
 // At returns where the target will be that many seconds from now.
@@ -79,9 +84,11 @@ func (f *Forecast) Ahead(seconds float64) actuation.Point {
 	if seconds <= 0 || speed == 0 {
 		return actuation.Point{Position: r3.Add(f.Position, r3.Scale(seconds, f.Velocity)), Velocity: f.Velocity}
 	}
-	surged, surge := fading(plane.Clamp(f.Surge, 1), surgeTime, seconds)
+	// A surge and a turn fade over these times, in seconds, and are no faster than these rates.
+	const surgeTime, turnTime, mostSurge, mostTurn = 0.45, 0.6, 1, 2
+	surged, surge := fading(plane.Clamp(f.Surge, mostSurge), surgeTime, seconds)
+	turned, turn := fading(plane.Clamp(f.Turn, mostTurn), turnTime, seconds)
 	going, pace := seconds*(1+surged), 1+surge
-	turned, turn := fading(plane.Clamp(f.Turn, 2), swerveTime, seconds)
 	level := plane.Flat(f.Velocity)
 	return actuation.Point{
 		Position: r3.Add(f.Position, r3.Scale(going, level.Turn(plane.Heading(turned)).At(f.Velocity.Z))),

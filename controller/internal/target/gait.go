@@ -24,14 +24,15 @@ var (
 	restlessness = [modes]float64{even: 0.0001, walking: 0.04, hurried: 2.5, halting: 0.3}
 	// switching is how often one mode turns into another, in 1/s.
 	switching = [modes][modes]float64{
-		even:    {walking: 0.03, hurried: 0.01, halting: 0.12},
-		walking: {even: 0.12, hurried: 0.26, halting: 0.04},
+		even:    {walking: 0.06, hurried: 0.01, halting: 0.12},
+		walking: {even: 0.06, hurried: 0.26, halting: 0.04},
 		hurried: {walking: 0.8, halting: 0.04},
 		halting: {walking: 0.45, hurried: 0.45},
 	}
-	// haltingBrake is that of a usual stop, in m/s².
-	haltingBrake = 1.6
 )
+
+// haltingBrake is that of a usual stop, in m/s².
+const haltingBrake = 1.6
 
 // gait follows the target along its course with an interacting multiple-model filter. The
 // estimator is made to be right on average, and so believes a stop late. This one expects
@@ -99,6 +100,29 @@ func (g *gait) observe(t *Target, sample r3.Vec, jumped bool) {
 	for i := range modes {
 		g.filters[i].distance -= distance
 		g.filters[i].speed += gained
+	}
+}
+
+// alarm returns how much the target seems to be stopping, from 0 to 1. With a noisy
+// sensor certainty would come too late, so a small chance is enough. A good one can wait for more.
+func (g *gait) alarm() float64 {
+	// The chances between which it rises at that noise, in metres. With less they are up to so many times higher.
+	const from, to, noisy, patience = 0.03, 0.07, 0.05, 10
+	return plane.Ramp(g.chance[halting]*max(1.0/patience, min(1, g.noise*g.noise/(noisy*noisy))), from, to)
+}
+
+// shortOf returns by how much the target falls short of a belief if it is halting, as far as that is plausible.
+func (g *gait) shortOf(belief actuation.Point) actuation.Point {
+	// It is between these chances. Between these noises, in metres, the chance comes to say too little.
+	const from, to, quiet, noisy = 0.16, 0.3, 0.03, 0.05
+	f, weight := &g.filters[halting], plane.Ramp(g.chance[halting], from, to)*(1-plane.Ramp(g.noise, quiet, noisy))
+	forward := r3.Scale(math.Copysign(1, r3.Dot(belief.Velocity, g.course)), g.course)
+	short := func(believed, halted r3.Vec) r3.Vec {
+		return r3.Scale(weight*max(0, r3.Dot(r3.Sub(believed, halted), forward)), forward)
+	}
+	return actuation.Point{
+		Position: short(belief.Position, r3.Add(g.Position, r3.Scale(f.distance, g.course))),
+		Velocity: short(belief.Velocity, r3.Scale(f.speed, g.course)),
 	}
 }
 

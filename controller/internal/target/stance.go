@@ -20,14 +20,14 @@ type stance struct {
 	stamp   timing.Time
 }
 
-var stanceWidth = 3.2
-
 func (s *stance) observe(g *gait) {
 	const (
 		// Mean and scatter remember this many seconds.
 		meanMemory, scatterMemory = 1.5, 5
-		// A step is at least this long, in metres.
-		step = 0.03
+		// A step is at least this long, in metres, and this many times the spread.
+		step, width = 0.03, 3.2
+		// The filtered position spreads by at least the first and at most the second of these times the noise.
+		least, most = 0.7, 1.6
 	)
 	h := g.stamp.Sub(s.stamp).Seconds()
 	if s.stamp = g.stamp; g.samples == 1 {
@@ -35,8 +35,8 @@ func (s *stance) observe(g *gait) {
 		return
 	}
 	// A slow walk must not pass for scatter, so that is bounded by the noise.
-	away, spread := plane.Apart(g.Position, s.mean), max(g.noise*0.7, min(math.Sqrt(s.scatter), 1.6*g.noise))
-	if away > step+stanceWidth*spread {
+	away, spread := plane.Apart(g.Position, s.mean), max(least*g.noise, min(math.Sqrt(s.scatter), most*g.noise))
+	if away > step+width*spread {
 		s.mean, s.dwell = g.Position, 0
 		return
 	}

@@ -24,19 +24,19 @@ func watch(seed uint64, noise, seconds float64, walk func(float64) float64, each
 	}
 }
 
-func TestAStopIsSuspectedWithinTwoSamplesAndLeavesTheHeading(t *testing.T) {
+func TestAStopIsBelievedWithinThreeSamplesAndLeavesTheHeading(t *testing.T) {
 	for seed := range uint64(20) {
-		var suspected float64
+		believed := math.Inf(1)
 		watch(seed, 0.02, 30, func(t float64) float64 { return 1.2 * min(t, 10) }, func(now float64, f Forecast) {
-			if now > 10 && now < 10.25 {
-				suspected = max(suspected, f.Suspect)
+			if now > 10 && now < 10.35 {
+				believed = min(believed, f.Velocity.Y-f.Short.Velocity.Y)
 			}
 			if now > 13 && (!f.Stands || plane.Apart(f.Mean, r3.Vec{Y: 12}) > 0.06 || math.Abs(f.Yaw-math.Pi/2) > 0.4) {
 				t.Fatalf("seed %d at %v s: %+v", seed, now, f)
 			}
 		})
-		if suspected < 1 {
-			t.Errorf("seed %d: suspected a stop by %.2f", seed, suspected)
+		if believed > 0.4 {
+			t.Errorf("seed %d: it still believes in %.2f m/s", seed, believed)
 		}
 	}
 }
