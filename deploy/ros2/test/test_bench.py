@@ -61,12 +61,15 @@ def test_beside_a_relay(tmp_path):
     uncache(WAYAHEAD)
     ours = Process([WAYAHEAD, "--ros-args", "-r", "__ns:=/ours"], tmp_path / "ours.log")
     relay = Process([bench, "relay", "--ros-args", "-r", "__ns:=/relay"], tmp_path / "relay.log")
-    time.sleep(3)
-    waiting = share_of_a_core(ours)
+    ticker = Process([WAYAHEAD, "--ros-args", "-r", "__ns:=/ticker", "-p", "start:=[0, 0]"], tmp_path / "ticker.log")
+    time.sleep(4)
+    waiting, ticking = share_of_a_core(ours), share_of_a_core(ticker)
+    assert ticker.interrupt() == 0
     lines = subprocess.run([bench, "drive", str(ROUNDS)], capture_output=True, text=True, check=True).stdout.splitlines()
-    memory = {"Resident memory": (ours.megabytes(), relay.megabytes()), "Of that, not from files": (own_megabytes(ours), own_megabytes(relay))}
-    time.sleep(3)
-    lost = share_of_a_core(ours)
+    memory = {
+        "Resident memory": (ours.megabytes(), relay.megabytes()),
+        "Of that, not from files": (own_megabytes(ours), own_megabytes(relay)),
+    }
     relay.popen.kill()
     assert ours.interrupt() == 0 and len(lines) == 2 * ROUNDS
 
@@ -78,4 +81,4 @@ def test_beside_a_relay(tmp_path):
     for name, (a, b) in memory.items():
         row(name, f"{a:.1f} MB", f"{b:.1f} MB", a - b, 20, " MB")
     row("Waiting for a first target", "", "", 100 * waiting, 2, "% of a core")
-    row("Target lost, ticking at 50 Hz", "", "", 100 * lost, 2, "% of a core")
+    row("The same, with waypoints at 50 Hz", "", "", 100 * ticking, 2, "% of a core")
