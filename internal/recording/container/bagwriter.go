@@ -51,53 +51,28 @@ func appendRecord(dst []byte, header bagFields, data []byte) []byte {
 // A BagWriter writes an uncompressed ROS 1 bag. Each Flush leaves a complete bag with its
 // index, which the next one writes over, so the file needs no closing.
 type BagWriter struct {
-	file        io.WriterAt
+	growingFile
 	ids         map[connection]int
 	connections []byte // their records
 	chunkInfos  []byte // those of the finished chunks
 	chunks      int
-	chunk       openChunk
 	header      bagFields
-	// sealed is the index that the last Flush left, kept to put it back if the disk fills.
-	sealed, spare seal
-}
-
-type connection struct {
-	topic string
-	*msgs.Type
-}
-
-type openChunk struct {
-	offset     int64
-	written    int
-	pending    []byte
-	start, end timing.Time
-	index      [][]byte // for each connection, the time and offset of its messages
-}
-
-// A seal is what makes the records before it a whole bag.
-type seal struct {
-	offset, chunkOffset    int64
-	index, chunkHead, head []byte
 }
 
 // NewBagWriter starts a bag in an empty file.
 func NewBagWriter(file io.WriterAt) *BagWriter {
-	return &BagWriter{file: file, ids: map[connection]int{}, chunk: openChunk{offset: int64(len(bagMagic)) + bagHeaderSize}}
+	return &BagWriter{growingFile: growingFile{file: file, chunk: openChunk{offset: int64(len(bagMagic)) + bagHeaderSize}}, ids: map[connection]int{}}
 }
 
 // Write adds a message, which is in the file after the next Flush.
 func (w *BagWriter) Write(topic string, messageType *msgs.Type, received timing.Time, data []byte) error {
 	c := &w.chunk
-	if c.written+len(c.pending) == 0 {
-		c.start, c.end = received, received
-	}
-	c.start, c.end = min(c.start, received), max(c.end, received)
+	c.cover(received)
 	id := w.connect(connection{topic, messageType})
 	c.index[id] = binary.LittleEndian.AppendUint64(c.index[id], uint64(packTime(received)))
-	c.index[id] = binary.LittleEndian.AppendUint32(c.index[id], uint32(c.written+len(c.pending)))
+	c.index[id] = binary.LittleEndian.AppendUint32(c.index[id], uint32(c.size()))
 	w.header = ofKind(w.header, bagMessage).withUint("conn", 4, int64(id)).withTime("time", received)
-	if c.pending = appendRecord(c.pending, w.header, data); c.written+len(c.pending) >= bagChunkSize {
+	if c.pending = appendRecord(c.pending, w.header, data); c.size() >= bagChunkSize {
 		return w.Flush()
 	}
 	return nil
@@ -128,11 +103,8 @@ func (w *BagWriter) Flush() error {
 	next, indexSize, info := w.seal()
 	// While the old index is being overwritten, the header says that there is none.
 	err := w.writeAt(0, w.bagHead(nil, 0, 0))
-	if err == nil && c.written == 0 {
-		err = w.writeAt(c.offset, next.chunkHead)
-	}
 	if err == nil {
-		err = w.writeAt(next.offset-int64(len(c.pending)), c.pending)
+		err = w.writePending(next)
 	}
 	if err == nil {
 		err = w.apply(next)
@@ -141,25 +113,17 @@ func (w *BagWriter) Flush() error {
 		_ = w.apply(w.sealed) // It goes where it has been, and so needs no new space.
 		return err
 	}
-	w.sealed, w.spare = next, w.sealed
-	if c.written, c.pending = c.written+len(c.pending), c.pending[:0]; c.written >= bagChunkSize {
+	if w.flushed(next, indexSize) {
 		w.chunkInfos, w.chunks = append(w.chunkInfos, info...), w.chunks+1
-		c.offset, c.written = next.offset+int64(indexSize), 0
-		for id := range c.index {
-			c.index[id] = c.index[id][:0]
-		}
 	}
 	return nil
 }
-
-// IndexSize returns how many bytes each Flush writes anew.
-func (w *BagWriter) IndexSize() int { return len(w.sealed.index) }
 
 // seal builds the index as if the open chunk ended now. Its first indexSize bytes belong to
 // that chunk, and info is the chunk's entry in the rest.
 func (w *BagWriter) seal() (s seal, indexSize int, info []byte) {
 	c := &w.chunk
-	size := c.written + len(c.pending)
+	size := c.size()
 	s = seal{chunkOffset: c.offset, index: w.spare.index[:0]}
 	s.chunkHead = appendRecordHead(nil, ofKind(nil, bagChunk).with("compression", []byte("none")).withUint("size", 4, int64(size)), size)
 	s.offset = c.offset + int64(len(s.chunkHead)+size)
@@ -190,16 +154,8 @@ func (w *BagWriter) bagHead(dst []byte, index int64, chunks int) []byte {
 }
 
 func (w *BagWriter) apply(s seal) error {
-	if err := w.writeAt(s.offset, s.index); err != nil {
-		return err
-	}
-	if err := w.writeAt(s.chunkOffset, s.chunkHead); err != nil {
+	if err := w.writeSeal(s); err != nil {
 		return err
 	}
 	return w.writeAt(0, s.head)
-}
-
-func (w *BagWriter) writeAt(offset int64, data []byte) error {
-	_, err := w.file.WriteAt(data, offset)
-	return err
 }

@@ -15,8 +15,6 @@ const (
 	mcapMessageIndex = 0x07
 )
 
-const mcapChunkSize = 768 << 10
-
 // latchedProfile has `ros2 bag play` publish a topic reliably and transient local.
 const latchedProfile = "[{history: 1, depth: 100, reliability: 1, durability: 1, deadline: {sec: 0, nsec: 0}, lifespan: {sec: 0, nsec: 0}, " +
 	"liveliness: 1, liveliness_lease_duration: {sec: 0, nsec: 0}, avoid_ros_namespace_conventions: false}]"
@@ -46,7 +44,7 @@ func (b mcapBytes) record(kind int, content mcapBytes) mcapBytes {
 // An MCAPWriter writes an uncompressed ROS 2 bag. Each Flush leaves a complete file with its
 // summary, which the next one writes over, so the file needs no closing.
 type MCAPWriter struct {
-	file   io.WriterAt
+	growingFile
 	define func(*msgs.Type) (string, error)
 
 	ids               map[connection]int
@@ -55,17 +53,14 @@ type MCAPWriter struct {
 	start, end        timing.Time
 	chunkIndexes      mcapBytes // those of the finished chunks
 	chunks            int64
-	chunk             openChunk
 	checksum          uint32 // of what has been written of the open chunk
-	// sealed is what the last Flush left, kept to put it back if the disk fills.
-	sealed, spare seal
 }
 
 var mcapStart = mcapBytes(mcapMagic).record(mcapHeader, mcapBytes(nil).text("ros2").text("wayahead"))
 
 // NewMCAPWriter starts a bag in an empty file. define returns a type's ROS 2 definition.
 func NewMCAPWriter(file io.WriterAt, define func(*msgs.Type) (string, error)) *MCAPWriter {
-	return &MCAPWriter{file: file, define: define, ids: map[connection]int{}, chunk: openChunk{offset: int64(len(mcapStart))}}
+	return &MCAPWriter{growingFile: growingFile{file: file, chunk: openChunk{offset: int64(len(mcapStart))}}, define: define, ids: map[connection]int{}}
 }
 
 // Write adds a message in CDR, which is in the file after the next Flush.
@@ -74,20 +69,18 @@ func (w *MCAPWriter) Write(topic string, messageType *msgs.Type, received timing
 	if len(w.ids) == 0 {
 		w.start = received
 	}
-	if c.written+len(c.pending) == 0 {
-		c.start, c.end = received, received
-	}
-	c.start, c.end, w.start, w.end = min(c.start, received), max(c.end, received), min(w.start, received), max(w.end, received)
+	c.cover(received)
+	w.start, w.end = min(w.start, received), max(w.end, received)
 	id, err := w.connect(connection{topic, messageType})
 	if err != nil {
 		return err
 	}
 	w.counts[id]++
-	c.index[id] = mcapBytes(c.index[id]).uint(8, int64(received), int64(c.written+len(c.pending)))
+	c.index[id] = mcapBytes(c.index[id]).uint(8, int64(received), int64(c.size()))
 	const fields = 2 + 4 + 2*8
 	head := mcapBytes(c.pending).begin(mcapMessage, fields+len(data)).uint(2, int64(id)).uint(4, w.counts[id]).uint(8, int64(received), int64(received))
 	c.pending = append([]byte(head), data...)
-	if c.written+len(c.pending) >= mcapChunkSize {
+	if c.size() >= bagChunkSize {
 		return w.Flush()
 	}
 	return nil
@@ -129,11 +122,8 @@ func (w *MCAPWriter) Flush() error {
 	// Without its closing magic the file has no summary, and is read from the front. Until
 	// the chunk's head takes them in, the new records are as good outside it.
 	err := w.unseal()
-	if err == nil && c.written == 0 {
-		err = w.writeAt(c.offset, next.chunkHead)
-	}
 	if err == nil {
-		err = w.writeAt(next.offset-int64(len(c.pending)), c.pending)
+		err = w.writePending(next)
 	}
 	if err == nil {
 		err = w.apply(next)
@@ -142,25 +132,18 @@ func (w *MCAPWriter) Flush() error {
 		w.restore()
 		return err
 	}
-	w.sealed, w.spare = next, w.sealed
-	if c.written, c.pending = c.written+len(c.pending), c.pending[:0]; c.written >= mcapChunkSize {
+	if w.flushed(next, indexSize) {
 		w.chunkIndexes, w.chunks = append(w.chunkIndexes, chunkIndex...), w.chunks+1
-		c.offset, c.written, w.checksum = next.offset+int64(indexSize), 0, 0
-		for id := range c.index {
-			c.index[id] = c.index[id][:0]
-		}
+		w.checksum = 0
 	}
 	return nil
 }
-
-// IndexSize returns how many bytes each Flush writes anew.
-func (w *MCAPWriter) IndexSize() int { return len(w.sealed.index) }
 
 // seal builds all that follows the open chunk if it ends now, but for the closing magic. Its
 // first indexSize bytes belong to that chunk, and chunkIndex is the chunk's entry in the summary.
 func (w *MCAPWriter) seal() (s seal, indexSize int, chunkIndex mcapBytes) {
 	var none, places, counts mcapBytes
-	c, size := &w.chunk, int64(w.chunk.written+len(w.chunk.pending))
+	c, size := &w.chunk, int64(w.chunk.size())
 	fields := none.uint(8, int64(c.start), int64(c.end), size).uint(4, int64(w.checksum)).text("").uint(8, size)
 	s = seal{chunkOffset: c.offset, chunkHead: append(none.begin(mcapChunk, len(fields)+int(size)), fields...)}
 	s.offset = c.offset + int64(len(s.chunkHead)) + size
@@ -197,10 +180,7 @@ func (w *MCAPWriter) unseal() error {
 }
 
 func (w *MCAPWriter) apply(s seal) error {
-	if err := w.writeAt(s.offset, s.index); err != nil {
-		return err
-	}
-	if err := w.writeAt(s.chunkOffset, s.chunkHead); err != nil {
+	if err := w.writeSeal(s); err != nil {
 		return err
 	}
 	return w.writeAt(s.end(), []byte(mcapMagic))
@@ -215,9 +195,4 @@ func (w *MCAPWriter) restore() {
 	if file, ok := w.file.(interface{ Truncate(int64) error }); ok {
 		_ = file.Truncate(w.sealed.end() + int64(len(mcapMagic))) // else it is read from the front
 	}
-}
-
-func (w *MCAPWriter) writeAt(offset int64, data []byte) error {
-	_, err := w.file.WriteAt(data, offset)
-	return err
 }
