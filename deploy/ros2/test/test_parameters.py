@@ -93,3 +93,10 @@ def test_arguments_for_ros_1_get_one_line(ros):
 def test_the_installed_parameter_files_load(ros, name):
     node = ros.wayahead("--params-file", Path(WAYAHEAD).parents[2] / "share/wayahead/params" / name, "--log-level", "warn")
     assert get(ros, "drive") == ["diff"] and "INFO" not in node.log()
+
+
+def test_a_real_time_priority_reaches_the_middlewares_threads(ros):
+    pid = ros.wayahead(**{"realtime.priority": 1}).popen.pid
+    ros.diagnosis("no target yet")
+    threads = {(task / "comm").read_text()[:3]: os.sched_getscheduler(int(task.name)) for task in Path(f"/proc/{pid}/task").iterdir()}
+    assert threads == {"way": os.SCHED_FIFO, "dds": os.SCHED_FIFO}

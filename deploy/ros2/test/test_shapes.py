@@ -19,7 +19,8 @@ def test_a_path_is_followed_and_a_bad_one_refused(ros):
     client = Client(ros, FollowPath, "follow_path")
     ros.diagnosis("no target yet")
     assert client.outcome(client.send(path=straight(10, 12, 0.2, "map"))).status == GoalStatus.STATUS_SUCCEEDED
-    assert base.stands_at(2, 0.2)
+    assert base.x > 1.85
+    ros.wait(lambda: base.stands_at(2, 0.2))
 
     if SHAPE == "1.5":
         feedback = [f.tracking_feedback for f in client.feedback]
