@@ -93,7 +93,7 @@ func (b *band) measure(p *pilot) {
 		b.touchZones(p, k, at, b.line[min(i+1, last)])
 
 		pointGap, zoneGap := min(k.points[0].gap, k.points[1].gap), min(k.zones[0].gap, k.zones[1].gap)
-		b.cost += b.spacing * (1 + pointSprings.price(pointGap) + zoneSprings.price(zoneGap) + p.errand.turning(tangent, arc))
+		b.cost += b.spacing * (1 + pointSprings.price(pointGap) + zoneSprings.price(zoneGap) + p.request.turning(tangent, arc))
 		toGo := float64(last-i) * b.spacing
 		spare := min(zoneGap+keptGap/100, pointGap-min(keptGap, p.startGap-keptGap+p.eased(arc), easing*toGo-keptGap))
 		if spare < 0 && toGo >= b.loose && i > 0 {

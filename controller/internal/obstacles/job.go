@@ -26,9 +26,9 @@ type job struct {
 	band    band
 	rounds  int // of widening the search, or of relaxing
 
-	target, onward plane.Vec
-	rejoin         float64
-	short          bool // the band ends short of the way
+	goal, onward plane.Vec
+	rejoin       float64
+	short        bool // the band ends short of the way
 
 	// answered and buried are the survey's, as of the last job that ended.
 	answered plane.Vec
@@ -43,31 +43,31 @@ func (j *job) allocate() {
 
 // consider begins a job, if one is needed or due.
 func (p *pilot) consider(q *Query, urgent bool) {
-	const moved = 2.0 // m by which a target may move before a search for it is given up
+	const moved = 2.0 // m by which a goal may move before a search for it is given up
 	j, s := &p.job, &p.survey
 	since, pause := math.Abs(q.Now.Sub(p.searched).Seconds()), rethink
 	if p.standing == nil {
 		pause *= 4 // zones seldom change
 	}
-	if j.stage != idle && (j.urgent || !urgent) && s.target.Distance(j.answered) < moved+s.rejoin/4 || j.stage == idle && !urgent && since < pause {
+	if j.stage != idle && (j.urgent || !urgent) && s.goal.Distance(j.answered) < moved+s.rejoin/4 || j.stage == idle && !urgent && since < pause {
 		return
 	}
 	p.allocate()
-	j.urgent, j.rounds, j.answered, j.buried = urgent, 0, s.target, s.buried
-	j.target, j.onward, j.rejoin, j.search.plugs = s.target, s.onward, s.rejoin, j.search.plugs[:0]
+	j.urgent, j.rounds, j.answered, j.buried = urgent, 0, s.goal, s.buried
+	j.goal, j.onward, j.rejoin, j.search.plugs = s.goal, s.onward, s.rejoin, j.search.plugs[:0]
 	if p.stance == detouring && !urgent {
-		j.target, j.onward, j.rejoin = p.band.line.end(), p.band.onward, p.rejoin
+		j.goal, j.onward, j.rejoin = p.band.line.end(), p.band.onward, p.rejoin
 	}
 	p.beginSearch()
 }
 
 func (p *pilot) beginSearch() {
-	j, e := &p.job, p.errand
-	e.target, e.bound = j.target, math.Inf(1)
-	if _, held := inside(p.zones, e.target); j.buried && (held || !p.survey.zoned) {
+	j, e := &p.job, p.request
+	e.goal, e.bound = j.goal, math.Inf(1)
+	if _, held := inside(p.zones, e.goal); j.buried && (held || !p.survey.zoned) {
 		e.nearly = true
 	}
-	distance := e.start.Distance(e.target)
+	distance := e.start.Distance(e.goal)
 	if p.standing != nil {
 		// A cell must be well below the robot's width, or it would step through a wall.
 		e.cell, e.side = max(0.06, min(0.45*p.boxHalf.Y, 0.4)), searchSide
@@ -131,7 +131,7 @@ func (p *pilot) afterSearch(q *Query, way polyline) {
 		j.stage = idle
 		return
 	case p.rejoinLater(way):
-		last, _ = s.locate(j.target)
+		last, _ = s.locate(j.goal)
 		there = true
 	case s.place(s.best).Distance(way.end()) <= slack(q):
 		j.short = true
@@ -144,7 +144,7 @@ func (p *pilot) afterSearch(q *Query, way polyline) {
 		return
 	}
 	if b.line = s.trace(b.line[:0], last); there {
-		b.line = append(b.line[:max(1, len(b.line)-1)], j.target)
+		b.line = append(b.line[:max(1, len(b.line)-1)], j.goal)
 	}
 	j.short, b.spacing, b.rigid = j.short || !there, 0, 0
 	b.gear, b.onward, b.loose = gear(q), j.onward, max(0, slack(q)-(p.survey.length-j.rejoin))
@@ -154,7 +154,7 @@ func (p *pilot) afterSearch(q *Query, way polyline) {
 	j.stage, j.rounds, b.effort = relaxing, 0, perTick/2
 }
 
-// rejoinLater moves the job's target to the first stretch further along the way that the search has reached.
+// rejoinLater moves the job's goal to the first stretch further along the way that the search has reached.
 func (p *pilot) rejoinLater(way polyline) bool {
 	j := &p.job
 	walk, step := way.walker(2*surveyStep), max(j.search.cell, surveyStep)
@@ -163,7 +163,7 @@ func (p *pilot) rejoinLater(way polyline) bool {
 			break
 		} else if at, direction := walk.at(arc); j.search.reached(at) && p.gap(at, direction, tightGap) >= tightGap {
 			if _, held := inside(p.zones, at); !held {
-				j.target, j.onward, j.rejoin = at, direction, arc
+				j.goal, j.onward, j.rejoin = at, direction, arc
 				return true
 			}
 		}
@@ -259,7 +259,7 @@ func (p *pilot) becomeDetouring() {
 func (p *pilot) lack(q *Query) string {
 	goesOn := math.IsInf(q.Slack, 1) || p.survey.rejoin < p.survey.length-1
 	switch {
-	case (goesOn || p.quarry.moves()) && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
+	case (goesOn || p.target.moves()) && p.band.line.length() > 2*offWay, !goesOn && p.band.line.end().Distance(p.wayEnd) <= q.Slack:
 		return ""
 	case goesOn && p.survey.zoned:
 		return byZones

@@ -60,7 +60,7 @@ func (l *lattice) begin(p *pilot, guide *band, gear int8) {
 	l.zoneSprings = p.zoneSprings(l.step)
 	l.index.reset(max(2, 8*l.step), l.step+l.zoneSprings[0].length)
 	clear(l.visited)
-	l.stops, l.open = append(l.stops[:0], stop{at: p.errand.start, heading: p.heading, gear: gear}), l.open[:0]
+	l.stops, l.open = append(l.stops[:0], stop{at: p.request.start, heading: p.heading, gear: gear}), l.open[:0]
 	l.open.push(0, 0)
 	p.work.spend(len(l.visited) / 4)
 }
@@ -175,7 +175,7 @@ func (l *lattice) sweep(p *pilot, from, to *stop) (price float64, free bool) {
 		at := from.at.Mix(to.at, part/parts)
 		heading, _ := from.heading.Mix(to.heading, part/parts).Split()
 		gap = min(gap, p.gap(at, heading, 2*tightGap))
-		if gap < min(passGap, p.startGap-keptGap/2+p.eased(at.Distance(p.errand.start)), easing*at.Distance(l.guide.line.end())) {
+		if gap < min(passGap, p.startGap-keptGap/2+p.eased(at.Distance(p.request.start)), easing*at.Distance(l.guide.line.end())) {
 			return 0, false
 		}
 	}

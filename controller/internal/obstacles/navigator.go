@@ -125,7 +125,7 @@ func (n *Navigator) allocate(zoned bool) {
 }
 
 func (n *Navigator) roundZones(q *Query, way polyline) Advice {
-	const carSight = 4 // turn radii: to see where a quarry is heading before that matters
+	const carSight = 4 // turn radii: to see where a target is heading before that matters
 	if zoneCount(q.Zones) == 0 || !n.far.busy() && !zonesTouch(q.Zones, way, q.Robot.Position, carSight*q.TurnRadius) {
 		n.far.reset()
 		n.leaving = false

@@ -38,7 +38,7 @@ type pilot struct {
 	turningRoom       float64 // that a car which cannot back must leave before it
 	startGap          float64
 	heading           plane.Vec
-	errand            errand
+	request           request
 	trail, moved      plane.Vec // where it was a little way back, and its direction from there
 
 	stance stance
@@ -53,7 +53,7 @@ type pilot struct {
 	version  uint64
 	wayEnd   plane.Vec
 	started  bool
-	quarry   quarry
+	target   target
 	endless  bool // the way went on beyond its end
 	// dropped is when the band was last advised.
 	dropped timing.Time
@@ -65,7 +65,7 @@ func (p *pilot) allocate() {
 	if p.out == nil {
 		p.band.allocate()
 		p.job.allocate()
-		p.quarry.longer = make(polyline, 0, mostPoints)
+		p.target.longer = make(polyline, 0, mostPoints)
 		p.out, p.points = make(polyline, 0, mostPoints), make([]plane.Vec, 0, mostPoints)
 	}
 }
@@ -73,7 +73,7 @@ func (p *pilot) allocate() {
 func (p *pilot) reset() {
 	if p != nil {
 		p.becomeOnWay()
-		p.started, p.band.line, p.quarry.beyond = false, p.band.line[:0], plane.Vec{}
+		p.started, p.band.line, p.target.beyond = false, p.band.line[:0], plane.Vec{}
 	}
 }
 
@@ -89,13 +89,13 @@ func (p *pilot) update(q *Query, way polyline, work *effort) Advice {
 	due := p.due(q, way) && work.left()
 	if due {
 		p.wayEnd = way.end()
-		p.quarry.watch(q.Now, p.wayEnd, !p.started || p.endless || math.IsInf(q.Slack, 1))
+		p.target.watch(q.Now, p.wayEnd, !p.started || p.endless || math.IsInf(q.Slack, 1))
 		p.endless = math.IsInf(q.Slack, 1)
-		p.quarry.foresee(&p.terrain, way, p.turnRadius)
+		p.target.foresee(&p.terrain, way, p.turnRadius)
 	}
-	longer := p.quarry.extend(way)
+	longer := p.target.extend(way)
 	if len(longer) > len(way) {
-		q.Slack += p.quarry.beyond.Norm()
+		q.Slack += p.target.beyond.Norm()
 	}
 	if due {
 		p.review(q, longer)
@@ -139,7 +139,7 @@ func (p *pilot) review(q *Query, way polyline) {
 		return
 	}
 	if s.buried && s.zoned {
-		s.target = p.besideZones(s.target)
+		s.goal = p.besideZones(s.goal)
 	}
 	p.aim(q)
 	urgent := p.stance == onWay

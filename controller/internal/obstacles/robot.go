@@ -40,9 +40,9 @@ func (p *pilot) sense(q *Query, work *effort) {
 func (p *pilot) aim(q *Query) {
 	const alongside = 0.9
 	p.heading = plane.Heading(q.Robot.Yaw)
-	p.errand.start, p.errand.course, p.errand.momentum = q.Robot.Position, p.heading.Scale(gear(q)), 0.3+0.7*p.speed+2*p.turnRadius
-	if p.moved != (plane.Vec{}) && p.moved.Dot(p.errand.course) < alongside && p.turnRadius == 0 {
-		p.errand.course = p.moved
+	p.request.start, p.request.course, p.request.momentum = q.Robot.Position, p.heading.Scale(gear(q)), 0.3+0.7*p.speed+2*p.turnRadius
+	if p.moved != (plane.Vec{}) && p.moved.Dot(p.request.course) < alongside && p.turnRadius == 0 {
+		p.request.course = p.moved
 	}
 	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
 }
@@ -59,7 +59,7 @@ func (p *pilot) canFace(heading plane.Vec) bool {
 		return true
 	}
 	for turned := step; turned < math.Abs(angle)-step; turned += step {
-		if p.gap(p.errand.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
+		if p.gap(p.request.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
 			return false
 		}
 	}

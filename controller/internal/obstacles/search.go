@@ -13,28 +13,28 @@ const (
 	greed = 1.25
 	// favour is the share of the price that is asked along the last detour, so as not to change sides lightly.
 	favour = 0.7
-	// shortfall is the price of each metre by which a target that is only to be neared is missed.
+	// shortfall is the price of each metre by which a goal that is only to be neared is missed.
 	shortfall = 5
 )
 
-// errand is what a search is asked.
-type errand struct {
-	start, target plane.Vec
+// request is what a search is asked.
+type request struct {
+	start, goal plane.Vec
 	// Within momentum of the start, it costs more to go against the course.
 	course   plane.Vec
 	momentum float64
-	nearly   bool    // the target is only to be neared
+	nearly   bool    // the goal is only to be neared
 	bound    float64 // a result that costs more is of no use
 	cell     float64
 	side     int // of the window, in cells
 }
 
 // turning is the price for each metre that is driven in a direction at that distance from the start.
-func (e *errand) turning(direction plane.Vec, distance float64) float64 {
-	if distance >= e.momentum {
+func (r *request) turning(direction plane.Vec, distance float64) float64 {
+	if distance >= r.momentum {
 		return 0
 	}
-	return 2 * (1 - direction.Dot(e.course)) * (1 - distance/e.momentum)
+	return 2 * (1 - direction.Dot(r.course)) * (1 - distance/r.momentum)
 }
 
 // node is a cell of the search. It is rated when the search first comes to it.
@@ -52,9 +52,9 @@ type node struct {
 var neighbours = [8][2]int{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}}
 
 // search is A* for a disc as wide as the robot, on a grid that is laid from the start
-// towards the target. It can be left and taken up again at any node.
+// towards the goal. It can be left and taken up again at any node.
 type search struct {
-	errand
+	request
 	nodes []node
 	open  queue
 	index zoneIndex
@@ -63,7 +63,7 @@ type search struct {
 	plugs []plane.Vec
 
 	axis               plane.Vec // the grid's x, a cell long
-	first, last        int       // the start's node and the target's
+	first, last        int       // the start's node and the goal's
 	radius             float64
 	startGap, finalGap float64
 	zoneSprings        springs
@@ -82,20 +82,20 @@ func (s *search) allocate() {
 }
 
 // begin starts a search that favours the surroundings of a line, which may be empty.
-func (s *search) begin(t *terrain, e errand, favoured []plane.Vec) {
+func (s *search) begin(t *terrain, e request, favoured []plane.Vec) {
 	s.allocate()
 	if s.epoch++; s.epoch == 0 {
 		clear(s.nodes)
 		s.epoch++
 	}
-	direction, distance := e.target.Sub(e.start).Split()
+	direction, distance := e.goal.Sub(e.start).Split()
 	cells := min(int(math.Round(distance/e.cell)), e.side-8)
-	s.errand, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.boxHalf.Y, t.zoneSprings(e.cell)
+	s.request, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.boxHalf.Y, t.zoneSprings(e.cell)
 	s.first = e.side/2*searchSide + (e.side-cells)/2
 	s.last, s.best, s.bestScore, s.arrived, s.cramped = s.first+cells, s.first, math.Inf(1), false, false
 	s.index.reset(16*e.cell, s.zoneSprings[0].length+3*e.cell)
 	s.startGap, _ = s.pointGap(t, e.start)
-	s.finalGap, _ = s.pointGap(t, e.target)
+	s.finalGap, _ = s.pointGap(t, e.goal)
 	if len(favoured) > 0 {
 		s.favour(favoured)
 	}
@@ -168,14 +168,14 @@ func (s *search) advance(t *terrain) bool {
 	return true
 }
 
-// arrives rates a closed node as a place to end at, and reports whether the target is in reach of it.
+// arrives rates a closed node as a place to end at, and reports whether the goal is in reach of it.
 func (s *search) arrives(t *terrain, i int) bool {
 	n, at := &s.nodes[i], s.place(i)
-	miss := at.Distance(s.target)
+	miss := at.Distance(s.goal)
 	if score := float64(n.cost) + shortfall*miss + float64(n.price)/2; score < s.bestScore {
 		s.best, s.bestScore = i, score
 	}
-	if s.arrived = !s.nearly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.target, t.work); s.arrived {
+	if s.arrived = !s.nearly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.goal, t.work); s.arrived {
 		s.best = i
 	}
 	return s.arrived
@@ -242,7 +242,7 @@ type room struct {
 func (s *search) roomAt(t *terrain, p plane.Vec) room {
 	r := room{zoneGap: s.index.reach, spare: math.Inf(1)}
 	if r.pointGap, r.outward = s.pointGap(t, p); r.pointGap < passGap {
-		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+easing*p.Distance(s.start), max(s.finalGap, 0)-keptGap+easing*p.Distance(s.target))
+		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+easing*p.Distance(s.start), max(s.finalGap, 0)-keptGap+easing*p.Distance(s.goal))
 	} else if t.standing != nil {
 		r.spare = r.pointGap - passGap
 	}

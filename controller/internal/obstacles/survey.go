@@ -10,12 +10,12 @@ import (
 type survey struct {
 	blocked bool
 	zoned   bool // at the last by a zone, and not by something seen
-	// buried says that the blockage lasts to the way's end, so that the target is only to be neared.
+	// buried says that the blockage lasts to the way's end, so that the goal is only to be neared.
 	buried bool
-	// from, until and rejoin are arc lengths: of the blockage with those close behind it, and of the target.
+	// from, until and rejoin are arc lengths: of the blockage with those close behind it, and of the goal.
 	from, until, rejoin, length float64
-	first, target               plane.Vec
-	onward                      plane.Vec // the way's direction at the target, or zero at its end
+	first, goal                 plane.Vec
+	onward                      plane.Vec // the way's direction at the goal, or zero at its end
 }
 
 const (
@@ -77,7 +77,7 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 	for last := false; !last; {
 		last = arc >= sight
 		arc = min(arc, sight)
-		if !s.blocked && arc > needed && !p.quarry.moves() || s.blocked && arc > s.until+runOut+1 {
+		if !s.blocked && arc > needed && !p.target.moves() || s.blocked && arc > s.until+runOut+1 {
 			break
 		}
 		at, direction := walk.at(arc)
@@ -105,7 +105,7 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 		s.rejoin = sight
 	}
 	walk = way.walker(walk.chord)
-	if s.target, s.onward = walk.at(s.rejoin); s.rejoin == s.length {
+	if s.goal, s.onward = walk.at(s.rejoin); s.rejoin == s.length {
 		s.onward = plane.Vec{}
 	}
 	return s

@@ -19,7 +19,7 @@ func (p *pilot) tend(q *Query, way polyline, wanted bool) bool {
 	const patience = 1.5 // s
 	b, s := &p.band, &p.survey
 	b.relax(p)
-	reaches := s.target.Distance(p.job.answered) < offWay && s.buried == p.job.buried
+	reaches := s.goal.Distance(p.job.answered) < offWay && s.buried == p.job.buried
 	switch p.stance {
 	case detouring:
 		reaches = p.reattach(way, wanted)
@@ -46,7 +46,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 	const drag = 2.0 // m
 	b, s := &p.band, &p.survey
 	rejoin, aside := way.project(b.line.end(), p.rejoin)
-	target, onward := s.target, s.onward
+	goal, onward := s.goal, s.onward
 	p.rejoin = rejoin
 	switch attached := aside < offWay/4; {
 	case !wanted || rejoin > s.rejoin-offWay || b.rigid > 0 && rejoin > s.until:
@@ -54,7 +54,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 			return aside < offWay
 		}
 		c := cursor{line: way}
-		target, onward = c.at(rejoin), b.onward
+		goal, onward = c.at(rejoin), b.onward
 	case s.buried || b.rigid > 0:
 		return false
 	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 2*drag && len(way) < mostPoints-2*mostKnots:
@@ -62,7 +62,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 	default:
 		p.rejoin = s.rejoin
 	}
-	shift := target.Sub(b.line.end())
+	shift := goal.Sub(b.line.end())
 	if shift.Norm() > drag {
 		return false
 	}
@@ -87,8 +87,8 @@ func (p *pilot) anchor(b *band, robot plane.Vec) {
 	c := cursor{line: b.line}
 	behind := c.at(arc-b.spacing).Along(b.course, min(0, arc-b.spacing))
 	start := c.at(arc)
-	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || strayed || b.course.Dot(p.errand.course) < askew {
-		if b.course = p.errand.course; p.turnRadius > 0 {
+	if b.course, _ = start.Sub(behind).Split(); b.spacing == 0 || strayed || b.course.Dot(p.request.course) < askew {
+		if b.course = p.request.course; p.turnRadius > 0 {
 			b.course = p.heading.Scale(b.gear)
 		}
 	}

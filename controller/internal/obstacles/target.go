@@ -7,8 +7,8 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// quarry watches the end of a way, which moves on when it is a person's place.
-type quarry struct {
+// target watches the end of a way, which moves on when it is a person's place.
+type target struct {
 	milestone plane.Vec // where it was a little way back
 	passed    timing.Time
 	travel    plane.Vec // its last few stretches, the older the less
@@ -19,54 +19,54 @@ type quarry struct {
 	longer polyline
 }
 
-func (y *quarry) moves() bool { return y.course != plane.Vec{} }
+func (g *target) moves() bool { return g.course != plane.Vec{} }
 
-func (y *quarry) watch(now timing.Time, end plane.Vec, anew bool) {
+func (g *target) watch(now timing.Time, end plane.Vec, anew bool) {
 	const stretch, within = 0.4, 1.5 // m, s
 	const memory = 0.6
-	step := end.Sub(y.milestone)
+	step := end.Sub(g.milestone)
 	switch {
-	case anew || math.Abs(now.Sub(y.passed).Seconds()) > within:
-		y.milestone, y.passed, y.travel, y.course = end, now, plane.Vec{}, plane.Vec{}
-		y.roams = y.roams && !anew
+	case anew || math.Abs(now.Sub(g.passed).Seconds()) > within:
+		g.milestone, g.passed, g.travel, g.course = end, now, plane.Vec{}, plane.Vec{}
+		g.roams = g.roams && !anew
 	case step.Norm() > stretch:
-		y.milestone, y.passed, y.travel = end, now, step.Along(y.travel, memory)
-		y.course, _ = y.travel.Split()
-		y.roams = true
+		g.milestone, g.passed, g.travel = end, now, step.Along(g.travel, memory)
+		g.course, _ = g.travel.Split()
+		g.roams = true
 	}
 }
 
 // foresee expects a person who is in a gap too narrow for the robot to come out behind
 // it. By the time that they have, the robot would be in its mouth. A car must always
 // look beyond, or it would be led nose on to a zone's edge.
-func (y *quarry) foresee(t *terrain, way polyline, turnRadius float64) {
+func (g *target) foresee(t *terrain, way polyline, turnRadius float64) {
 	const reach, slim = 1.2, 0.1 // m: how far, and half the room that a person needs
 	end := way.end()
-	if y.beyond = (plane.Vec{}); t.standing == nil && y.roams && turnRadius > 0 {
+	if g.beyond = (plane.Vec{}); t.standing == nil && g.roams && turnRadius > 0 {
 		c := cursor{line: way}
-		y.beyond = end.Sub(c.at(way.length() - reach)).Scale(2 * turnRadius / (reach / 2)).Shorten(2 * turnRadius)
+		g.beyond = end.Sub(c.at(way.length() - reach)).Scale(2 * turnRadius / (reach / 2)).Shorten(2 * turnRadius)
 	}
-	if t.standing == nil || !y.moves() {
+	if t.standing == nil || !g.moves() {
 		return
 	}
 	narrow := false
 	for along := -reach / 2; along <= reach; along += slim {
-		at := end.Along(y.course, along)
+		at := end.Along(g.course, along)
 		if _, distance, _ := t.standing.grid.nearest(at, slim); along > 0 && distance < slim {
 			return
 		}
-		narrow = narrow || along < reach/2 && t.gap(at, y.course, passGap) < 0
+		narrow = narrow || along < reach/2 && t.gap(at, g.course, passGap) < 0
 	}
 	if narrow {
-		y.beyond = y.course.Scale(reach)
+		g.beyond = g.course.Scale(reach)
 	}
 }
 
 // extend returns the way with what is foreseen, if there is room for that.
-func (y *quarry) extend(way polyline) polyline {
-	if y.beyond == (plane.Vec{}) || len(way) >= cap(y.longer) {
+func (g *target) extend(way polyline) polyline {
+	if g.beyond == (plane.Vec{}) || len(way) >= cap(g.longer) {
 		return way
 	}
-	y.longer = append(append(y.longer[:0], way...), way.end().Add(y.beyond))
-	return y.longer
+	g.longer = append(append(g.longer[:0], way...), way.end().Add(g.beyond))
+	return g.longer
 }
