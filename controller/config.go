@@ -27,9 +27,9 @@ type Config struct {
 	TurnRadius    float64 `key:"turn_radius" unit:"m" default:"0" min:"0" max:"1000" help:"The tightest turn of a car."`
 	WheelTrack    float64 `key:"wheel_track" unit:"m" default:"0" min:"0" max:"1000" help:"Distance between the left and right wheels. If set, v_max bounds each wheel."`
 	Reverse       bool    `key:"reverse" default:"false" help:"Whether a diff drive or a car may go backwards."`
-	Leash         float64 `key:"leash" unit:"m" default:"0" min:"0" max:"1e6" help:"How far the waypoint may get from the robot's odometry. 0: chosen from the limits with a drive or a path, else no limit."`
+	Leash         float64 `key:"leash" unit:"m" default:"0" min:"0" max:"1e6" help:"How far the waypoint may get from the robot's odometry. 0: chosen from the limits on a path, else no limit. A drive needs none."`
 	OdomTimeout   float64 `key:"odom_timeout" unit:"s" default:"0.5" min:"0.001" max:"3600" help:"A drive stops at once when its odometry is older than this."`
-	CmdVelStamped bool    `key:"cmd_vel_stamped" default:"false" fixed:"" help:"Publish cmd_vel as TwistStamped instead of Twist."`
+	CmdVelStamped bool    `key:"cmd_vel_stamped" default:"false" fixed:"" help:"Publish cmd_vel as TwistStamped instead of Twist. In ROS 2, unless it is given, cmd_vel has its subscribers' type."`
 	CmdVelIdle    string  `key:"cmd_vel_idle" default:"silent" choices:"silent,zero" help:"While not following. silent: after a second of zeros, send no more cmd_vel, so that others may drive. zero: keep sending."`
 	StartDisabled bool    `key:"start_disabled" default:"false" fixed:"" help:"Stand until the enable service is called."`
 
@@ -91,7 +91,7 @@ type ZonesConfig struct {
 
 // PathConfig concerns following a path instead of a target.
 type PathConfig struct {
-	File      string  `key:"file" fixed:"" help:"Follow the path in this text file: columns x, y, and optionally z and t."`
+	File      string  `key:"file" fixed:"" help:"Follow the path in this text file: columns x, y, and optionally z, t and a heading."`
 	Speed     float64 `key:"speed" unit:"m/s" default:"0" min:"0" help:"Cruising speed on a path without times. 0: as fast as the limits allow."`
 	Tolerance float64 `key:"tolerance" unit:"m" default:"0.05" min:"0.001" max:"1000" help:"How near the end of a path counts as arrived."`
 

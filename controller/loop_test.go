@@ -104,10 +104,14 @@ func eastward(p actuation.Pose) float64 { return p.Position.X }
 
 // sweep returns what a laser that sees 6 m all round makes of walls.
 func sweep(now float64, from r3.Vec, walls [][2]r3.Vec, beams []Beam) Scan {
-	const count, reach = 360, 6.0
+	return sweepOf(360, now, from, walls, beams)
+}
+
+func sweepOf(count int, now float64, from r3.Vec, walls [][2]r3.Vec, beams []Beam) Scan {
+	const reach = 6.0
 	beams = beams[:0]
 	for i := range count {
-		sin, cos := math.Sincos(2 * math.Pi * float64(i) / count)
+		sin, cos := math.Sincos(2 * math.Pi * float64(i) / float64(count))
 		ray, nearest := r3.Vec{X: cos, Y: sin}, reach
 		for _, wall := range walls {
 			along, offset := r3.Sub(wall[1], wall[0]), r3.Sub(wall[0], from)

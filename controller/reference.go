@@ -41,7 +41,7 @@ func led(result waypoint.Result, predicted r3.Vec) outcome {
 type targetReference struct {
 	target.Target
 	goal     waypoint.Goal
-	quarry   pilot.Quarry
+	current  pilot.TargetState
 	tethered bool
 }
 
@@ -94,21 +94,21 @@ func (t *targetReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcom
 
 func (t *targetReference) steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilot.Tick) outcome {
 	goal := t.aim(tick.Now)
-	t.quarry = pilot.Quarry{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
+	t.current = pilot.TargetState{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
 	o := outcome{newest: t.Newest(), predicted: goal.Aim.Subject(0).Position}
-	if t.quarry.Hidden {
-		o.predicted = t.quarry.Position
+	if t.current.Hidden {
+		o.predicted = t.current.Position
 	}
-	if o.NotFinite = !plane.Usable(o.predicted) || !plane.Usable(t.quarry.At(0)) || !plane.Usable(t.quarry.Velocity); o.NotFinite {
+	if o.NotFinite = !plane.Usable(o.predicted) || !plane.Usable(t.current.At(0)) || !plane.Usable(t.current.Velocity); o.NotFinite {
 		return o
 	}
 	if t.tethered {
 		balance := w.Solve(tick.Now, goal, w.Position, nil)
-		if t.quarry.Optimum, o.NotFinite = balance.Optimum, balance.NotFinite; o.NotFinite {
+		if t.current.Optimum, o.NotFinite = balance.Optimum, balance.NotFinite; o.NotFinite {
 			return o
 		}
 	}
-	o.Result = p.FollowTarget(tick, &t.quarry)
+	o.Result = p.FollowTarget(tick, &t.current)
 	return o
 }
 

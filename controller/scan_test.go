@@ -24,16 +24,16 @@ func (l *loop) clearance() float64 {
 
 func TestEveryFollowerGoesRoundAWall(t *testing.T) {
 	for _, drive := range followers {
-		for _, errand := range []string{"path", "target"} {
+		for _, mission := range []string{"path", "target"} {
 			l := newLoop(t, drive, sized)
-			if l.walls = [][2]r3.Vec{{{X: 4, Y: -1}, {X: 4, Y: 0.7}}}; errand == "path" {
+			if l.walls = [][2]r3.Vec{{{X: 4, Y: -1}, {X: 4, Y: 0.7}}}; mission == "path" {
 				l.send(line(0), line(8))
 			} else {
 				l.target = fixed(line(8))
 			}
 			l.run(25, l.in(Arrived))
 			if miss := apart(l.robot.Position, line(8)); miss > 0.1 || l.clearance() < 0.28 {
-				t.Errorf("%s after a %s: %v at %.2f, with %.2f m to the wall", drive, errand, l.last().State, l.robot.Position, l.clearance())
+				t.Errorf("%s after a %s: %v at %.2f, with %.2f m to the wall", drive, mission, l.last().State, l.robot.Position, l.clearance())
 			}
 		}
 	}

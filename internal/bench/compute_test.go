@@ -49,8 +49,35 @@ func measureCompute(b *testing.B, t *table) {
 	}
 
 	// Many short runs, as the mean of a long one includes the time that others had the processor.
-	tick := metrics(b, "./internal/bridge", "-bench=Tick/default", "-benchtime=1000x", "-count=101")
+	tick := metrics(b, "./internal/bridge", "-bench=Tick/(default|drive)$", "-benchtime=1000x", "-count=101")
 	took, allocations := time.Duration(tick("Tick/default", "ns/op")), tick("Tick/default", "allocs/op")
 	t.add("Whole default tick", micros(took), "", fmt.Sprint(allocations, " allocations"), "0; about 5 µs",
 		allocations == 0 && took.Round(time.Microsecond) <= 5*time.Microsecond)
+	driven, allocations := time.Duration(tick("Tick/drive", "ns/op")), tick("Tick/drive", "allocs/op")
+	t.add("Whole tick with a drive", micros(driven), "without "+micros(took), fmt.Sprintf("%.1f×, %g allocations", ratio(driven, took), allocations),
+		"≤ 10×; 0", allocations == 0 && ratio(driven, took) <= 10)
+}
+
+func measurePlanning(b *testing.B, t *table) {
+	b.Helper()
+	plan := metrics(b, "./controller/internal/horizon", "-bench=PlanAgainstGonum", "-benchtime=1x")
+	took := func(unit string) time.Duration { return time.Duration(plan("PlanAgainstGonum", unit)) }
+	ours, gonum := took("tracker-ns"), took("default-ns")
+	t.add("Tracking a plan", micros(ours), "gonum/optimize "+micros(gonum), fmt.Sprintf("%.0f× faster", ratio(gonum, ours)), "≥ 20×", ratio(gonum, ours) >= 20)
+	t.note("  beside Newton with our Hessian", micros(ours), micros(took("newton-ns")), ratio(ours, took("newton-ns")))
+	t.note("  that stops as early as ours", micros(ours), micros(took("loose-newton-ns")), ratio(ours, took("loose-newton-ns")))
+
+	path := metrics(b, "./controller", "-bench=ResendingAPath")
+	again, first := time.Duration(path("ResendingAPath", "ns/op")), time.Duration(path("ResendingAPath", "first-ns"))
+	t.note("A path of 10 km, sent again", micros(again), "at first "+micros(first), ratio(again, first))
+}
+
+func measureObstacles(b *testing.B, t *table) {
+	b.Helper()
+	slalom := metrics(b, "./controller", "-bench=Slalom", "-benchtime=1x")
+	figure := func(unit string) float64 { return slalom("Slalom", unit) }
+	worst, budget := time.Duration(figure("worst-tick-ns")), time.Duration(figure("budget-ns"))
+	t.atMost("Among obstacles, of a core", "", "", figure("core-%"), 2, "%")
+	t.atMost("  the worst tick in 10 km", micros(worst), "budget "+micros(budget), ratio(worst, budget), 1, "×")
+	t.atMost("  allocations after 100 m", "", "", figure("allocations"), 0, "")
 }

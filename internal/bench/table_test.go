@@ -50,6 +50,8 @@ func BenchmarkTable(b *testing.B) {
 		{"latency", measureLatency},
 		{"timer", measureTimer},
 		{"compute", measureCompute},
+		{"planning", measurePlanning},
+		{"obstacles", measureObstacles},
 		{"endurance", measureEndurance},
 	} {
 		b.Run(row.name, func(b *testing.B) { row.measure(b, t) })

@@ -59,10 +59,7 @@ func (c *Check) safest(wanted base.Twist, dt float64) (best base.Command, least 
 	steered := along.Twist
 	steered[base.Turn] = wanted[base.Turn]
 	best = c.Limits.Next(last, steered, dt)
-	// Steering takes grip from braking. This share is worth it, to keep a person in view.
-	const spared = 0.05
-	least = c.Intrusion(best)
-	if least == 0 || c.intoScene() == 0 && best.Twist.Speed() < along.Twist.Speed()+spared*c.Limits.Acceleration*dt {
+	if least = c.Intrusion(best); least == 0 || c.maySteer(best.Twist.Speed()-along.Twist.Speed(), dt) {
 		return best, least
 	}
 	for _, option := range [...]base.Command{along, c.Limits.Brake(last, 0, dt)} {
@@ -73,6 +70,17 @@ func (c *Check) safest(wanted base.Twist, dt float64) (best base.Command, least 
 		}
 	}
 	return best, least
+}
+
+// maySteer reports whether the stop that was last played is worth the speed that its steering
+// leaves unbraked. Braking alone does not avoid a passer-by, and the plan knows the way past.
+func (c *Check) maySteer(unbraked, dt float64) bool {
+	// Behind the person, keeping them in view is worth this share of the braking.
+	const spared = 0.05
+	if c.intoZones()+c.intoPoints() > 0 {
+		return false
+	}
+	return unbraked < spared*c.Limits.Acceleration*dt || !c.touchesPerson(0)
 }
 
 // easeIn softens the onset of braking that only caution calls for, as that is often a false alarm.
@@ -99,8 +107,8 @@ func (c *Check) intrusion(first base.Command, caution float64) float64 {
 		return 0
 	}
 	c.play(first)
-	depth := c.intoScene()
-	if c.Around.HasPerson && c.touchesPerson(caution) {
+	depth := c.intoZones() + c.intoPoints() + c.intoMovers()
+	if c.touchesPerson(caution) {
 		// Only braking lessens this. To swerve past them would be no way to treat a person.
 		depth += 1 + first.Twist.Speed()
 	}

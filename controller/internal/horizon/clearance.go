@@ -16,7 +16,7 @@ var (
 	// willing to take any gap that the navigator finds.
 	roomy, tight = barrier{penalty{60, 0}, 0.18}, barrier{penalty{10000, 0.1}, 0.05}
 	// What moves gets a wide, soft berth that grows with its speed, as it may turn, and a firm one.
-	moverWide, moverNear = barrier{penalty{15, 0}, 0.55}, barrier{penalty{700, 0.2}, 0.35}
+	moverWide, moverNear = barrier{penalty{17, 0}, 0.55}, barrier{penalty{700, 0.2}, 0.35}
 	looming              = barrier{penalty{300, 0}, 0.3}
 	berth                = barrier{penalty{2000, 0.2}, 0.25}
 	zoneEdge             = penalty{2000, 0.2}

@@ -241,3 +241,14 @@ func TestTheCheckAloneStopsShortAndLetsTheRobotLeave(t *testing.T) {
 		}
 	}
 }
+
+func TestBrakingForAPasserByKeepsThePlansSwerve(t *testing.T) {
+	s := newScene(base.Differential{}, 1.2)
+	s.Start.Command.Twist[base.Turn] = 0.6
+	s.Around.Movers = []obstacles.Disc{{Center: plane.Vec{X: 1.2, Y: -0.3}, Velocity: plane.Vec{X: -1.2}, Radius: 0.2}}
+	check := Check{Start: &s.Start, Responses: &s.Responses, Limits: &s.Limits, Around: s.Around, Period: 0.02}
+	command, braked := check.Pass(base.Twist{base.Forward: 1.2, base.Turn: 0.65}, check.Period)
+	if !braked || command.Twist[base.Forward] >= 1.2 || command.Twist[base.Turn] < 0.65-1e-9 {
+		t.Errorf("braked %v, with %v", braked, command.Twist)
+	}
+}

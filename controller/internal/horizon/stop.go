@@ -66,9 +66,6 @@ func lack(gap, initial, skin float64) float64 {
 	return max(0, min(skin, initial)-gap-rounding)
 }
 
-// intoScene returns how far the stop goes into everything but the person.
-func (c *Check) intoScene() float64 { return c.intoZones() + c.intoPoints() + c.intoMovers() }
-
 func (c *Check) intoZones() (depth float64) {
 	start := c.stop[0].position
 	for _, circle := range c.Around.Zones.KeepOuts {
@@ -154,6 +151,9 @@ func braked(position, velocity plane.Vec, braking, seconds float64) plane.Vec {
 }
 
 func (c *Check) touchesPerson(caution float64) bool {
+	if !c.Around.HasPerson {
+		return false
+	}
 	person := &c.Around.Person
 	seen, braking := person.Position.Along(person.Velocity, -person.Unseen), person.Braking
 	if person.Velocity.Dot(person.Position.Sub(c.stop[0].position)) < 0 {

@@ -29,7 +29,7 @@ const (
 	stranded       // a car that has come to rest beside the end
 )
 
-// Replan notes that the path is another, for a robot that may be on the same errand.
+// Replan notes that the path is another, for a robot that may be on the same mission.
 func (p *Pilot) Replan() { p.along = along{} }
 
 // FollowPath drives along a path, and ends it on arrival.

@@ -93,11 +93,11 @@ type Pilot struct {
 	line   []r3.Vec
 	query  []plane.Vec
 
-	errand
+	mission
 }
 
-// errand is what lasts as long as the robot is after one thing.
-type errand struct {
+// mission is what lasts as long as the robot is after one thing.
+type mission struct {
 	rest      rest
 	stall     stall
 	backwards bool
@@ -144,9 +144,9 @@ func (p *Pilot) Forget() {
 	p.Abandon()
 }
 
-// Abandon ends the errand. The plan goes on, so that the next one takes over at speed.
+// Abandon ends the mission. The plan goes on, so that the next one takes over at speed.
 func (p *Pilot) Abandon() {
-	p.errand = errand{backwards: p.backwards && p.command.Twist[base.Forward] < 0}
+	p.mission = mission{backwards: p.backwards && p.command.Twist[base.Forward] < 0}
 	p.senses.navigator.Reset()
 }
 

@@ -24,8 +24,8 @@ type behind struct {
 	guessed bool
 }
 
-// Quarry is a target as one tick sees it.
-type Quarry struct {
+// TargetState is a target as one tick sees it.
+type TargetState struct {
 	target.Forecast
 	// Hidden says that samples have paused.
 	Hidden bool
@@ -35,7 +35,7 @@ type Quarry struct {
 
 // chase is the tick's view of a target.
 type chase struct {
-	*Quarry
+	*TargetState
 	// person is the target at the plan's start, and goal the same with the offset.
 	person, goal actuation.Point
 	standoff     float64
@@ -45,9 +45,9 @@ type chase struct {
 }
 
 // FollowTarget drives after a target.
-func (p *Pilot) FollowTarget(tick *Tick, quarry *Quarry) Result {
+func (p *Pilot) FollowTarget(tick *Tick, seen *TargetState) Result {
 	p.predict(tick)
-	c := p.sight(tick, quarry)
+	c := p.sight(tick, seen)
 	var task horizon.Task
 	var advice obstacles.Advice
 	var short float64
@@ -67,11 +67,11 @@ func (p *Pilot) FollowTarget(tick *Tick, quarry *Quarry) Result {
 }
 
 // sight works out where the target and the goal are.
-func (p *Pilot) sight(tick *Tick, q *Quarry) chase {
+func (p *Pilot) sight(tick *Tick, q *TargetState) chase {
 	// A robot rests within path.tolerance, so many times the noise, and this share of its distance.
 	const noises, share = 2.5, 0.05
 	s := &p.settings
-	c := chase{Quarry: q, standoff: s.Standoff, tolerance: s.Tolerance + noises*q.Noise + share*s.nominal()}
+	c := chase{TargetState: q, standoff: s.Standoff, tolerance: s.Tolerance + noises*q.Noise + share*s.nominal()}
 	switch {
 	case q.Hidden:
 		q.Freeze(q.Position)
