@@ -30,6 +30,13 @@ func (s *Scenario) Contest() ([]Entry, error) {
 		return nil, err
 	}
 	entries := []Entry{{"wayahead", "defaults", ours}}
+	if s.Target != nil {
+		// The peers never stretch the gap, so this is the like of them.
+		rigid := s.Config
+		rigid.TargetBraking = 0
+		result, _ := s.Repeat(func() (Follower, error) { return s.NewWayahead(rigid) }) // As valid as before.
+		entries = append(entries, Entry{"wayahead", "target_braking 0", result})
+	}
 	for _, rival := range s.rivals() {
 		values := s.tune(rival, ours.Seconds)
 		described := make([]string, len(values))
