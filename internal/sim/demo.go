@@ -139,10 +139,13 @@ func (s *Scenario) figures() []figure {
 		// Off its line is where a robot should be, with something in the way.
 		figures[0].label = ""
 		figures = append(figures, figure{"clearance", "Least clearance", func(r Result) string {
-			if room := min(r.Clearance, r.Passing); room > 0 {
-				return centimetres(room)
+			switch {
+			case r.Clearance == 0 || r.Bumps > 0:
+				return "contact"
+			case r.Passing == 0:
+				return "walked into"
 			}
-			return "contact"
+			return centimetres(min(r.Clearance, r.Passing))
 		}})
 	}
 	return append(figures,
