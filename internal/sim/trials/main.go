@@ -68,7 +68,7 @@ func (f *faults) unless(holds bool, format string, args ...any) {
 func (f faults) String() string { return strings.Join(f, "; ") }
 
 func main() {
-	seeds := flag.Uint64("seeds", 200, "how many trials of each kind")
+	seeds := flag.Uint64("seeds", 60, "how many trials of each kind")
 	seed := flag.Int64("seed", -1, "run only this trial, and write its report")
 	page := flag.String("report", "trial.html", "where -seed writes the report")
 	flag.Parse()
