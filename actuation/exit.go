@@ -94,4 +94,3 @@ func (z *Zones) depth(from, direction r3.Vec) float64 {
 	}
 	return depth
 }
-

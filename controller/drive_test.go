@@ -18,7 +18,7 @@ func TestEveryMethodDrives(t *testing.T) {
 		lap := trace(eight, 2*math.Pi, 300)
 		l.robot.Yaw = math.Pi / 4
 		l.send(lap...)
-		l.run(40, l.in(Arrived))
+		l.run(40, l.arrived)
 		if off := l.most(func(p actuation.Pose) float64 { return offPath(lap, p.Position) }); l.last().State != Arrived || off > 0.1 {
 			t.Errorf("%s: %v, after straying %.3f m", method, l.last().State, off)
 		}
@@ -79,7 +79,7 @@ func TestABaseThatClimbsFollowsInThreeDimensions(t *testing.T) {
 	l := newLoop(t, "holonomic", func(c *Config) { c.Dims = 3 })
 	path := []r3.Vec{{}, {Z: 2}, {X: 2, Z: 2}, {X: 2, Y: 2, Z: 1}}
 	l.send(path...)
-	l.run(20, l.in(Arrived))
+	l.run(20, l.arrived)
 	if off := l.most(func(p actuation.Pose) float64 { return offPath(path, p.Position) }); l.last().State != Arrived || off > 0.1 {
 		t.Errorf("on a path: %v at %v, after straying %.2f m", l.last().State, l.robot.Position, off)
 	}
@@ -99,7 +99,7 @@ func TestADriveKeepsASchedule(t *testing.T) {
 			path = append(path, PathPoint{Stamp: at(1 + float64(i)/2), Position: point})
 		}
 		l.sendPath(path)
-		l.run(15, l.in(Arrived))
+		l.run(15, l.arrived)
 		for _, when := range []float64{3.5, 7, 10.5} {
 			if late := apart(l.track[int(when/loopStep)].Position, pausing(when-1)); late > 0.05 {
 				t.Errorf("%s: %.2f m off the schedule at %v s", drive, late, when)
@@ -117,7 +117,7 @@ func TestTheFinalHeadingTurnsWithThePathsFrame(t *testing.T) {
 			l := newLoop(t, drive, func(c *Config) { c.Path.FinalHeading = wanted })
 			l.PlacePath(r3.NewRotation(0.5, r3.Vec{Z: 1}), r3.Vec{})
 			l.sendPath([]PathPoint{{}, {Position: line(2), Yaw: -2, HasYaw: true}})
-			l.run(15, l.in(Arrived))
+			l.run(15, l.arrived)
 			if l.last().State != Arrived || math.Abs(plane.Wrap(l.robot.Yaw-yaw)) > 0.05 {
 				t.Errorf("%s, final_heading %v: %v with a yaw of %.2f", drive, wanted, l.last().State, l.robot.Yaw)
 			}
@@ -129,7 +129,7 @@ func TestAPathThatBeginsBehindIsDrivenWhole(t *testing.T) {
 	for _, drive := range drives {
 		l := newLoop(t, drive, defaults)
 		l.send(line(-3), r3.Vec{X: -3, Y: 4}, r3.Vec{X: 1, Y: 4})
-		l.run(40, l.in(Arrived))
+		l.run(40, l.arrived)
 		if nearest := -l.most(func(p actuation.Pose) float64 { return -apart(p.Position, line(-3)) }); l.last().State != Arrived || nearest > 0.5+2*l.config.TurnRadius {
 			t.Errorf("%s: %v at %v, and came within %.1f m of the start", drive, l.last().State, l.robot.Position, nearest)
 		}

@@ -73,9 +73,7 @@ func (l *loop) obey(out Output) {
 	l.robot = l.robot.Ahead(loopStep)
 }
 
-func (l *loop) in(state State) func() bool {
-	return func() bool { return len(l.outputs) > 0 && l.last().State == state }
-}
+func (l *loop) arrived() bool { return len(l.outputs) > 0 && l.last().State == Arrived }
 
 func (l *loop) beyond(x float64) func() bool { return func() bool { return l.robot.Position.X > x } }
 

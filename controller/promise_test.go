@@ -54,12 +54,12 @@ func TestAnEndThatZonesBarIsBlockedUntilTheyGo(t *testing.T) {
 		} {
 			l := newLoop(t, drive, func(c *Config) { c.Zones = zones })
 			l.send(line(0), line(9))
-			l.run(30, l.in(Arrived))
+			l.run(30, l.arrived)
 			if stats := l.Stats(); stats.State != Blocked || stats.Blockage == "" {
 				t.Errorf("%s, %s: %v (%q) at %v", drive, name, stats.State, stats.Blockage, l.robot.Position)
 			}
 			l.change(func(c *Config) { c.Zones.Fence, c.Zones.KeepOut = nil, nil })
-			l.run(30, l.in(Arrived))
+			l.run(30, l.arrived)
 			if stats := l.Stats(); stats.State != Arrived || stats.Blockage != "" {
 				t.Errorf("%s, without the %s: %v (%q) at %v", drive, name, stats.State, stats.Blockage, l.robot.Position)
 			}
@@ -74,7 +74,7 @@ func TestAReplanBesideTheRobotGoesOnFromThere(t *testing.T) {
 		l.run(20, l.beyond(12))
 		l.track = nil
 		l.send(r3.Vec{Y: 1.2}, r3.Vec{X: 15, Y: 1.2}, line(20))
-		l.run(20, l.in(Arrived))
+		l.run(20, l.arrived)
 		if back := 12 + l.most(func(p actuation.Pose) float64 { return -p.Position.X }); back > 0.1 || l.last().State != Arrived {
 			t.Errorf("%s: went %.1f m back, and is %v", drive, back, l.last().State)
 		}
@@ -95,7 +95,7 @@ func TestARobotMovedByHandGoesOnFromThere(t *testing.T) {
 			if left, want := l.Stats().PathLeft, 16-moved.X-moved.Y; math.Abs(left-want) > 0.4 {
 				t.Errorf("%s at %v: %.1f m are left, want %.1f", drive, moved, left, want)
 			}
-			l.run(30, l.in(Arrived))
+			l.run(30, l.arrived)
 			if back := l.most(func(p actuation.Pose) float64 { return moved.X + moved.Y - p.Position.X - p.Position.Y }); back > 0.1 || l.last().State != Arrived {
 				t.Errorf("%s at %v: went %.1f m back, and is %v", drive, moved, back, l.last().State)
 			}

@@ -31,7 +31,7 @@ func TestEveryFollowerGoesRoundAWall(t *testing.T) {
 			} else {
 				l.target = fixed(line(8))
 			}
-			l.run(25, l.in(Arrived))
+			l.run(25, l.arrived)
 			if miss := apart(l.robot.Position, line(8)); miss > 0.1 || l.clearance() < 0.28 {
 				t.Errorf("%s after a %s: %v at %.2f, with %.2f m to the wall", drive, mission, l.last().State, l.robot.Position, l.clearance())
 			}
@@ -54,7 +54,7 @@ func TestAShutRoomBlocksUntilItOpens(t *testing.T) {
 			t.Errorf("%s: %v (%q) at %v, seeing %d points", drive, stats.State, stats.Blockage, l.robot.Position, len(view.Obstacles))
 		}
 		l.walls = l.walls[1:]
-		l.run(15, l.in(Arrived))
+		l.run(15, l.arrived)
 		expect(t, drive+"'s state once it is open", l.last().State, Arrived)
 	}
 }

@@ -13,6 +13,20 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
+func mustKeep(t *rapid.T, l *Limits, last, next Command, dt float64) {
+	const slop = 1e-6
+	speed, turn := next.Twist.Speed(), math.Abs(next.Twist[Turn])
+	if speed+turn*l.WheelTrack/2 > l.Speed+slop || turn > l.TurnRate+slop || next.Rate.Speed() > l.Acceleration+slop ||
+		math.Abs(next.Rate[Turn]) > l.TurnAcceleration+slop || turn*l.Model.TurnRadius() > speed+slop || speed*turn > l.Acceleration ||
+		!l.Model.Reverses() && next.Twist[Forward] < 0 {
+		t.Fatalf("%+v after %+v", next, last)
+	}
+	// Jerk gives way to the limits that turning shares with it.
+	if jerk := r3.Norm(r3.Sub(next.Rate.Linear(), last.Rate.Linear())) / dt; jerk > l.Jerk+slop && turn+math.Abs(last.Twist[Turn]) == 0 && !Slides(l.Model) {
+		t.Fatalf("a jerk of %v to %+v after %+v", jerk, next, last)
+	}
+}
+
 func TestWhateverIsWantedKeepsTheLimitsAndBrakingEnds(t *testing.T) {
 	testenv.Property(t, func(t *rapid.T) {
 		within := func(label string, low, high float64) float64 { return rapid.Float64Range(low, high).Draw(t, label) }
@@ -22,18 +36,9 @@ func TestWhateverIsWantedKeepsTheLimitsAndBrakingEnds(t *testing.T) {
 			Jerk: rapid.SampledFrom([]float64{Boundless, 2, 10}).Draw(t, "j"), WheelTrack: rapid.SampledFrom([]float64{0, 0.4}).Draw(t, "track"),
 		}
 		var last Command
-		const dt, slop = 0.02, 1e-6
+		const dt = 0.02
 		accept := func(next Command) {
-			speed, turn := next.Twist.Speed(), math.Abs(next.Twist[Turn])
-			if speed+turn*l.WheelTrack/2 > l.Speed+slop || turn > l.TurnRate+slop || next.Rate.Speed() > l.Acceleration+slop ||
-				math.Abs(next.Rate[Turn]) > l.TurnAcceleration+slop || turn*l.Model.TurnRadius() > speed+slop || speed*turn > l.Acceleration ||
-				!l.Model.Reverses() && next.Twist[Forward] < 0 {
-				t.Fatalf("%+v after %+v", next, last)
-			}
-			// Jerk gives way to the limits that turning shares with it.
-			if jerk := r3.Norm(r3.Sub(next.Rate.Linear(), last.Rate.Linear())) / dt; jerk > l.Jerk+slop && turn+math.Abs(last.Twist[Turn]) == 0 && !Slides(l.Model) {
-				t.Fatalf("a jerk of %v to %+v after %+v", jerk, next, last)
-			}
+			mustKeep(t, &l, last, next, dt)
 			last = next
 		}
 		steers := rapid.Bool().Draw(t, "steers")

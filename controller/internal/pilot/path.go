@@ -125,9 +125,10 @@ func (p *Pilot) surveyPath(tick *Tick, path *route.Path) obstacles.Advice {
 	if p.query = p.query[:0]; off && (!p.detouring || !path.Begun()) {
 		p.query = append(p.query, p.problem.Start.Position)
 	} else {
-		from, off = 0, false
+		from = 0
 	}
-	ends, to := false, max(sight, p.reach())
+	var ends bool
+	to := max(sight, p.reach())
 	// To get round a large keep-out, it must see the far side.
 	for spacing := step * to / sight; ; from, to, spacing = to, 4*to, 8*spacing {
 		p.line, ends = path.Ahead(p.line[:0], from, to, spacing)
