@@ -31,7 +31,8 @@ class Drive : public Plugin {
   }
 
   std::string Unconnected() const override {
-    return commands_.getNumPublishers() == 0 ? commands_.getTopic() : Unheard(odometry_);
+    if (commands_.getNumPublishers() == 0) return commands_.getTopic();
+    return Unheard(odometry_).empty() ? Unheard(transforms_) : Unheard(odometry_);
   }
 
   // Makes a command the current one, if it has arrived on cmd_vel.

@@ -2,6 +2,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <utility>
 #include <vector>
 
 #include <gazebo/sensors/RaySensor.hh>
@@ -55,7 +57,7 @@ class Laser : public Plugin {
     ros::NodeHandle node(parameters.Namespace(""));
     scans_ = node.advertise<sensor_msgs::LaserScan>(parameters.Text("topicName"), 10);
     mount_ = node.advertise<tf2_msgs::TFMessage>("/tf_static", 1, /*latch=*/true);
-    mount_.publish(Transform({}, link->GetName(), frame_, sensor_->Pose()));
+    pending_mount_ = Transform({}, link->GetName(), frame_, sensor_->Pose());
   }
 
   // A robot that does not look at its scans is allowed to drive.
@@ -63,6 +65,8 @@ class Laser : public Plugin {
   void Reset() override { timer_.Reset(); }
 
   void Update(ros::Time now) override {
+    // Not before the peers are connected: one that connects just as a latched message goes out may miss it.
+    if (pending_mount_) mount_.publish(*std::exchange(pending_mount_, std::nullopt));
     if (!timer_.Due(now) || scans_.getNumSubscribers() == 0) return;
     sensor_->Update(/*force=*/true);
     std::vector<double> ranges;
@@ -84,4 +88,5 @@ class Laser : public Plugin {
   std::string frame_;
   Timer timer_;
   ros::Publisher scans_, mount_;
+  std::optional<tf2_msgs::TFMessage> pending_mount_;
 };

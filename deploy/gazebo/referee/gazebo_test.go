@@ -36,9 +36,14 @@ func inBARN(t *testing.T, arguments ...string) *exec.Cmd {
 }
 
 func TestFollowingInGazebo(t *testing.T) {
-	for _, scene := range []string{"launch", "door"} {
+	for _, scene := range []string{"launch", "standoff", "stop", "door"} {
 		t.Run(scene, func(t *testing.T) { t.Log("\n" + testenv.Run(t, inGazebo(t, scene))) })
 	}
+}
+
+// The straight line is barred in each of these worlds.
+func TestAFewOfBARNsWorlds(t *testing.T) {
+	t.Log("\n" + testenv.Run(t, inBARN(t, "barn:0,120,240,294")))
 }
 
 func TestARobotWithoutItsLaserCollides(t *testing.T) {
