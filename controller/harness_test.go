@@ -28,7 +28,7 @@ type rig struct {
 	*Controller
 	t       failer
 	outputs []Output
-	// mayJump excuses the waypoint from continuity, where odometry can reseat it.
+	// mayJump excuses the waypoint from continuity, where odometry can put it back on the robot.
 	mayJump bool
 	// former holds the widest limits from before any change, which may hold for a while.
 	former Config

@@ -35,12 +35,12 @@ const (
 	astray = 100
 )
 
-// filterBank runs filters of every habit and memory on the same samples, and
+// filterBank runs filters of every model and memory on the same samples, and
 // blends them. A vehicle often holds its speed while it steers, or the reverse,
-// so there is one vote for the motion along its path and one for that across.
+// so there is one weighting for the motion along its path and one for that across.
 type filterBank struct {
 	filters       [bankSize]motionFilter
-	along, across vote
+	along, across weighting
 
 	// Filters are judged on what they believed a while ago. Noise that wanders
 	// looks like motion from one sample to the next, but not over the horizon.
@@ -62,18 +62,18 @@ type filterBank struct {
 func (b *filterBank) start(s sighting) {
 	*b = filterBank{blend: kinematics{position: s.position}, stamp: s.stamp, forecastStamp: s.stamp, samples: 1, first: s.position}
 	for i := range bankSize {
-		b.filters[i] = newMotionFilter(habitOf(i), s.position)
+		b.filters[i] = newMotionFilter(modelOf(i), s.position)
 		b.forecasts[i] = b.blend
 	}
 	b.along.open()
 	b.across.open()
 }
 
-func habitOf(filter int) habit {
+func modelOf(filter int) motionModel {
 	if filter >= bankSize-swayers {
 		return swaying
 	}
-	return [...]habit{cruising, turning, standing}[filter/memories]
+	return [...]motionModel{cruising, turning, standing}[filter/memories]
 }
 
 // shift moves every belief, as if the target had always been that far off.
@@ -114,7 +114,7 @@ func (b *filterBank) observe(s sighting) {
 	}
 }
 
-// judge votes on how well each filter foresaw a sample, and returns their squared errors.
+// judge scores how well each filter foresaw a sample, and returns their squared errors.
 func (b *filterBank) judge(s sighting, elapsed, horizon float64) (misses [bankSize]float64) {
 	var along, across [bankSize]float64
 	ahead := s.stamp.Sub(b.forecastStamp).Seconds()
@@ -129,8 +129,8 @@ func (b *filterBank) judge(s sighting, elapsed, horizon float64) (misses [bankSi
 	// their share of the horizon to the power ¾.
 	root := math.Sqrt(min(1, b.period/horizon))
 	evidence := root * math.Sqrt(root)
-	b.along.count(ballot{&along, b.samples, elapsed, evidence})
-	b.across.count(ballot{&across, b.samples, elapsed, evidence})
+	b.along.update(residuals{&along, b.samples, elapsed, evidence})
+	b.across.update(residuals{&across, b.samples, elapsed, evidence})
 	return misses
 }
 
@@ -163,7 +163,7 @@ func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 	return agilities
 }
 
-// mix blends the filters by both votes.
+// mix blends the filters by both weightings.
 func (b *filterBank) mix(sample r3.Vec) {
 	along, across := b.weigh(&b.along, sample), b.weigh(&b.across, sample)
 	if squared := r3.Norm2(across.velocity); squared > negligibleVariance {
@@ -182,7 +182,7 @@ func (b *filterBank) mix(sample r3.Vec) {
 
 // weigh returns the filters' weighted mean. Its position is taken from the
 // sample, so that it stays small on any map.
-func (b *filterBank) weigh(v *vote, sample r3.Vec) kinematics {
+func (b *filterBank) weigh(v *weighting, sample r3.Vec) kinematics {
 	// Two passes, so that each one's sums fit the registers.
 	var position, velocity, acceleration, jerk r3.Vec
 	for i := range bankSize {

@@ -22,14 +22,14 @@ func (k *kinematics) motion(stamp timing.Time) Motion {
 	return Motion{stamp, [...]r3.Vec{k.position, k.velocity, r3.Scale(0.5, k.acceleration), r3.Scale(1.0/6, k.jerk), {}}}
 }
 
-// habit is what a filter expects of the target.
-type habit int
+// motionModel is what a filter expects of the target.
+type motionModel int
 
 const (
-	standing habit = iota // it stays where it is, or drifts
-	cruising              // it keeps its velocity: an acceleration soon fades
-	turning               // it keeps its acceleration, which turns as its path does
-	swaying               // its acceleration changes smoothly, to and fro
+	standing motionModel = iota // it stays where it is, or drifts
+	cruising                    // it keeps its velocity: an acceleration soon fades
+	turning                     // it keeps its acceleration, which turns as its path does
+	swaying                     // its acceleration changes smoothly, to and fro
 )
 
 const (
@@ -47,28 +47,28 @@ const (
 // in units of a sample's variance, which therefore need not be known.
 type covariance struct{ pp, pv, pa, vv, va, aa float64 }
 
-// motionFilter is a Kalman filter with one habit. It has a single gain for all
+// motionFilter is a Kalman filter with one model. It has a single gain for all
 // axes, so that it has no preferred direction.
 type motionFilter struct {
 	kinematics
-	habit      habit
+	model      motionModel
 	covariance covariance
 	// jerkCovariance is used only by a swaying filter.
 	jerkCovariance jerkCovariance
 }
 
-func newMotionFilter(habit habit, position r3.Vec) motionFilter {
-	f := motionFilter{kinematics: kinematics{position: position}, habit: habit, covariance: covariance{pp: 1}}
-	if habit != standing {
+func newMotionFilter(model motionModel, position r3.Vec) motionFilter {
+	f := motionFilter{kinematics: kinematics{position: position}, model: model, covariance: covariance{pp: 1}}
+	if model != standing {
 		f.covariance.vv, f.covariance.aa, f.jerkCovariance.jj = unknownVariance, unknownVariance, unknownVariance
 	}
 	return f
 }
 
-// adopt takes over as much of another estimate as the filter's habit allows.
+// adopt takes over as much of another estimate as the filter's model allows.
 func (f *motionFilter) adopt(k *kinematics) {
 	f.kinematics = kinematics{position: k.position}
-	switch f.habit {
+	switch f.model {
 	case standing:
 		f.covariance.pp = 1
 	case cruising, swaying:
@@ -82,16 +82,16 @@ func (f *motionFilter) adopt(k *kinematics) {
 // apart, and agility is one over the square of the filter's memory in seconds.
 func (f *motionFilter) predict(h, period, agility float64) {
 	c := &f.covariance
-	if f.habit == standing {
+	if f.model == standing {
 		c.pp += period * h * agility
 		return
 	}
-	if f.habit == swaying {
+	if f.model == swaying {
 		f.predictSway(h, period, agility)
 		return
 	}
 	half, kept := h*h*0.5, 1.0
-	if f.habit == cruising {
+	if f.model == cruising {
 		kept = 1 / (1 + accelerationFade*h)
 	}
 	f.position = f.after(h)
@@ -115,7 +115,7 @@ func (f *motionFilter) correct(position r3.Vec) float64 {
 	c := &f.covariance
 	surprise := r3.Sub(position, f.position)
 	inverse := 1 / (math.Abs(c.pp) + 1)
-	if f.habit == swaying {
+	if f.model == swaying {
 		f.correctJerk(surprise, inverse)
 	}
 	kp, kv, ka := 1-inverse, c.pv*inverse, c.pa*inverse

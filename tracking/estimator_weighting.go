@@ -14,56 +14,56 @@ const (
 	levelRate = 0.035
 )
 
-// vote weighs the filters of a bank by their errors in predicting samples that
+// weighting weighs the filters of a bank by their errors in predicting samples that
 // they had not yet seen. It is Bayes' rule for a target that changes its ways.
-type vote struct {
+type weighting struct {
 	weight     [bankSize]float64 // sums to 1
 	reputation [bankSize]float64 // sums to 1
 	level      float64           // the usual squared error of the filters that have weight
 }
 
-// open starts the vote. A swaying filter rings after a manoeuvre, so it has to earn its weight.
-func (v *vote) open() {
+// open starts the weighting. A swaying filter rings after a manoeuvre, so it has to earn its weight.
+func (w *weighting) open() {
 	const swayerShare = 0.25
 	for i := range bankSize {
-		v.weight[i] = 1 / (bankSize - swayers*(1-swayerShare))
-		if habitOf(i) == swaying {
-			v.weight[i] *= swayerShare
+		w.weight[i] = 1 / (bankSize - swayers*(1-swayerShare))
+		if modelOf(i) == swaying {
+			w.weight[i] *= swayerShare
 		}
 	}
-	v.reputation = v.weight
+	w.reputation = w.weight
 }
 
-// ballot is the filters' squared errors at one sample, and how much they count.
-type ballot struct {
+// residuals are the filters' squared errors at one sample, and how much they count.
+type residuals struct {
 	errors   *[bankSize]float64
 	samples  int     // errors so far, this one included
 	elapsed  float64 // seconds since the sample before
 	evidence float64 // 1 for errors that owe nothing to the ones before
 }
 
-func (v *vote) count(b ballot) {
+func (w *weighting) update(r residuals) {
 	mean := negligibleVariance
-	for i, squared := range b.errors {
-		mean += v.weight[i] * squared
+	for i, squared := range r.errors {
+		mean += w.weight[i] * squared
 	}
-	v.level += learningRate(levelRate, b.samples) * (mean - v.level)
+	w.level += learningRate(levelRate, r.samples) * (mean - w.level)
 
 	// Faster samples each change less, though more in a second, as they also tell more.
-	pace := min(math.Sqrt(10*b.elapsed), 10)
-	dealt, scale, sum := switchShare*pace, b.evidence/(4*v.level), 0.0
-	for i, squared := range b.errors {
-		prior := (1-dealt)*v.weight[i] + dealt*((1-evenShare)*v.reputation[i]+evenShare/bankSize)
-		// A likelihood with heavy tails: no single sample decides the vote.
+	pace := min(math.Sqrt(10*r.elapsed), 10)
+	dealt, scale, sum := switchShare*pace, r.evidence/(4*w.level), 0.0
+	for i, squared := range r.errors {
+		prior := (1-dealt)*w.weight[i] + dealt*((1-evenShare)*w.reputation[i]+evenShare/bankSize)
+		// A likelihood with heavy tails: no single sample decides the weighting.
 		spread := 1 + scale*squared
 		spread *= spread
-		v.weight[i] = prior / (spread * spread)
-		sum += v.weight[i]
+		w.weight[i] = prior / (spread * spread)
+		sum += w.weight[i]
 	}
 	normal := 1 / sum
 	for i := range bankSize {
-		v.weight[i] *= normal
-		v.reputation[i] += reputationRate * pace * (v.weight[i] - v.reputation[i])
+		w.weight[i] *= normal
+		w.reputation[i] += reputationRate * pace * (w.weight[i] - w.reputation[i])
 	}
 }
 
