@@ -4,7 +4,6 @@ import socket
 import pytest
 from rig import Graph
 
-
 DOMAINS = itertools.cycle(range(1, 100))
 
 
