@@ -40,6 +40,8 @@ linters:
   exclusions:
     presets:
       - std-error-handling # unchecked Close, Remove and printing
+    rules:
+      - {path: internal/ros2/, text: dupSubExpr, linters: [gocritic]} # cgo's own "0 == 0"
 
 formatters:
   enable:

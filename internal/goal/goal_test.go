@@ -53,8 +53,8 @@ func (w *world) input(role bridge.Role, m msgs.Message) bridge.Input {
 
 func (w *world) header(frame string) msgs.Header { return msgs.Header{Stamp: w.time, Frame: frame} }
 
-func at(x, y float64) msgs.Pose {
-	return msgs.Pose{Position: r3.Vec{X: x, Y: y}, Orientation: msgs.Yaw(0)}
+func at(x float64) msgs.Pose {
+	return msgs.Pose{Position: r3.Vec{X: x}, Orientation: msgs.Yaw(0)}
 }
 
 func (w *world) run(duration time.Duration) {
@@ -100,14 +100,14 @@ func (w *world) follow(frame string, from, to float64) *Goal {
 	for i := range 41 {
 		// Stamps like these would make a schedule that is over at once.
 		stamp := msgs.Header{Stamp: w.time + timing.Time(i)*1000}
-		path.Poses = append(path.Poses, msgs.PoseStamped{Header: stamp, Pose: at(from+(to-from)*float64(i)/40, 0)})
+		path.Poses = append(path.Poses, msgs.PoseStamped{Header: stamp, Pose: at(from + (to-from)*float64(i)/40)})
 	}
 	return w.FollowPath(ReadPath(msgs.CDR, msgs.CDR.Encode(&path)), w.time)
 }
 
 func (w *world) show(topic, frame string, x float64) {
 	w.each = func() {
-		w.Sight(topic, w.input(bridge.Target, &msgs.PoseStamped{Header: w.header(frame), Pose: at(x, 0)}))
+		w.Sight(topic, w.input(bridge.Target, &msgs.PoseStamped{Header: w.header(frame), Pose: at(x)}))
 	}
 }
 
@@ -249,7 +249,7 @@ func TestAnObjectIsNotLostBeforeItsFirstTickNorByAReset(t *testing.T) {
 func TestAFrameIsFollowedAndTheSettingsOwnComesBack(t *testing.T) {
 	w := newWorld(t, "target_frame=home")
 	w.bridge.Handle(w.input(bridge.TFStatic, &msgs.TFMessage{Transforms: []msgs.TransformStamped{
-		{Header: w.header("odom"), Child: "home", Transform: at(5, 0)}, {Header: w.header("odom"), Child: "cart", Transform: at(2, 0)},
+		{Header: w.header("odom"), Child: "home", Transform: at(5)}, {Header: w.header("odom"), Child: "cart", Transform: at(2)},
 	}}))
 	g := w.FollowObject(Object{Frame: "cart", Topic: "/ignored"}, w.time)
 	w.run(8 * time.Second)
