@@ -13,7 +13,7 @@ var seeds = map[string]uint64{"follow": 60, "path": 60, "zones": 40, "rooms": 15
 
 // shortfalls is how many of those may miss their kind's own bounds. docs/simulator.md says how
 // they miss. Lower these as the controller gets better.
-var shortfalls = map[string]int{"follow": 8, "crowd": 1}
+var shortfalls = map[string]int{"follow": 5, "crowd": 1}
 
 func TestTrials(t *testing.T) {
 	for _, k := range kinds {
