@@ -119,9 +119,7 @@ func TestTheWaypointWaitsForARobotThatIsStuckOrSlow(t *testing.T) {
 					t.Fatalf("%s, grip %v: the waypoint is %.2f m ahead at %v s", s.Name, grip, ahead, out.Time)
 				}
 			}
-			// Wheels that spin freely are at full speed when they grip again; see docs/simulator.md.
-			within := map[float64]float64{0: 0.35, 0.3: 0.15}[grip]
-			if trip.End().Error > 0.15 || s.Path != nil && (!trip.Finished || trip.Worst > within) {
+			if trip.End().Error > 0.15 || s.Path != nil && (!trip.Finished || trip.Worst > 0.15) {
 				t.Errorf("%s, grip %v: %+v, and %.2f m off at the end", s.Name, grip, trip.Result, trip.End().Error)
 			}
 		}
@@ -130,6 +128,7 @@ func TestTheWaypointWaitsForARobotThatIsStuckOrSlow(t *testing.T) {
 
 func TestTheRobotStopsWhileTheTargetIsHidden(t *testing.T) {
 	s := Glitches()
+	s.Config.TargetBraking = 0 // A gap that stretches would count as error.
 	s.WarmUp, s.Sensor.Blind = 33, func(t float64) bool { return t > 20 && t < 23 }
 	trip := drive(t, s)
 	for _, m := range trip.Moments[steps(21.5):steps(23)] {

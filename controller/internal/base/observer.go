@@ -92,12 +92,18 @@ func (o *Observer) compare(stamp timing.Time, measured, expected Twist) {
 		jump = 1
 	)
 	dt := stamp.Sub(o.stamp).Seconds()
+	// What a base that is stuck falls short by is no deadband, and will be gone when it comes free.
+	_, held := o.Held()
+	stuck := held && o.owed > 2*widestDeadband
 	for axis := range measured {
 		scale := 1.0
 		if axis == Turn {
 			scale = 2 * turnScale
 		}
 		surprise := plane.Clamp((measured[axis]-expected[axis])/dt, jump*scale)
+		if stuck {
+			surprise = 0
+		}
 		o.rawSlip[axis] = plane.Clamp(o.rawSlip[axis]+(surprise-o.rawSlip[axis])*dt/(slipTime+dt), widestDeadband*scale)
 		o.slip[axis] += (o.rawSlip[axis] - o.slip[axis]) * dt / (slipTime/4 + dt)
 	}
