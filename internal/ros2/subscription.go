@@ -53,7 +53,8 @@ type reader struct {
 	bell   *C.bell_t
 	kind   *msgs.Type
 	qos    qos
-	wanted time.Time // when it last was
+	// superseded is when its QoS stopped being the one to have, or zero.
+	superseded time.Time
 }
 
 // Subscribe implements transport.Node.
@@ -173,13 +174,21 @@ func (s *Subscription) keep(profiles []qos, now time.Time) error {
 	kind := s.options.Types[slices.Index(s.kinds, s.choice.kind)]
 	s.drop(func(r *reader) bool { return r.kind != kind })
 	for _, profile := range profiles {
-		if i := slices.IndexFunc(s.readers, func(r *reader) bool { return r.qos == profile }); i >= 0 {
-			s.readers[i].wanted = now
-		} else if err := s.open(&reader{Subscription: s, kind: kind, qos: profile, wanted: now}); err != nil {
+		if slices.ContainsFunc(s.readers, func(r *reader) bool { return r.qos == profile }) {
+			continue
+		}
+		if err := s.open(&reader{Subscription: s, kind: kind, qos: profile}); err != nil {
 			return err
 		}
 	}
-	s.drop(func(r *reader) bool { return now.Sub(r.wanted) > handover })
+	for _, r := range s.readers {
+		if slices.Contains(profiles, r.qos) {
+			r.superseded = time.Time{}
+		} else if r.superseded.IsZero() {
+			r.superseded = now
+		}
+	}
+	s.drop(func(r *reader) bool { return !r.superseded.IsZero() && now.Sub(r.superseded) > handover })
 	return nil
 }
 
