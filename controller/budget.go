@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"reflect"
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
@@ -21,11 +22,25 @@ func (c *Controller) Allowance() time.Duration {
 type fairBudget struct {
 	given   timing.Budget
 	starved bool
+	// kind is the given budget's type, and ablates whether that is an ablator.
+	kind    reflect.Type
+	ablates bool
+}
+
+// An ablator is a budget that does not pay for some parts of the method. The manual's
+// table of what earns each figure is made with one.
+type ablator interface {
+	Without() (prediction, warmStart bool)
 }
 
 func (b *fairBudget) begin(given timing.Budget) {
 	if b.given = given; given == nil {
 		b.given = timing.Unlimited{}
+	}
+	// Asking for an interface at every tick would allocate once, at random, for the runtime's cache.
+	if kind := reflect.TypeOf(given); kind != b.kind {
+		_, b.ablates = given.(ablator)
+		b.kind = kind
 	}
 }
 
@@ -36,13 +51,10 @@ func (b *fairBudget) Allow(step timing.Step) bool {
 	return allowed
 }
 
-// without returns the parts of the method that the budget does not pay for. The manual's
-// table of what earns each figure is made with such a budget.
+// without returns the parts of the method that are left out.
 func (b *fairBudget) without() (parts pilot.Ablation) {
-	if ablated, ok := b.given.(interface {
-		Without() (prediction, warmStart bool)
-	}); ok {
-		parts.Prediction, parts.WarmStart = ablated.Without()
+	if b.ablates {
+		parts.Prediction, parts.WarmStart = b.given.(ablator).Without()
 	}
 	return parts
 }
