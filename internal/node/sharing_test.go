@@ -89,8 +89,11 @@ func TestRateIsACeilingButAStopGoesAtOnce(t *testing.T) {
 		t.Errorf("five commands in %v", sent[4].Header.Stamp.Sub(sent[0].Header.Stamp))
 	}
 	var disabled timing.Time
+	driven, stops := len(commands.All()), func(c msgs.TwistStamped) bool { return c.Twist == msgs.Twist{} }
 	must(t, r.onLoop(func() { r.loop.enable(false); disabled = timing.Now() }))
-	if stop := commands.Await("a stop", func(c msgs.TwistStamped) bool { return c.Twist == msgs.Twist{} }); stop.Header.Stamp > disabled {
+	commands.Await("a stop", stops)
+	since := commands.All()[driven:]
+	if stop := since[slices.IndexFunc(since, stops)]; stop.Header.Stamp > disabled {
 		t.Errorf("the stop is sent %v late", stop.Header.Stamp.Sub(disabled))
 	}
 }
