@@ -12,6 +12,8 @@ import (
 // A Task is the critic that says what the robot is to do.
 type Task interface {
 	Critic
+	// critic returns the task itself. Converting the interface would allocate once, at a random tick.
+	critic() Critic
 	effort() Effort
 	// guide returns the way that the task leads along, and how far along it to be.
 	guide() (way *route.Way, from float64, marks *[Knots + 1]mark)
@@ -78,6 +80,8 @@ func along(way *route.Way, from float64, start *Start, direction r3.Vec, wait fl
 	}
 	return marks
 }
+
+func (c *Course) critic() Critic { return c }
 
 func (c *Course) effort() Effort { return c.style }
 

@@ -165,6 +165,8 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	}
 }
 
+func (f *Follow) critic() Critic { return f }
+
 func (f *Follow) effort() Effort { return f.style }
 
 func (f *Follow) guide() (*route.Way, float64, *[Knots + 1]mark) { return f.leader.Trail, 0, &f.marks }

@@ -94,7 +94,7 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 	c.linear.configure(problem.Responses.Linear)
 	c.turn.configure(problem.Responses.Turn)
 	p.clearance.around = problem.Around
-	if c.critics = append(p.critics[:0], problem.Task, &p.clearance); problem.Tether != nil {
+	if c.critics = append(p.critics[:0], problem.Task.critic(), &p.clearance); problem.Tether != nil {
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())

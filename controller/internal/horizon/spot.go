@@ -132,6 +132,8 @@ func (s *Spot) Watch(point actuation.Point, tolerance float64, start *Start) {
 	}
 }
 
+func (s *Spot) critic() Critic { return s }
+
 func (s *Spot) effort() Effort { return s.style }
 
 func (s *Spot) guide() (*route.Way, float64, *[Knots + 1]mark) { return s.way, s.from, &s.marks }
