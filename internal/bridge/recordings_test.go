@@ -52,7 +52,7 @@ func shift(points, others []r3.Vec) float64 {
 }
 
 func TestRecordedWallsStandStillWhileTheRobotTurns(t *testing.T) {
-	// The real robot's heading drifts by 40° in this run, which no placing of scans can undo.
+	// The real robot's heading drifts by about 40° in this run, which no placing of scans can undo.
 	for folder, limit := range map[string]float64{"follower-real": 0.1, "follower-sim": 0.02} {
 		for _, topic := range []string{"/scan", "/projected_stable_scan"} {
 			r := newRig(t, seeing)

@@ -117,12 +117,17 @@ type sighting struct {
 }
 
 // surroundings are the controller's obstacles, and the scans' hits that they come from.
-type surroundings struct{ obstacles, hits []sighting }
+type surroundings struct {
+	obstacles, hits []sighting
+	// drift has a correction for each frame, if the odometry needs that.
+	drift []correction
+}
 
 func (f *film) surroundings() surroundings {
 	return surroundings{
 		f.sightings(func(f *frame) []Point { return f.obstacles }),
 		f.sightings(func(f *frame) []Point { return f.hits }),
+		f.drift(),
 	}
 }
 

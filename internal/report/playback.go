@@ -37,6 +37,8 @@ type playbackFrame struct {
 	People   numbers `json:"people,omitempty"`
 	// Movers holds x, y, their rates and the radius.
 	Movers numbers `json:"movers,omitempty"`
+	// Room holds where in the room the frame's center was, and by how much to turn the frame about that.
+	Room numbers `json:"room,omitempty"`
 }
 
 type playbackShape struct {
@@ -74,6 +76,9 @@ func (r *Run) playback(around surroundings) *playback {
 	p := &playback{Outline: originless.places(r.outline()...), BodyRadius: r.BodyRadius, Colors: map[string]string{}}
 	for i := range r.film.frames {
 		p.Frames = append(p.Frames, r.playbackFrame(&r.film.frames[i], origin))
+	}
+	for i, c := range around.drift {
+		p.Frames[i].Room = append(origin.places(c.to), c.turn)
 	}
 	p.Obstacles, p.Hits = origin.sightings(around.obstacles), origin.sightings(around.hits)
 	fixed := r.scenery()

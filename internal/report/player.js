@@ -12,7 +12,7 @@ const lookAhead = 1; // seconds of a mover's velocity that are drawn
 const rows = (list = [], size = 2) => Array.from({ length: list.length / size }, (_, i) => list.slice(i * size, (i + 1) * size));
 const obstacles = rows(film.obstacles, 4);
 const hits = rows(film.hits, 4);
-const track = frames.map((frame) => frame.robot ?? frame.waypoint);
+const track = frames.map((frame) => frame.room ?? frame.robot ?? frame.waypoint);
 
 /** The box about the run, and about what lies near it. */
 const whole = (() => {
@@ -80,6 +80,14 @@ function aim([x, y]) {
   pen.lineJoin = pen.lineCap = "round";
 }
 
+/** Turns the fixed frame as it has drifted, so that the room stands still. @type {(frame: {room: number[], robot?: number[], waypoint: number[]}) => void} */
+function steady({ room, robot, waypoint }) {
+  const [x, y] = robot ?? waypoint;
+  pen.translate(room[0], room[1]);
+  pen.rotate(room[2]);
+  pen.translate(-x, -y);
+}
+
 /** @type {(pose: number[]) => void} */
 function drawRobot([x, y, yaw]) {
   pen.save();
@@ -106,10 +114,10 @@ function draw() {
   const index = Math.max(0, frames.findLastIndex((frame) => frame.t <= now));
   const frame = frames[index];
   aim(track[index]);
-  for (const shape of film.fixed ?? []) line(rows(shape.points), shape.color, shape.width, shape.fill, shape.dash);
-  const past = frames.slice(0, index + 1);
-  line(past.map((each) => each.target ?? [null]), colors.people, 1, 0, 4);
   line(track.slice(0, index + 1), frame.robot ? colors.robot : colors.waypoint, 1.5);
+  if (frame.room) steady(frame);
+  for (const shape of film.fixed ?? []) line(rows(shape.points), shape.color, shape.width, shape.fill, shape.dash);
+  line(frames.slice(0, index + 1).map((each) => each.target ?? [null]), colors.people, 1, 0, 4);
   drawSightings(hits, index, colors.scans, 4);
   drawSightings(obstacles, index, colors.obstacles, 2.5);
   const body = Math.max(film.bodyRadius, 5 / scale);

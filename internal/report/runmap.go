@@ -1,9 +1,13 @@
 package report
 
 import (
+	"fmt"
 	"math"
 	"slices"
 )
+
+// mostSpecks bounds the points of one kind on a map.
+const mostSpecks = 6000
 
 // mapChart shows the run from above.
 func (r *Run) mapChart(around surroundings) Chart {
@@ -27,13 +31,42 @@ func (r *Run) mapChart(around surroundings) Chart {
 			Series{Name: "end", Points: []Point{r.waypoint.last}, Color: Blue, Style: Pins})
 	}
 	chart.admitNearBackdrops()
-	chart.Series = slices.Insert(chart.Series, len(r.scenery()), r.seen(around, chart)...)
-	// As tall as the run's own shape asks, within reason.
-	chart.Height = 600
-	if xs, ys := chart.ranges(); xs.high > xs.low {
-		chart.Height = min(chart.Height, max(220, 60+fullWidth*(ys.high-ys.low)/(xs.high-xs.low)))
+	if around.drift == nil {
+		chart.Series = slices.Insert(chart.Series, len(r.scenery()), r.seen(around, chart)...)
+	} else {
+		chart.Caption = "In the fixed frame, which drifts. The scans are on the map of the room."
 	}
-	return chart
+	return chart.shaped()
+}
+
+// shaped makes a map as tall as its contents ask, within reason.
+func (c Chart) shaped() Chart {
+	c.Height = 600
+	if xs, ys := c.ranges(); xs.high > xs.low {
+		c.Height = min(c.Height, max(220, 60+fullWidth*(ys.high-ys.low)/(xs.high-xs.low)))
+	}
+	return c
+}
+
+// roomChart shows the run with the odometry's drift taken out, and is empty if there is none.
+func (r *Run) roomChart(drift []correction) Chart {
+	if drift == nil {
+		return Chart{}
+	}
+	var robot, hits []Point
+	for i, c := range drift {
+		robot, hits = append(robot, c.to), append(hits, c.apply(r.film.frames[i].hits...)...)
+	}
+	return Chart{
+		Title: "The room", X: Axis{Label: "x (m)"}, Y: Axis{Label: "y (m)"}, SameScale: true,
+		Caption: fmt.Sprintf("The scans fit together only with the odometry's heading corrected, by %.0f° at the end. This map and the playback "+
+			"do that. The controller does not, so its zones and paths turn against the walls: check the wheels' track, the gyro and the scans' stamps.",
+			math.Abs(drift[len(drift)-1].turn)*180/math.Pi),
+		Series: []Series{
+			{Name: "scans", Color: Sky, Style: Specks, Points: everyFew(hits, mostSpecks)},
+			{Name: "robot", Color: Green, Style: Broad, Points: robot},
+		},
+	}.shaped()
 }
 
 // admitNearBackdrops makes room for what lies near the run. One wild sample, or a
@@ -49,7 +82,7 @@ func (c Chart) admitNearBackdrops() {
 
 // seen returns the hits, obstacles and movers of all the film's frames that are near what the map shows.
 func (r *Run) seen(around surroundings, chart Chart) []Series {
-	const most, reach = 6000, 4 // points, m
+	const reach = 4 // m
 	xs, ys := chart.ranges()
 	specks := func(name string, color Color, all []sighting) Series {
 		var near []Point
@@ -58,7 +91,7 @@ func (r *Run) seen(around surroundings, chart Chart) []Series {
 				near = append(near, p)
 			}
 		}
-		return Series{Name: name, Color: color, Style: Specks, Points: everyFew(near, most)}
+		return Series{Name: name, Color: color, Style: Specks, Points: everyFew(near, mostSpecks)}
 	}
 	var movers []sighting
 	for _, frame := range r.film.frames {

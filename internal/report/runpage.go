@@ -16,7 +16,7 @@ import (
 func (r *Run) Write(w io.Writer) error {
 	around := r.film.surroundings()
 	charts := []Chart{
-		r.mapChart(around), r.differenceChart(), r.gapChart(), r.errorChart(),
+		r.roomChart(around.drift), r.mapChart(around), r.differenceChart(), r.gapChart(), r.errorChart(),
 		r.linearChart(), r.angularChart(), r.speedChart(), r.heightChart(), r.stateChart(),
 	}
 	section := Section{Charts: slices.DeleteFunc(charts, Chart.empty)}
