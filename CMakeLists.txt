@@ -6,12 +6,12 @@ if(NOT GO)
   message(FATAL_ERROR "wayahead is built with Go: install the version in go.mod from https://go.dev/dl")
 endif()
 
-# Builds the program as NODE, with more of the go command's environment after the tags.
+# Builds the program as FILE, with more of the go command's environment after the tags.
 # That command knows what is out of date, so it runs in every build.
-function(build_with_go NODE TAGS)
-  add_custom_target(wayahead ALL
+function(build_with_go TARGET FILE TAGS)
+  add_custom_target(${TARGET} ALL
     COMMAND ${CMAKE_COMMAND} -E env ${ARGN}
-            ${GO} build -tags=${TAGS} -ldflags=-X=main.version=v${wayahead_VERSION} -o ${NODE} ./cmd/wayahead
+            ${GO} build -tags=${TAGS} -ldflags=-X=main.version=v${wayahead_VERSION} -o ${FILE} ./cmd/wayahead
     WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
     VERBATIM)
 endfunction()
@@ -33,12 +33,17 @@ if("$ENV{ROS_VERSION}" STREQUAL "2")
   target_link_libraries(ros2 INTERFACE ${TARGETS})
   string(APPEND C_FLAGS " '-I$<JOIN:$<TARGET_PROPERTY:ros2,INTERFACE_INCLUDE_DIRECTORIES>,' '-I>'")
 
-  set(NODE ${PROJECT_BINARY_DIR}/bin/wayahead)
-  build_with_go(${NODE} ros2 CGO_ENABLED=1 "CGO_CFLAGS=${C_FLAGS}" "CGO_LDFLAGS=${LINK_FLAGS}")
+  # One program is for typing "wayahead". The other, for "ros2 launch" and "ros2 run", is lighter, and leaves
+  # the offline commands to the first. They lie here as they are installed, for the sake of --symlink-install.
+  set(WHOLE ${PROJECT_BINARY_DIR}/bin/wayahead)
+  set(NODE ${PROJECT_BINARY_DIR}/lib/wayahead/wayahead)
+  set(CGO CGO_ENABLED=1 "CGO_CFLAGS=${C_FLAGS}" "CGO_LDFLAGS=${LINK_FLAGS}")
+  build_with_go(wayahead ${WHOLE} ros2 ${CGO})
+  build_with_go(wayahead_node ${NODE} ros2,nodeonly ${CGO})
+  add_dependencies(wayahead_node wayahead) # so that it finds their packages compiled
 
-  # One copy is for "ros2 launch" and "ros2 run", the other for typing "wayahead".
+  install(PROGRAMS ${WHOLE} DESTINATION bin)
   install(PROGRAMS ${NODE} DESTINATION lib/wayahead)
-  install(PROGRAMS ${NODE} DESTINATION bin)
   install(DIRECTORY launch/ros2/ DESTINATION share/wayahead/launch PATTERN __pycache__ EXCLUDE)
   install(DIRECTORY deploy/ros2/params DESTINATION share/wayahead)
   install(DIRECTORY deploy/settings DESTINATION share/wayahead/deploy)
@@ -48,7 +53,7 @@ else()
   catkin_package()
 
   set(NODE ${CATKIN_DEVEL_PREFIX}/${CATKIN_PACKAGE_BIN_DESTINATION}/wayahead)
-  build_with_go(${NODE} "" CGO_ENABLED=0)
+  build_with_go(wayahead ${NODE} "" CGO_ENABLED=0)
   add_custom_command(TARGET wayahead POST_BUILD
     COMMAND ${CMAKE_COMMAND} -E copy_if_different ${NODE} ${CATKIN_DEVEL_PREFIX}/${CATKIN_GLOBAL_BIN_DESTINATION}/wayahead
     VERBATIM)

@@ -62,6 +62,9 @@ func main() {
 }
 
 func execute(args []string, con console) error {
+	if err := handOver(args); err != nil {
+		return err
+	}
 	parser, err := kong.New(&commandLine{},
 		kong.Name("wayahead"),
 		kong.Description(description),

@@ -1,6 +1,7 @@
 """The settings are parameters, from files and live."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
@@ -87,6 +88,16 @@ def test_a_bad_argument_gets_one_line(ros, arguments, words):
 def test_arguments_for_ros_1_get_one_line(ros):
     node = ros.spawn(WAYAHEAD, "run", "target:=/person")
     assert node.popen.wait(30) == 2 and "speaks ROS 2" in node.log()
+
+
+def test_the_node_leaves_offline_commands_to_the_whole_program(ros, tmp_path):
+    (tmp_path / "walk.csv").write_text("t,x,y\n0,0,0\n0.1,0.1,0\n0.2,0.2,0\n")
+    replay = ros.spawn(WAYAHEAD, "replay", tmp_path / "walk.csv")
+    assert replay.popen.wait(30) == 0 and "ticks" in replay.log()
+
+    (tmp_path / "lib/wayahead").mkdir(parents=True)
+    alone = ros.spawn(shutil.copy(WAYAHEAD, tmp_path / "lib/wayahead"), "demo")
+    assert alone.popen.wait(30) == 2 and f"leaves demo to {tmp_path}/bin/wayahead" in alone.log()
 
 
 @pytest.mark.parametrize("name", sorted(os.listdir("../params")))

@@ -14,8 +14,6 @@ import (
 	"strconv"
 	"strings"
 
-	_ "modernc.org/sqlite" // registers the driver
-
 	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
