@@ -5,9 +5,9 @@ package ros2
 /*
 #include "rcl.h"
 
-static rcl_ret_t publish_bytes(const rcl_publisher_t *publisher, bool latched, uint8_t *data, size_t size) {
+static rcl_ret_t publish_bytes(const rcl_publisher_t *publisher, bool wanted, uint8_t *data, size_t size) {
   size_t subscribers;
-  if (!latched && rcl_publisher_get_subscription_count(publisher, &subscribers) == RCL_RET_OK && subscribers == 0) {
+  if (!wanted && rcl_publisher_get_subscription_count(publisher, &subscribers) == RCL_RET_OK && subscribers == 0) {
     return RCL_RET_OK;  // the middleware would do most of its work all the same
   }
   rmw_serialized_message_t message = borrow(data, size);
@@ -22,6 +22,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -37,6 +38,8 @@ type publisher struct {
 	kinds       []string
 	qos         qos
 	latest      notice
+	// heard says that the graph last showed a subscriber, which spares each message the question.
+	heard atomic.Bool
 
 	mu     sync.RWMutex
 	handle *C.rcl_publisher_t // nil while there is none
@@ -132,7 +135,7 @@ func (p Publisher) Publish(message []byte) {
 	var err error
 	if p.kind == p.as {
 		err = try(func() C.rcl_ret_t {
-			return C.publish_bytes(p.handle, C.bool(p.qos.latched()), bytePointer(message), C.size_t(len(message)))
+			return C.publish_bytes(p.handle, C.bool(p.qos.latched() || p.heard.Load()), bytePointer(message), C.size_t(len(message)))
 		})
 	}
 	p.mu.RUnlock()
@@ -180,6 +183,7 @@ func (p *publisher) fit() {
 	if err != nil {
 		return
 	}
+	p.heard.Store(len(peers) > 0)
 	peers = slices.DeleteFunc(peers, isTool)
 	if !slices.ContainsFunc(peers, func(peer endpoint) bool { return peer.kind == p.kind }) && len(p.kinds) > 1 {
 		if i := slices.IndexFunc(peers, func(peer endpoint) bool { return slices.Contains(p.kinds, peer.kind) }); i >= 0 {

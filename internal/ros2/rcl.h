@@ -19,7 +19,7 @@ typedef rosidl_typesupport_introspection_c__MessageMember member_t;
 // A bell tells of a reader's messages, by an eventfd.
 typedef struct {
   int event;
-  int32_t rung;
+  uint64_t rung;  // messages
 } bell_t;
 
 // borrow lends bytes to a call that only reads them.

@@ -10,7 +10,7 @@ package ros2
 // ring runs on a thread of the middleware's, for each message.
 static void ring(const void *user_data, size_t messages) {
   bell_t *bell = (bell_t *)user_data;
-  if (!__atomic_exchange_n(&bell->rung, 1, __ATOMIC_SEQ_CST)) {
+  if (__atomic_fetch_add(&bell->rung, messages, __ATOMIC_SEQ_CST) == 0) {
     uint64_t one = 1;
     ssize_t ignored = write(bell->event, &one, sizeof one);
     (void)ignored;
@@ -90,9 +90,14 @@ func (r *reader) close() {
 	free(r.bell)
 }
 
-// setRung says whether messages may be waiting, and returns whether they might have been.
-func (r *reader) setRung(rung int32) bool {
-	return r.bell == nil || atomic.SwapInt32((*int32)(&r.bell.rung), rung) != 0
+// announced returns how many messages have come since the last call, but no more than a
+// queueful, so that a flood cannot keep the caller from its other work.
+func (r *reader) announced() int {
+	count := uint64(r.qos.depth)
+	if r.bell != nil {
+		count = min(count, atomic.SwapUint64((*uint64)(&r.bell.rung), 0))
+	}
+	return int(count)
 }
 
 // betweenSpins runs a change of the readers, which must be brief.
@@ -127,6 +132,15 @@ func (n *Node) Spin(deadline time.Time) error {
 	s.turnstile.Unlock()
 	defer s.busy.Unlock()
 
+	// A middleware may announce several messages as one. Looking for the rest was left until
+	// now, when the caller has answered those that were announced.
+	found := false
+	for _, r := range s.readers {
+		found = r.mayHoldMore && s.drain(r, int(r.qos.depth)) || found
+	}
+	if found {
+		n.Wake()
+	}
 	if s.polling && (deadline.IsZero() || time.Until(deadline) > pollPeriod) {
 		deadline = time.Now().Add(pollPeriod)
 	}
@@ -140,23 +154,22 @@ func (n *Node) Spin(deadline time.Time) error {
 		return err
 	}
 	for _, r := range s.readers {
-		if r.setRung(0) && !s.drain(r) {
-			r.setRung(1)
-			n.Wake()
+		if count := r.announced(); count > 0 {
+			s.drain(r, count)
 		}
 	}
 	return nil
 }
 
-// drain takes no more than a queueful, so that a flood cannot keep the caller from its other work.
-func (s *spinner) drain(r *reader) (emptied bool) {
-	for range r.qos.depth {
-		if !s.take(r) {
-			return true
+// drain handles at most so many messages, and reports whether there was any.
+func (s *spinner) drain(r *reader, most int) bool {
+	for taken := range most {
+		if r.mayHoldMore = s.take(r); !r.mayHoldMore {
+			return taken > 0
 		}
 		r.deliver(s.message.bytes(), s.info)
 	}
-	return false
+	return true
 }
 
 func (s *spinner) take(r *reader) bool {

@@ -53,6 +53,8 @@ type reader struct {
 	bell   *C.bell_t
 	kind   *msgs.Type
 	qos    qos
+	// mayHoldMore says that the last take found a message. It is Spin's.
+	mayHoldMore bool
 	// superseded is when its QoS stopped being the one to have, or zero.
 	superseded time.Time
 }
