@@ -75,7 +75,7 @@ func (r *Run) gapChart() Chart {
 		Series{Name: r.otherName(), Points: r.otherGap.Points(), Color: Orange},
 		Series{Name: "wayahead", Points: r.gap.Points(), Color: Blue},
 	).fromZero()
-	chart.mark(fmt.Sprintf("standoff = %g m", r.Config.Standoff), r.Config.Standoff)
+	chart.mark(fmt.Sprintf("standoff = %.4g m", r.Config.Standoff), r.Config.Standoff)
 	return chart
 }
 
@@ -133,10 +133,10 @@ func (r *Run) speedChart() Chart {
 	).fromZero()
 	limit := r.Config.VMax
 	if limit > 5*chart.Y.Max {
-		chart.Caption = fmt.Sprintf("The limit, v_max = %g m/s, is far above.", limit)
+		chart.Caption = fmt.Sprintf("The limit, v_max = %.4g m/s, is far above.", limit)
 		return chart
 	}
-	chart.mark(fmt.Sprintf("v_max = %g m/s", limit), limit)
+	chart.mark(fmt.Sprintf("v_max = %.4g m/s", limit), limit)
 	chart.Y.Max = max(chart.Y.Max, 1.08*limit)
 	return chart
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/base"
+	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
 	"github.com/wayahead-robotics/wayahead/objective"
 )
 
@@ -45,6 +46,17 @@ func (e Effort) amid(noise float64) Effort {
 	// An exact target gets this share of the weights, and one with that noise in metres all.
 	const least, noisy = 0.25, 0.05
 	scale := least + (1-least)*square(min(1, noise/noisy))
+	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
+	return e
+}
+
+// calmed returns the effort where the standoff has so many metres to spare beyond the room to
+// stop in. The gap then takes up the target's noise, and the speed does not.
+func (e Effort) calmed(noise, spare float64) Effort {
+	// Of the spare metres, so many times the noise are not to be counted on. With plenty
+	// more, and that much noise, in metres, the weights grow by so many times themselves.
+	const doubt, plenty, noisy, growth = 5, 0.3, 0.04, 8
+	scale := 1 + growth*plane.Ramp(spare-doubt*noise, 0, plenty)*square(min(1, noise/noisy))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }

@@ -58,6 +58,8 @@ type Leader struct {
 	// Room counts if Stretches is set.
 	Room      Room
 	Stretches bool
+	// Crowded says that others move nearby, so that the robot must stay nimble.
+	Crowded bool
 	// Trail leads from the robot towards the target, which is TrailLeft along it.
 	Trail     *route.Way
 	TrailLeft float64
@@ -143,6 +145,10 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	f.marks = pace.travel(start.along(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
 		return max(0, receding) + pace.approach(excess+receding*seconds-travelled-pace.slack)
 	})
+	if leader.Stretches && !leader.Crowded {
+		needed, _ := leader.Room.At(max(receding, start.Lagged.Speed()), max(0, receding))
+		f.style = f.style.calmed(leader.Noise, leader.Standoff-needed)
+	}
 	if f.reverses {
 		f.style.against = max(f.style.against, (makingRoom-receding)/pace.Speed)
 	}
@@ -150,8 +156,9 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 		f.retreat, _ = velocity.Split()
 	}
 	if pace.turnRadius > 0 {
-		// A car cannot turn to look without driving, so it looks only where it drives.
-		f.steers = plane.Ramp(excess+receding, 0, pace.slack)
+		// A car cannot turn to look without driving, so it looks only where it drives. Its way
+		// to a stop counts, or it would swerve there to make room.
+		f.steers = plane.Ramp(max(excess+receding, square(start.Lagged.Speed())/(2*pace.Braking)), 0, pace.slack)
 	}
 	for k := range f.knots {
 		knot := &f.knots[k]

@@ -53,7 +53,8 @@ func (p *Pilot) standoffTask(tick *Tick, c *chase, advice *obstacles.Advice) (ho
 	p.foresee(c)
 	p.follow.Set(&horizon.Leader{
 		Ahead: p.track, Noise: c.Noise, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
-		Trail: &p.way, TrailLeft: length, Faces: s.Heading == target.AtTarget, Yaw: c.Yaw, HasYaw: keepsYaw && base.Slides(model),
+		Crowded: len(p.senses.around.Movers) > 0, Trail: &p.way, TrailLeft: length,
+		Faces: s.Heading == target.AtTarget, Yaw: c.Yaw, HasYaw: keepsYaw && base.Slides(model),
 	}, start, &p.pace)
 	return &p.follow, apart - gap
 }

@@ -13,7 +13,7 @@ var seeds = map[string]uint64{"follow": 60, "path": 60, "zones": 40, "rooms": 15
 
 // shortfalls is how many of those may miss their kind's own bounds. docs/simulator.md says how
 // they miss. Lower these as the controller gets better.
-var shortfalls = map[string]int{"follow": 5, "crowd": 1}
+var shortfalls = map[string]int{"follow": 1, "crowd": 1}
 
 func TestTrials(t *testing.T) {
 	for _, k := range kinds {
@@ -41,6 +41,17 @@ func TestTrials(t *testing.T) {
 				t.Errorf("%d fell short, want at most %d:\n%s", len(short), shortfalls[k.name], strings.Join(short, "\n"))
 			}
 		})
+	}
+}
+
+// These cars brake hard behind a person who stops, and must still have them in view afterwards.
+func TestACarDoesNotSwerveToMakeRoom(t *testing.T) {
+	follow, _ := choose([]string{"follow"})
+	for _, seed := range []uint64{103, 313} {
+		trial := follow[0].trial(seed)
+		if _, found, err := trial.run(); err != nil || len(found) > 0 || trial.Config.Drive != "car" {
+			t.Errorf("seed %d, %s: %v %v", seed, trial.Config.Drive, found, err)
+		}
 	}
 }
 
