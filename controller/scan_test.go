@@ -39,6 +39,27 @@ func TestEveryFollowerGoesRoundAWall(t *testing.T) {
 	}
 }
 
+// It has slid to within 2 cm of a wall, with a jamb ahead. Driving on nears that, and turning away swings its tail at the wall.
+func TestARobotThatIsWedgedAgainstAWallWorksItselfFree(t *testing.T) {
+	for _, reverse := range []bool{false, true} {
+		l := newLoop(t, "diff", func(c *Config) { c.Footprint, c.Reverse = box(-0.23, 0.23, 0.21), reverse })
+		l.walls = [][2]r3.Vec{
+			{{X: -0.6, Y: 0.232}, {X: 0.26, Y: 0.232}}, {{X: 0.26, Y: 0.221}, {X: 0.26, Y: 0.5}}, {{X: 0.26, Y: 0.221}, {X: 0.4, Y: 0.221}},
+			{{X: -0.6, Y: -0.35}, {X: 0.1, Y: -0.35}},
+		}
+		l.send(r3.Vec{}, line(3))
+		l.run(20, l.arrived)
+		intrusion := l.most(func(p actuation.Pose) float64 {
+			jamb := r3.Rotate(r3.Sub(l.walls[1][0], p.Position), -p.Yaw, r3.Vec{Z: 1})
+			tail := r3.Add(p.Position, r3.Rotate(r3.Vec{X: -0.23, Y: 0.21}, p.Yaw, r3.Vec{Z: 1}))
+			return max(min(0.23-math.Abs(jamb.X), 0.21-jamb.Y), min(tail.Y-0.232, 0.26-tail.X))
+		})
+		if !l.arrived() || intrusion > -0.01 {
+			t.Errorf("reverse %v: %v at %.2f, and came within %.3f m", reverse, l.last().State, l.robot.Position, -intrusion)
+		}
+	}
+}
+
 func TestAShutRoomBlocksUntilItOpens(t *testing.T) {
 	for _, drive := range []string{"none", "diff"} {
 		l := newLoop(t, drive, sized)

@@ -99,10 +99,16 @@ func (c *Check) intoPoints() (depth float64) {
 	for _, p := range c.stop {
 		radius = max(radius, p.position.Distance(center))
 	}
-	points := c.Around.near(center, radius+c.Around.Footprint.Outer+pointSkin+last.doubt)
+	// A robot that has slid into the skin may have no move left that nears nothing. So one that is
+	// cornered may use half of it, at a crawl whose whole stop is shorter than that.
+	least := pointSkin
+	if turned := last.facing.Distance(start.facing); c.Around.Cornered && 2*radius+turned*c.Around.Footprint.Outer < pointSkin/2 {
+		least = pointSkin / 2
+	}
+	points := c.Around.near(center, radius+c.Around.Footprint.Outer+least+last.doubt)
 	for i := 1; i < len(c.stop); i++ {
 		p := &c.stop[i]
-		skin := pointSkin + p.doubt
+		skin := least + p.doubt
 		near := c.Around.Footprint.Outer + skin + p.step.Norm()
 		for _, point := range points {
 			if point.Sub(p.position).Norm2() > near*near {
