@@ -14,7 +14,8 @@ import (
 )
 
 // BenchmarkTicksBesideClouds shows how regular a drive's ticks are at 50 Hz while clouds
-// come at 30 Hz, small ones and large. Run it with -benchtime 1000x, which is 20 s each.
+// come at 30 Hz, small ones and large. The node has a priority, or it would wait for the sender's turn on
+// a core to end. Run it with -benchtime 1000x, which is 20 s each.
 func BenchmarkTicksBesideClouds(b *testing.B) {
 	for _, size := range []string{"64x48", "640x480"} {
 		b.Run(size, func(b *testing.B) {
@@ -22,7 +23,7 @@ func BenchmarkTicksBesideClouds(b *testing.B) {
 			m := rostest.StartMaster(b)
 			m.Rospy("robot")
 			m.Rospy("circle")
-			node := m.Wayahead("_drive:=holonomic", "_obstacles:=true", "_zones/robot_radius:=0.2", "_standoff:=1")
+			node := m.Wayahead("_drive:=holonomic", "_obstacles:=true", "_zones/robot_radius:=0.2", "_standoff:=1", "_realtime/priority:=10")
 			width, height, _ := strings.Cut(size, "x")
 			camera := m.Start("/usr/bin/python3", testenv.Root("internal", "node", "testdata", "camera.py"), width, height)
 			node.Await("tracking")

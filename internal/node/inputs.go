@@ -52,9 +52,7 @@ func (l *loop) receive(input bridge.Input) {
 	switch {
 	case l.goals.Withholds(input.Role):
 	case input.Received != 0 && input.Role == bridge.Scan:
-		l.tickIfDue() // a cloud takes a while, and several may be waiting
-		input.Received = l.clock.now()
-		l.bridge.Handle(l.bridge.Thin(input))
+		l.receiveScan(input)
 	case input.Received != 0 || input.Role == bridge.TFStatic:
 		l.bridge.Handle(input)
 	case input.Role == bridge.Path:

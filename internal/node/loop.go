@@ -1,6 +1,7 @@
 package node
 
 import (
+	"errors"
 	"time"
 
 	"go.uber.org/zap"
@@ -27,6 +28,7 @@ type loop struct {
 	outputs *outputs
 	budget  timing.Metered
 	pace    pace
+	clouds  cloudGate
 
 	// settings are the user's. The bridge has them with the speed limit in force.
 	settings   controller.Config
@@ -54,9 +56,12 @@ func newLoop(n *node, record string) (*loop, error) {
 	if err = l.loadPathFile(); err != nil {
 		return nil, err
 	}
+	if l.clouds.alarm, err = timing.NewAlarm(); err != nil {
+		return nil, err
+	}
 	if record != "" {
 		if l.bridge.recorder, err = n.newRecorder(record); err != nil {
-			return nil, err
+			return nil, errors.Join(err, l.clouds.alarm.Close())
 		}
 	}
 	l.outputs = n.advertiseOutputs()
@@ -64,6 +69,7 @@ func newLoop(n *node, record string) (*loop, error) {
 }
 
 func (l *loop) close() {
+	_ = l.clouds.alarm.Close()
 	if known, err := l.bridge.recorder.Err(), l.bridge.recorder.Close(); err != nil && known == nil {
 		l.log.Error(err.Error())
 	}
