@@ -17,7 +17,9 @@ const endWall, sideWall = 4, 2.5
 func inARoom(turnGain float64) (run *Run, drift float64) {
 	run = &Run{Config: controller.DefaultConfig()}
 	random := rand.New(rand.NewPCG(1, 2))
-	along := func(yaw, distance float64) r3.Vec { return r3.Vec{X: distance * math.Cos(yaw), Y: distance * math.Sin(yaw)} }
+	along := func(yaw, distance float64) r3.Vec {
+		return r3.Vec{X: distance * math.Cos(yaw), Y: distance * math.Sin(yaw)}
+	}
 	var truth, odometry controller.Odometry
 	for k := range 300 {
 		turn := 0.06 + 0.05*math.Sin(float64(k)/20)
