@@ -48,12 +48,11 @@ func measureCompute(b *testing.B, t *table) {
 		t.note(fmt.Sprint("ANT step, n = ", n), micros(ant), "AGT "+micros(agt), ratio(ant, agt))
 	}
 
-	// Many short runs, as the mean of a long one includes the time that others had the processor.
-	tick := metrics(b, "./internal/bridge", "-bench=Tick/(default|drive)$", "-benchtime=1000x", "-count=101")
-	took, allocations := time.Duration(tick("Tick/default", "ns/op")), tick("Tick/default", "allocs/op")
+	tick := metrics(b, "./internal/bridge", "-bench=DriveAgainstNone|Tick/(default|drive)$", "-benchtime=1000x")
+	took, allocations := time.Duration(tick("DriveAgainstNone", "none-ns")), tick("Tick/default", "allocs/op")
 	t.add("Whole default tick", micros(took), "", fmt.Sprint(allocations, " allocations"), "0; about 5 µs",
 		allocations == 0 && took.Round(time.Microsecond) <= 5*time.Microsecond)
-	driven, allocations := time.Duration(tick("Tick/drive", "ns/op")), tick("Tick/drive", "allocs/op")
+	driven, allocations := time.Duration(tick("DriveAgainstNone", "drive-ns")), tick("Tick/drive", "allocs/op")
 	t.add("Whole tick with a drive", micros(driven), "without "+micros(took), fmt.Sprintf("%.1f×, %g allocations", ratio(driven, took), allocations),
 		"≤ 10×; 0", allocations == 0 && ratio(driven, took) <= 10)
 }

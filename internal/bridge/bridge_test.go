@@ -178,6 +178,7 @@ func newTicker(tb testing.TB, drive string, tf bool) func() {
 		codec  msgs.Codec
 		data   []byte
 		output controller.Output
+		yaw    float64
 		now    = at(0)
 		target = pose("odom", 0, 0, 0)
 		robot  = odometry("odom", 0, planar(0, 0, 0))
@@ -191,10 +192,13 @@ func newTicker(tb testing.TB, drive string, tf bool) func() {
 		b.Handle(Input{Role: role, Type: m.Type(), Data: data, Received: now})
 	}
 	return func() {
-		now = now.Add(20 * time.Millisecond)
+		const period = 20 * time.Millisecond
+		now = now.Add(period)
 		target.Header.Stamp, robot.Header.Stamp, camera.Transforms[0].Header.Stamp = now, now, now
 		if b.drives() {
-			robot.Pose.Position = output.Position
+			yaw += period.Seconds() * output.Command.YawRate
+			driven := r3.Rotate(r3.Scale(period.Seconds(), output.Command.Linear), yaw, r3.Vec{Z: 1})
+			robot.Pose = msgs.Pose{Position: r3.Add(robot.Pose.Position, driven), Orientation: msgs.Yaw(yaw)}
 			send(Odom, robot)
 		}
 		target.Pose.Position.X, target.Pose.Position.Y = math.Sincos(now.Sub(at(0)).Seconds())
@@ -242,6 +246,23 @@ func BenchmarkTick(b *testing.B) {
 			}
 		})
 	}
+}
+
+// BenchmarkDriveAgainstNone takes the two in turn, so that a change in the machine's speed strikes both alike.
+func BenchmarkDriveAgainstNone(b *testing.B) {
+	const batch = 20 // ticks: enough to warm the caches, and too few to be often interrupted
+	ticks, took := [2]func(){newTicker(b, "none", false), newTicker(b, "diff", false)}, [2][]float64{}
+	for b.Loop() {
+		for i, tick := range ticks {
+			began := time.Now()
+			for range batch {
+				tick()
+			}
+			took[i] = append(took[i], float64(time.Since(began))/batch)
+		}
+	}
+	b.ReportMetric(medianOf(took[0]), "none-ns")
+	b.ReportMetric(medianOf(took[1]), "drive-ns")
 }
 
 // FuzzHandle puts one arbitrary message into a running bridge.
