@@ -76,7 +76,8 @@ func Examine(ctx context.Context, node transport.Node, config controller.Config,
 
 // discover reads the graph. ROS 2 has nobody to ask, so there it waits until no more turns up.
 func (r *Report) discover(ctx context.Context, node transport.Node) (err error) {
-	const step, quiet, longest = 250 * time.Millisecond, 1500 * time.Millisecond, 8 * time.Second
+	// A peer whose first greeting was lost announces itself again after 3 s, and quiet outlasts that.
+	const step, quiet, longest = 250 * time.Millisecond, 3500 * time.Millisecond, 12 * time.Second
 	began, changed, known := time.Now(), time.Now(), 0
 	for {
 		if r.graph, err = node.Graph(ctx); err != nil {
@@ -89,7 +90,7 @@ func (r *Report) discover(ctx context.Context, node transport.Node) (err error) 
 		if endpoints != known {
 			changed, known = time.Now(), endpoints
 		}
-		if !r.ros2 || time.Since(changed) > quiet || time.Since(began) > longest {
+		if !r.ros2 || known > 0 && time.Since(changed) > quiet || time.Since(began) > longest {
 			return nil
 		}
 		select {
