@@ -108,7 +108,8 @@ func TestADriveThatNobodyHearsIsNotOK(t *testing.T) {
 	m := rostest.StartMaster(t)
 	m.Rospy("circle")
 	m.Rospy("robot", "cmd_vel:=base/cmd_vel")
-	r := startRig(t, m, chasing...)
+	// Under the race detector a slow machine overruns the usual budget, which is a warning of its own.
+	r := startRig(t, m, append([]string{"_budget:=1"}, chasing...)...)
 	reports := rostest.Listen[msgs.DiagnosticArray](m, "/diagnostics")
 	awaitDiagnosis(reports, msgs.DiagnosticWarn, "nobody subscribes to /cmd_vel")
 	r.awaitLog("not moving: nobody subscribes")
