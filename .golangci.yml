@@ -41,7 +41,7 @@ linters:
     presets:
       - std-error-handling # unchecked Close, Remove and printing
     rules:
-      - {path: internal/ros2/, text: dupSubExpr, linters: [gocritic]} # cgo's own "0 == 0"
+      - {path: internal/ros/ros2/, text: dupSubExpr, linters: [gocritic]} # cgo's own "0 == 0"
 
 formatters:
   enable:

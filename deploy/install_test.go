@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 )
 
 // shell runs commands in a folder and returns their output. $ROOT is the checkout.

@@ -10,10 +10,10 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
 )
 
 // An installation is a user's shell once wayahead is installed.

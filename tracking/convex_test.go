@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 	"pgregory.net/rapid"
 
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"

@@ -5,7 +5,7 @@ package main
 import (
 	"fmt"
 
-	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/sim"
 )
 

@@ -8,8 +8,8 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/wayahead-robotics/wayahead/internal/doctor"
 	"github.com/wayahead-robotics/wayahead/internal/node"
+	"github.com/wayahead-robotics/wayahead/internal/node/doctor"
 )
 
 type doctorCmd struct {

@@ -5,10 +5,10 @@ package main
 import (
 	"fmt"
 
-	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
-	"github.com/wayahead-robotics/wayahead/internal/paper"
-	"github.com/wayahead-robotics/wayahead/internal/progress"
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/progress"
 	"github.com/wayahead-robotics/wayahead/internal/report"
+	"github.com/wayahead-robotics/wayahead/internal/sim/paper"
 )
 
 type paperCmd struct {

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wayahead-robotics/wayahead/internal/progress"
+	"github.com/wayahead-robotics/wayahead/internal/cli/progress"
 	"github.com/wayahead-robotics/wayahead/internal/replay"
 )
 

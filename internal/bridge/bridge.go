@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -24,7 +24,7 @@ type Bridge struct {
 	started timing.Time
 	enabled bool
 
-	tf    frames.Buffer
+	tf    tf.Buffer
 	fixed fixedFrame
 	base  string // the robot's own frame
 	robot robot
@@ -65,11 +65,11 @@ func New(config controller.Config) (*Bridge, error) {
 	if err != nil {
 		return nil, err
 	}
-	name := frames.Name(config.Frame)
+	name := tf.Name(config.Frame)
 	return &Bridge{
 		config: config, controller: c, now: math.MinInt64, started: math.MinInt64, enabled: !config.StartDisabled,
 		fixed:         fixedFrame{name: name, final: name != ""},
-		base:          cmp.Or(frames.Name(config.BaseFrame), defaultBase),
+		base:          cmp.Or(tf.Name(config.BaseFrame), defaultBase),
 		followedFrame: config.TargetFrame,
 		faults:        faults{lastPlaced: math.MinInt64},
 	}, nil

@@ -10,9 +10,9 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/frames"
 	"github.com/wayahead-robotics/wayahead/internal/lock"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -113,7 +113,7 @@ func hasClass(item *msgs.Detection, id string) bool {
 }
 
 // choose returns which entry of a list is the target.
-func (b *Bridge) choose(s *sighting, chain frames.Chain, repeats bool) (index int, found bool) {
+func (b *Bridge) choose(s *sighting, chain tf.Chain, repeats bool) (index int, found bool) {
 	c := &b.targets.choice
 	if repeats {
 		c.found = s.arrived
@@ -154,18 +154,18 @@ func (b *Bridge) choose(s *sighting, chain frames.Chain, repeats bool) (index in
 }
 
 // locateItem returns the pose of an entry's frame, given that of the list's first.
-func (b *Bridge) locateItem(item *msgs.Detection, s *sighting, first frames.Chain) (frames.Chain, bool) {
-	frame := frames.Name(item.Header.Frame)
+func (b *Bridge) locateItem(item *msgs.Detection, s *sighting, first tf.Chain) (tf.Chain, bool) {
+	frame := tf.Name(item.Header.Frame)
 	if frame == s.frame {
 		return first, true
 	}
 	chain, miss, _ := b.locate(frame, item.Header.Stamp)
-	return chain, miss.Cause == frames.Found
+	return chain, miss.Cause == tf.Found
 }
 
 // rank is a position's distance from the robot, or +Inf if it is not in front. Without
 // odometry, it is the distance from the frame of the list, which is usually the sensor's.
-func (b *Bridge) rank(position r3.Vec, list frames.Chain) float64 {
+func (b *Bridge) rank(position r3.Vec, list tf.Chain) float64 {
 	switch {
 	case b.robot.known:
 		offset := r3.Sub(position, b.followed(b.robot.pose.Translation))

@@ -4,7 +4,7 @@ import (
 	"fmt"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -13,7 +13,7 @@ type faults struct {
 	undecodable, badTransforms, badOdometry int
 
 	// target and odometry are the transforms that those lack at present.
-	target, odometry frames.Miss
+	target, odometry tf.Miss
 	odometrySince    timing.Time
 	// lastPlaced is when a target last found its transform.
 	lastPlaced timing.Time
@@ -46,17 +46,17 @@ func (w *warnings) add(kind any, format string, args ...any) {
 	w.pending = append(w.pending, fmt.Sprintf(format, args...))
 }
 
-func (b *Bridge) warnMiss(miss frames.Miss) {
-	if miss.Cause != frames.Found && b.warnings.first(miss) {
+func (b *Bridge) warnMiss(miss tf.Miss) {
+	if miss.Cause != tf.Found && b.warnings.first(miss) {
 		b.warnings.add(miss, "%s", b.describeMiss(miss))
 	}
 }
 
-func (b *Bridge) describeMiss(miss frames.Miss) string {
+func (b *Bridge) describeMiss(miss tf.Miss) string {
 	switch {
 	case miss.To != "":
 		return miss.String()
-	case b.tf.Root(miss.From) == frames.Name(b.followedFrame):
+	case b.tf.Root(miss.From) == tf.Name(b.followedFrame):
 		return fmt.Sprintf("no transform for the frame %q: it has no parent on /tf or /tf_static; check target_frame", miss.From)
 	}
 	return fmt.Sprintf("no fixed frame to bring %q into: publish odom with a frame_id, or set frame", miss.From)
@@ -95,7 +95,7 @@ func (b *Bridge) Reason() string {
 		return b.odometryReason()
 	case stats.ScanStale:
 		return b.scanReason()
-	case b.route.state == routeOverdue && b.route.miss.Cause != frames.Found:
+	case b.route.state == routeOverdue && b.route.miss.Cause != tf.Found:
 		return b.describeMiss(b.route.miss)
 	case stats.State == controller.Blocked:
 		return "blocked: " + stats.Blockage
@@ -108,7 +108,7 @@ func (b *Bridge) Reason() string {
 }
 
 func (b *Bridge) targetReason(state controller.State) string {
-	if b.faults.target.Cause != frames.Found && b.fixed.candidate == "" {
+	if b.faults.target.Cause != tf.Found && b.fixed.candidate == "" {
 		return b.describeMiss(b.faults.target)
 	}
 	if reason := b.choiceReason(); reason != "" {

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -103,15 +103,15 @@ func (b *Bridge) inFixedFrame(frame string) bool {
 }
 
 // lookupAt returns a frame's pose in the fixed frame at a stamp.
-func (b *Bridge) lookupAt(frame string, stamp timing.Time) (frames.Chain, frames.Miss) {
+func (b *Bridge) lookupAt(frame string, stamp timing.Time) (tf.Chain, tf.Miss) {
 	if b.inFixedFrame(frame) {
-		return frames.Chain{Transform: frames.Identity, Static: true}, frames.Miss{}
+		return tf.Chain{Transform: tf.Identity, Static: true}, tf.Miss{}
 	}
 	return b.tf.At(frame, b.fixed.name, stamp)
 }
 
 // lookupNewest returns its newest pose, unless a link has been silent for longer than maxAge.
-func (b *Bridge) lookupNewest(frame string, maxAge time.Duration) (frames.Chain, frames.Miss) {
+func (b *Bridge) lookupNewest(frame string, maxAge time.Duration) (tf.Chain, tf.Miss) {
 	if b.inFixedFrame(frame) {
 		return b.lookupAt(frame, 0)
 	}

@@ -1,8 +1,8 @@
 package bridge
 
 import (
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // Retarget is for the start and the end of a goal. It forgets the target, and follows a tf frame
@@ -23,15 +23,15 @@ type Progress struct {
 	// followed, and PathPose where its frame is.
 	PathRefusal error
 	PathPlaced  bool
-	PathPose    frames.Transform
+	PathPose    tf.Transform
 	// PathMiss, TargetMiss and OdometryMiss name the transforms that those lack.
 	PathMiss, TargetMiss, OdometryMiss string
 }
 
 // Progress returns the progress as of now.
 func (b *Bridge) Progress() Progress {
-	name := func(miss frames.Miss) string {
-		if miss.Cause == frames.Found {
+	name := func(miss tf.Miss) string {
+		if miss.Cause == tf.Found {
 			return ""
 		}
 		return b.describeMiss(miss)
@@ -43,7 +43,7 @@ func (b *Bridge) Progress() Progress {
 	if b.route.state == routeOverdue {
 		p.PathMiss = name(b.route.miss)
 	}
-	if chain, miss := b.locateRoute(); miss.Cause == frames.Found {
+	if chain, miss := b.locateRoute(); miss.Cause == tf.Found {
 		p.PathPose = chain.Transform
 	}
 	return p

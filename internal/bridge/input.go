@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -112,9 +112,9 @@ func (b *Bridge) handleTransforms(in Input) error {
 	}
 	for i := range b.in.tf.Transforms {
 		m := &b.in.tf.Transforms[i]
-		err := b.tf.Set(frames.Update{
+		err := b.tf.Set(tf.Update{
 			Parent: m.Header.Frame, Child: m.Child, Stamp: m.Header.Stamp, Received: b.now,
-			Transform: frames.Transform{Translation: m.Transform.Position, Rotation: m.Transform.Orientation},
+			Transform: tf.Transform{Translation: m.Transform.Position, Rotation: m.Transform.Orientation},
 			Static:    in.Role == TFStatic,
 		})
 		if err != nil {

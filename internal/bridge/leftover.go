@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // A latched path outlives the node that drove it, and nothing in the message says so. What
@@ -37,7 +37,7 @@ func (b *Bridge) mayBeLeftOver(m *msgs.Path) bool {
 }
 
 // seemsFinished reports whether the robot has driven the route, given the pose of its frame.
-func (b *Bridge) seemsFinished(pose frames.Transform) bool {
+func (b *Bridge) seemsFinished(pose tf.Transform) bool {
 	// Within this of a point, in metres, the robot is there: it may have been nudged, and
 	// its localisation have moved.
 	near := b.config.Path.Tolerance + 0.1

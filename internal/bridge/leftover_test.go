@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 func loop(seconds float64) *msgs.Path {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -22,7 +22,7 @@ const localisationTimeout = 5 * time.Second
 // robot is what the odometry says.
 type robot struct {
 	// pose is that of the base in the fixed frame, if known is set.
-	pose  frames.Transform
+	pose  tf.Transform
 	known bool
 	twist twistJudge
 
@@ -51,7 +51,7 @@ func (b *Bridge) handleOdometry(in Input) error {
 	if err := b.decode(m, in); err != nil {
 		return err
 	}
-	frame := frames.Name(m.Header.Frame)
+	frame := tf.Name(m.Header.Frame)
 	first := b.fixFrame(frame) || !b.robot.known
 	b.observeOdometry(frame)
 	// After the odometry, so that the waypoint starts at the robot.
@@ -63,7 +63,7 @@ func (b *Bridge) handleOdometry(in Input) error {
 
 func (b *Bridge) observeOdometry(frame string) {
 	m := &b.in.odometry
-	rotation, oriented := frames.Unit(m.Pose.Orientation)
+	rotation, oriented := tf.Unit(m.Pose.Orientation)
 	if !oriented && b.drives() {
 		b.faults.badOdometry++
 		b.warnings.add("odometry orientation", "dropped odometry whose orientation is zero or not finite: "+
@@ -72,19 +72,19 @@ func (b *Bridge) observeOdometry(frame string) {
 	}
 	// Odometry never waits: feedback that is late is worse than a map that is.
 	chain, miss := b.lookupAt(frame, m.Header.Stamp)
-	if miss.Cause != frames.Found {
+	if miss.Cause != tf.Found {
 		chain, miss = b.lookupNewest(frame, localisationTimeout)
 	}
-	mount := frames.Identity
-	if miss.Cause == frames.Found {
-		mount, miss = b.findBase(frame, frames.Name(m.Child))
+	mount := tf.Identity
+	if miss.Cause == tf.Found {
+		mount, miss = b.findBase(frame, tf.Name(m.Child))
 	}
 	b.noteOdometryMiss(miss)
-	if miss.Cause != frames.Found {
+	if miss.Cause != tf.Found {
 		b.faults.badOdometry++
 		return
 	}
-	child := frames.Transform{Translation: m.Pose.Position, Rotation: rotation}
+	child := tf.Transform{Translation: m.Pose.Position, Rotation: rotation}
 	twist := b.robot.twist.read(cmp.Or(m.Header.Stamp, b.now), child, m.Twist)
 	b.warnTwist(Odom, b.robot.twist.reading)
 	velocity := r3.Add(twist.Linear, r3.Cross(twist.Angular, child.Rotate(mount.Translation)))
@@ -104,21 +104,21 @@ func (b *Bridge) noteOdometry(odometry controller.Odometry) {
 	r := &b.robot
 	r.heard, r.stamp, r.repeats = odometry.Received, odometry.Stamp, odometry.Stamp == r.stamp
 	if r3.Norm2(odometry.Position)+math.Abs(odometry.Yaw) <= math.MaxFloat64 {
-		r.pose, r.known = frames.Transform{Translation: odometry.Position, Rotation: msgs.Yaw(odometry.Yaw)}, true
+		r.pose, r.known = tf.Transform{Translation: odometry.Position, Rotation: msgs.Yaw(odometry.Yaw)}, true
 	}
 }
 
 // findBase names the robot's base, and returns its pose in the odometry's child frame.
-func (b *Bridge) findBase(frame, child string) (mount frames.Transform, miss frames.Miss) {
+func (b *Bridge) findBase(frame, child string) (mount tf.Transform, miss tf.Miss) {
 	if child == "" {
-		return frames.Identity, frames.Miss{}
+		return tf.Identity, tf.Miss{}
 	}
-	base := frames.Name(b.config.BaseFrame)
+	base := tf.Name(b.config.BaseFrame)
 	if base == "" {
 		base, mount = b.guessBase(frame, child)
 	} else {
-		var chain frames.Chain
-		if chain, miss = b.tf.Newest(base, child, b.now.Add(-holdTime)); miss.Cause != frames.Found {
+		var chain tf.Chain
+		if chain, miss = b.tf.Newest(base, child, b.now.Add(-holdTime)); miss.Cause != tf.Found {
 			return mount, miss
 		}
 		mount = chain.Transform
@@ -127,32 +127,32 @@ func (b *Bridge) findBase(frame, child string) (mount frames.Transform, miss fra
 		b.restart() // tf came after the first odometry, and the robot is not where that said.
 	}
 	b.base = base
-	return mount, frames.Miss{}
+	return mount, tf.Miss{}
 }
 
 // guessBase looks for base_link and base_footprint on the same robot as the odometry's child.
-func (b *Bridge) guessBase(frame, child string) (string, frames.Transform) {
+func (b *Bridge) guessBase(frame, child string) (string, tf.Transform) {
 	r := &b.robot
 	if r.child != child {
 		prefix := child[:strings.LastIndexByte(child, '/')+1]
 		r.child, r.bases = child, [...]string{prefix + "base_link", prefix + "base_footprint", "base_link", "base_footprint"}
 	}
 	if child == r.bases[0] || child == r.bases[1] {
-		return child, frames.Identity
+		return child, tf.Identity
 	}
 	for _, base := range r.bases {
 		// Frames that meet only on the ground may be two robots.
 		chain, miss := b.tf.Newest(base, child, math.MinInt64)
-		if miss.Cause == frames.Found && chain.Top != frame && !isWorldFrame(chain.Top) {
+		if miss.Cause == tf.Found && chain.Top != frame && !isWorldFrame(chain.Top) {
 			return base, chain.Transform
 		}
 	}
-	return child, frames.Identity
+	return child, tf.Identity
 }
 
 // noteOdometryMiss warns of a missing transform once it has lasted: at start-up,
 // odometry often comes before tf.
-func (b *Bridge) noteOdometryMiss(miss frames.Miss) {
+func (b *Bridge) noteOdometryMiss(miss tf.Miss) {
 	if miss != b.faults.odometry {
 		b.faults.odometry, b.faults.odometrySince = miss, b.now
 	} else if b.now.Sub(b.faults.odometrySince) >= holdTime {
@@ -164,7 +164,7 @@ func (b *Bridge) noteOdometryMiss(miss frames.Miss) {
 func (b *Bridge) odometryReason() string {
 	r, timeout := &b.robot, timing.Seconds(b.config.OdomTimeout)
 	switch arrives := r.known && b.now.Sub(r.heard) <= timeout; {
-	case b.faults.odometry.Cause != frames.Found:
+	case b.faults.odometry.Cause != tf.Found:
 		return b.describeMiss(b.faults.odometry)
 	case arrives && r.repeats:
 		return "odometry arrives, but its stamp stands still: its driver may hang"

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 func (r *rig) watchOdometry() *controller.Odometry {
@@ -105,7 +105,7 @@ func TestNoiseAndJumpsDoNotDiscreditATwist(t *testing.T) {
 		random := rand.New(rand.NewPCG(seed, 0))
 		noise, period := []float64{0, 0.02, 0.2}[seed%3], []float64{0.01, 0.1}[seed%2]
 		var judge twistJudge
-		truth := frames.Transform{Rotation: msgs.Yaw(6 * random.Float64())}
+		truth := tf.Transform{Rotation: msgs.Yaw(6 * random.Float64())}
 		for s := 0.0; s < 120; s += period {
 			twist := msgs.Twist{Linear: r3.Vec{X: max(0, -math.Sin(s/5))}} // It stands at first.
 			truth.Translation = truth.Apply(r3.Scale(period, twist.Linear))

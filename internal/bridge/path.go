@@ -7,8 +7,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -30,7 +30,7 @@ type route struct {
 	stamp    timing.Time
 	points   []controller.PathPoint
 	deadline timing.Time
-	miss     frames.Miss
+	miss     tf.Miss
 	// refusal is what the controller had against it.
 	refusal error
 	// heard says that there has been a path since the start, and leftOver that this one
@@ -51,7 +51,7 @@ func (r *route) again(now timing.Time) {
 func (b *Bridge) Follow(points []controller.PathPoint, received timing.Time) error {
 	b.advance(received)
 	b.route = route{points: append(b.route.points[:0], points...), heard: true}
-	return b.followRoute(frames.Identity)
+	return b.followRoute(tf.Identity)
 }
 
 func (b *Bridge) handlePath(in Input) error {
@@ -63,14 +63,14 @@ func (b *Bridge) handlePath(in Input) error {
 	*r = route{stamp: m.Header.Stamp, points: r.points[:0], heard: true, leftOver: b.mayBeLeftOver(m)}
 	for i := range m.Poses {
 		pose := &m.Poses[i]
-		rotation, oriented := frames.Unit(pose.Pose.Orientation)
+		rotation, oriented := tf.Unit(pose.Pose.Orientation)
 		r.points = append(r.points, controller.PathPoint{
-			Stamp: pose.Header.Stamp, Position: pose.Pose.Position, Yaw: frames.Transform{Rotation: rotation}.Yaw(), HasYaw: oriented,
+			Stamp: pose.Header.Stamp, Position: pose.Pose.Position, Yaw: tf.Transform{Rotation: rotation}.Yaw(), HasYaw: oriented,
 		})
 	}
 	// An empty path is left without a frame: an order to stop waits for no transform.
 	if len(m.Poses) > 0 {
-		r.frame = frames.Name(cmp.Or(m.Header.Frame, m.Poses[0].Header.Frame))
+		r.frame = tf.Name(cmp.Or(m.Header.Frame, m.Poses[0].Header.Frame))
 	}
 	r.wait(b.now)
 	b.placeRoute()
@@ -85,9 +85,9 @@ func (b *Bridge) placeRoute() {
 		return
 	}
 	b.proposeFrame(r.frame)
-	var chain frames.Chain
+	var chain tf.Chain
 	switch chain, r.miss = b.locateRoute(); {
-	case r.miss.Cause != frames.Found:
+	case r.miss.Cause != tf.Found:
 	case r.state == routeFollowed:
 		b.controller.PlacePath(r3.Rotation(chain.Rotation), chain.Translation)
 	case r.leftOver && b.awaitsOdometry() && (b.needsOdometry() || b.started.Sub(r.stamp) > holdTime):
@@ -102,16 +102,16 @@ func (b *Bridge) placeRoute() {
 }
 
 // followRoute starts the route, given the pose of its frame.
-func (b *Bridge) followRoute(pose frames.Transform) error {
+func (b *Bridge) followRoute(pose tf.Transform) error {
 	r, points := &b.route, b.route.points
 	if !isWorldFrame(r.frame) {
 		// The same points, sent again from a robot that has moved, are another path.
 		points = slices.Clone(points)
 		for i := range points {
-			point := pose.Compose(frames.Transform{Translation: points[i].Position, Rotation: msgs.Yaw(points[i].Yaw)})
+			point := pose.Compose(tf.Transform{Translation: points[i].Position, Rotation: msgs.Yaw(points[i].Yaw)})
 			points[i].Position, points[i].Yaw = point.Translation, point.Yaw()
 		}
-		pose = frames.Identity
+		pose = tf.Identity
 	}
 	b.controller.PlacePath(r3.Rotation(pose.Rotation), pose.Translation)
 	r.refusal = b.controller.Follow(points, b.now)
@@ -124,7 +124,7 @@ func (b *Bridge) followRoute(pose frames.Transform) error {
 // locateRoute takes the newest transform for a path on the ground, as that is the best
 // knowledge of where it lies. One drawn in a frame that moves lies where that frame
 // was at its stamp.
-func (b *Bridge) locateRoute() (frames.Chain, frames.Miss) {
+func (b *Bridge) locateRoute() (tf.Chain, tf.Miss) {
 	r := &b.route
 	chain, miss := b.lookupNewest(r.frame, localisationTimeout)
 	if chain.Moving && r.stamp != 0 && !isWorldFrame(r.frame) {
@@ -136,7 +136,7 @@ func (b *Bridge) locateRoute() (frames.Chain, frames.Miss) {
 // expireRoute stops the robot when a new plan cannot be placed: the old one is out of date.
 func (b *Bridge) expireRoute(now timing.Time) {
 	r := &b.route
-	if r.state == routeWaiting && r.leftOver && r.miss.Cause == frames.Found {
+	if r.state == routeWaiting && r.leftOver && r.miss.Cause == tf.Found {
 		b.placeRoute() // It waits only for odometry.
 	}
 	if r.state == routeWaiting && r.deadline <= now {

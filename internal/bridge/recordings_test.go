@@ -8,9 +8,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 // play hands the rig a recording's odometry and tf, and one more topic.

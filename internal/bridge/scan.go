@@ -9,9 +9,9 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/sweep"
+	"github.com/wayahead-robotics/wayahead/internal/bridge/scan"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -30,15 +30,15 @@ type scans struct {
 	bad   int
 	fault scanFault
 
-	thinned sweep.Sweep
+	thinned scan.Sweep
 	cloud   msgs.PointCloud2
 	encoded []byte
 }
 
 type heldScan struct {
-	sweep.Sweep
+	scan.Sweep
 	arrived timing.Time
-	miss    frames.Miss
+	miss    tf.Miss
 }
 
 func (s *scans) forget() {
@@ -54,7 +54,7 @@ func (b *Bridge) Thin(in Input) Input {
 	if in.Role != Scan || in.Type != msgs.PointCloud2Type || b.decode(m, in) != nil {
 		return in
 	}
-	if uint64(m.Width)*uint64(m.Height) > sweep.MaxPoints && s.thinned.ReadCloud(m) == nil {
+	if uint64(m.Width)*uint64(m.Height) > scan.MaxPoints && s.thinned.ReadCloud(m) == nil {
 		s.thinned.WriteCloud(&s.cloud)
 		s.encoded = b.codec.AppendAs(s.encoded[:0], in.Encoding, &s.cloud)
 		in.Data = s.encoded
@@ -83,7 +83,7 @@ func (b *Bridge) handleScan(in Input) error {
 		flaw = next.ReadCloud(&b.in.cloud)
 		b.in.cloud.Data = nil
 	}
-	next.Header.Frame, next.arrived = frames.Name(next.Header.Frame), b.now
+	next.Header.Frame, next.arrived = tf.Name(next.Header.Frame), b.now
 	if flaw == nil && next.Header.Frame == "" && !b.fixed.ignored {
 		flaw = errNoFrame
 	}
@@ -127,10 +127,10 @@ func (b *Bridge) placeScan(s *heldScan) bool {
 	frame, first := s.Header.Frame, s.firstBeam()
 	start, miss, byStamp := b.locate(frame, first)
 	end := start
-	if byStamp && miss.Cause == frames.Found && s.Duration != 0 {
+	if byStamp && miss.Cause == tf.Found && s.Duration != 0 {
 		end, miss = b.lookupAt(frame, first.Add(s.Duration))
 	}
-	if s.miss = miss; miss.Cause != frames.Found {
+	if s.miss = miss; miss.Cause != tf.Found {
 		if !byStamp {
 			b.missScan(s) // Only its arrival dates it, so it would be wrong if it were used later.
 		}
@@ -141,7 +141,7 @@ func (b *Bridge) placeScan(s *heldScan) bool {
 	if from == nil {
 		return true
 	}
-	poses := [2]frames.Transform{start.Transform, end.Transform}
+	poses := [2]tf.Transform{start.Transform, end.Transform}
 	if byStamp && !start.Static {
 		poses = b.makeUpForLateness(from, s, poses)
 	}
@@ -181,15 +181,15 @@ func (b *Bridge) admitScan(s *heldScan, stamp timing.Time) *sensor {
 
 // makeUpForLateness returns where a sensor really was at its first and last beam, given
 // where it was by its stamp.
-func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]frames.Transform) [2]frames.Transform {
-	locate := func(earlier time.Duration) (first, last frames.Transform, ok bool) {
+func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]tf.Transform) [2]tf.Transform {
+	locate := func(earlier time.Duration) (first, last tf.Transform, ok bool) {
 		stamp := s.firstBeam().Add(-earlier)
 		start, miss := b.lookupAt(from.frame, stamp)
-		if s.Duration == 0 || miss.Cause != frames.Found {
-			return start.Transform, start.Transform, miss.Cause == frames.Found
+		if s.Duration == 0 || miss.Cause != tf.Found {
+			return start.Transform, start.Transform, miss.Cause == tf.Found
 		}
 		end, miss := b.lookupAt(from.frame, stamp.Add(s.Duration))
-		return start.Transform, end.Transform, miss.Cause == frames.Found
+		return start.Transform, end.Transform, miss.Cause == tf.Found
 	}
 	from.lateness.Learn(&s.Sweep, locate)
 	late := from.lateness.Duration()
@@ -201,7 +201,7 @@ func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]frames.Tr
 			from.frame, late)
 	}
 	if first, last, ok := locate(late); ok {
-		poses = [2]frames.Transform{first, last}
+		poses = [2]tf.Transform{first, last}
 	}
 	return poses
 }
@@ -220,14 +220,14 @@ func (s *heldScan) firstBeam() timing.Time {
 }
 
 // placement says where a sweep was taken, given the poses of its frame.
-func (b *Bridge) placement(frame string, first, last frames.Transform, taken timing.Time) sweep.Placement {
+func (b *Bridge) placement(frame string, first, last tf.Transform, taken timing.Time) scan.Placement {
 	base := b.robot.pose
-	if chain, miss := b.lookupAt(b.base, taken); miss.Cause == frames.Found && !b.fixed.ignored {
+	if chain, miss := b.lookupAt(b.base, taken); miss.Cause == tf.Found && !b.fixed.ignored {
 		base = chain.Transform
 	} else if !b.robot.known {
-		base = frames.Identity
+		base = tf.Identity
 	}
-	p := sweep.Placement{
+	p := scan.Placement{
 		First: first, Last: last, Origin: r3.Scale(0.5, r3.Add(first.Translation, last.Translation)),
 		Floor: base.Translation, Up: r3.Vec{Z: 1}, Low: b.config.Scan.MinHeight, High: b.config.Scan.MaxHeight,
 	}
@@ -239,7 +239,7 @@ func (b *Bridge) placement(frame string, first, last frames.Transform, taken tim
 	}
 	// On a ramp the floor leans with the robot. base_link is often at the height of the axle.
 	p.Up = base.Rotate(r3.Vec{Z: 1})
-	if chain, miss := b.tf.Newest(cmp.Or(b.robot.bases[1], "base_footprint"), b.base, b.now); miss.Cause == frames.Found && chain.Static {
+	if chain, miss := b.tf.Newest(cmp.Or(b.robot.bases[1], "base_footprint"), b.base, b.now); miss.Cause == tf.Found && chain.Static {
 		p.Floor = base.Apply(chain.Translation)
 	}
 	return p

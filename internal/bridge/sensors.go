@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/sweep"
+	"github.com/wayahead-robotics/wayahead/internal/bridge/scan"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -24,15 +24,15 @@ type sensor struct {
 	taken    timing.Time
 	count    int
 	fault    scanFault
-	leveller sweep.Leveller
-	lateness sweep.Lateness
+	leveller scan.Leveller
+	lateness scan.Lateness
 }
 
 // scanFault is why a scan was dropped: its own flaw, or else a missing transform.
 type scanFault struct {
 	frame string
 	flaw  error
-	miss  frames.Miss
+	miss  tf.Miss
 }
 
 func (s *scans) sensor(frame string) *sensor {

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -41,7 +41,7 @@ func (t *targets) forget() {
 func (b *Bridge) forgetTarget() {
 	b.controller.DropTarget()
 	b.targets.forget()
-	b.watched, b.faults.target, b.faults.lastRejection = watchedFrame{}, frames.Miss{}, controller.Accepted
+	b.watched, b.faults.target, b.faults.lastRejection = watchedFrame{}, tf.Miss{}, controller.Accepted
 }
 
 // sighting is what one message on the target topic shows, in the message's frame.
@@ -54,7 +54,7 @@ type sighting struct {
 	twist msgs.Twist
 
 	arrived timing.Time
-	miss    frames.Miss // while it is held
+	miss    tf.Miss // while it is held
 }
 
 func (s *sighting) deadline() timing.Time { return s.arrived.Add(holdTime) }
@@ -78,13 +78,13 @@ func (b *Bridge) handleTarget(in Input) error {
 		b.reject(controller.NotFinite)
 		return nil
 	}
-	s.frame, s.stamp = frames.Name(s.items[0].Header.Frame), s.items[0].Header.Stamp
+	s.frame, s.stamp = tf.Name(s.items[0].Header.Frame), s.items[0].Header.Stamp
 	b.proposeFrame(s.frame)
 	chain, miss, byStamp := b.locate(s.frame, s.stamp)
 	switch {
-	case miss.Cause == frames.Found && byStamp:
+	case miss.Cause == tf.Found && byStamp:
 		b.observeByStamp(&s, chain)
-	case miss.Cause == frames.Found:
+	case miss.Cause == tf.Found:
 		b.observe(&s, chain)
 	case byStamp:
 		s.miss = miss
@@ -99,14 +99,14 @@ func (b *Bridge) handleTarget(in Input) error {
 
 // locate looks a frame up at a stamp or, where the stamp does not say when something was
 // seen, takes the newest transform.
-func (b *Bridge) locate(frame string, stamp timing.Time) (chain frames.Chain, miss frames.Miss, byStamp bool) {
+func (b *Bridge) locate(frame string, stamp timing.Time) (chain tf.Chain, miss tf.Miss, byStamp bool) {
 	if b.inFixedFrame(frame) || stamp != 0 && b.trustsStamps() {
 		chain, miss = b.lookupAt(frame, stamp)
-		if miss.Cause == frames.Found || b.config.Stamps == "header" {
+		if miss.Cause == tf.Found || b.config.Stamps == "header" {
 			return chain, miss, true
 		}
 		newest, newestMiss := b.tf.Newest(frame, b.fixed.name, math.MinInt64)
-		if newestMiss.Cause != frames.Found || newest.Stamp.Sub(stamp).Abs() <= otherClock {
+		if newestMiss.Cause != tf.Found || newest.Stamp.Sub(stamp).Abs() <= otherClock {
 			return chain, miss, true
 		}
 	}
@@ -123,7 +123,7 @@ func (b *Bridge) trustsStamps() bool {
 
 // observeByStamp is observe for a target that may have had to wait. If it and tf share
 // another clock than ours, the controller would date it by the end of the wait.
-func (b *Bridge) observeByStamp(s *sighting, chain frames.Chain) {
+func (b *Bridge) observeByStamp(s *sighting, chain tf.Chain) {
 	if !chain.Static && b.isOnOtherClock(s) {
 		s.stamp, b.faults.stampProblem = s.arrived, "on another clock"
 	}
@@ -135,8 +135,8 @@ func (b *Bridge) isOnOtherClock(s *sighting) bool {
 }
 
 // observe hands the controller the target of a sighting whose frame has the pose that chain gives.
-func (b *Bridge) observe(s *sighting, chain frames.Chain) {
-	b.faults.target, b.faults.lastPlaced = frames.Miss{}, b.now
+func (b *Bridge) observe(s *sighting, chain tf.Chain) {
+	b.faults.target, b.faults.lastPlaced = tf.Miss{}, b.now
 	last := &b.targets.repeat
 	repeats, index := last.note(s), 0
 	if s.isList() {
@@ -147,8 +147,8 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 		chain, _ = b.locateItem(&s.items[index], s, chain)
 	}
 	item := &s.items[index]
-	rotation, oriented := frames.Unit(item.Pose.Orientation)
-	own := frames.Transform{Translation: item.Pose.Position, Rotation: rotation}
+	rotation, oriented := tf.Unit(item.Pose.Orientation)
+	own := tf.Transform{Translation: item.Pose.Position, Rotation: rotation}
 	pose := chain.Compose(own)
 	// The controller knows a fix that is sent again by its very position. Through a newer
 	// transform of a camera's frame, it would seem to have moved with the robot.
@@ -171,7 +171,7 @@ func (b *Bridge) observe(s *sighting, chain frames.Chain) {
 }
 
 // noise is the standard deviation that a detection states, on the axes that are followed.
-func (b *Bridge) noise(item *msgs.Detection, chain frames.Chain) float64 {
+func (b *Bridge) noise(item *msgs.Detection, chain tf.Chain) float64 {
 	v := item.Variance
 	if !(v.X >= 0 && v.Y >= 0 && v.Z >= 0) || v == (r3.Vec{}) {
 		return 0 // −1 says that it is unknown.
@@ -212,9 +212,9 @@ func (b *Bridge) hold(s sighting) {
 func (b *Bridge) releaseTargets() {
 	count := len(b.targets.held)
 	b.targets.held = keep(b.targets.held, func(i int, s *sighting) bool {
-		var chain frames.Chain
+		var chain tf.Chain
 		switch chain, s.miss = b.lookupAt(s.frame, s.stamp); {
-		case s.miss.Cause != frames.Found:
+		case s.miss.Cause != tf.Found:
 			return true
 		case chain.Static && b.isOnOtherClock(s) && i < count-1:
 			// The controller will date these by their release, which suits only the newest.
@@ -255,7 +255,7 @@ func keep[T any](queue []T, stays func(int, *T) bool) []T {
 	return queue[:kept]
 }
 
-func (b *Bridge) missTarget(miss frames.Miss) {
+func (b *Bridge) missTarget(miss tf.Miss) {
 	if b.fixed.candidate == "" && miss != b.faults.target {
 		b.faults.target = miss
 		b.warnMiss(miss)

@@ -5,7 +5,7 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -27,7 +27,7 @@ type watchedFrame struct {
 
 // sampleWatchedFrame takes a sample of target_frame if its chain has reached a new stamp.
 func (b *Bridge) sampleWatchedFrame() {
-	frame := frames.Name(b.followedFrame)
+	frame := tf.Name(b.followedFrame)
 	if frame == "" {
 		return
 	}
@@ -38,7 +38,7 @@ func (b *Bridge) sampleWatchedFrame() {
 	b.watched.static = chain.Static
 	stamp := chain.Stamp
 	switch {
-	case miss.Cause != frames.Found:
+	case miss.Cause != tf.Found:
 	case chain.Static && (b.watched.stamp == 0 || b.now.Sub(b.watched.stamp).Abs() >= staticPeriod):
 		stamp = b.now
 	case chain.Static || stamp == b.watched.stamp:
@@ -46,7 +46,7 @@ func (b *Bridge) sampleWatchedFrame() {
 	default:
 		chain, miss = b.tf.At(frame, b.fixed.name, stamp)
 	}
-	if b.faults.target = miss; miss.Cause == frames.Found {
+	if b.faults.target = miss; miss.Cause == tf.Found {
 		b.watched.stamp = stamp
 		lead := stamp.Sub(b.now)
 		if b.watched.postDated = b.watched.postDated || lead > leastPostDating && lead <= mostPostDating; b.watched.postDated {

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -30,7 +30,7 @@ type twistJudge struct {
 
 	seen  bool
 	stamp timing.Time
-	pose  frames.Transform
+	pose  tf.Transform
 	// velocities are the last twist, and drifts the recent way that the twists fail to
 	// explain, both by reading.
 	velocities, drifts [2]r3.Vec
@@ -43,7 +43,7 @@ type twistJudge struct {
 }
 
 // read returns a message's twist in its header's frame.
-func (j *twistJudge) read(stamp timing.Time, pose frames.Transform, twist msgs.Twist) msgs.Twist {
+func (j *twistJudge) read(stamp timing.Time, pose tf.Transform, twist msgs.Twist) msgs.Twist {
 	const longestGap = 2 // s
 	velocities := [2]r3.Vec{inChildFrame: pose.Rotate(twist.Linear), inHeaderFrame: twist.Linear}
 	if !(r3.Norm2(pose.Translation)+r3.Norm2(twist.Linear) <= math.MaxFloat64) {
@@ -73,7 +73,7 @@ func (j *twistJudge) read(stamp timing.Time, pose frames.Transform, twist msgs.T
 	return read
 }
 
-func (j *twistJudge) weigh(dt float64, pose frames.Transform, velocities [2]r3.Vec) {
+func (j *twistJudge) weigh(dt float64, pose tf.Transform, velocities [2]r3.Vec) {
 	const (
 		memory    = 2.0  // s of the way that counts
 		smoothing = 0.1  // s over which velocities from poses are averaged

@@ -17,9 +17,9 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1/xmlrpc"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros1/xmlrpc"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 )
 
 func prefixed(parts ...string) (framed string) {

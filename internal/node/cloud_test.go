@@ -8,9 +8,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 )
 
 // BenchmarkTicksBesideClouds shows how regular a drive's ticks are at 50 Hz while clouds

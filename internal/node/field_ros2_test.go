@@ -9,8 +9,8 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 )
 
 // Run these with: . "$(deploy/ros2/test/setup jazzy)" && go test -tags ros2 ./internal/node

@@ -5,9 +5,9 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 // inputs are served in this order when several are waiting, so that a target finds its transform.

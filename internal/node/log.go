@@ -11,9 +11,9 @@ import (
 	"go.uber.org/zap"
 	"go.uber.org/zap/zapcore"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 const (

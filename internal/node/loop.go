@@ -8,9 +8,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/goal"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/bridge/nav2"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -24,7 +24,7 @@ type loop struct {
 	calls    chan func()
 
 	bridge  recordedBridge
-	goals   *goal.Supervisor
+	goals   *nav2.Supervisor
 	outputs *outputs
 	budget  timing.Metered
 	pace    pace
@@ -32,7 +32,7 @@ type loop struct {
 
 	// settings are the user's. The bridge has them with the speed limit in force.
 	settings   controller.Config
-	speedLimit goal.SpeedLimit
+	speedLimit nav2.SpeedLimit
 
 	codec         msgs.Codec
 	clockMessage  msgs.Clock
@@ -51,7 +51,7 @@ func newLoop(n *node, record string) (*loop, error) {
 	if l.bridge.Bridge, err = bridge.New(n.config); err != nil {
 		return nil, err
 	}
-	l.goals = goal.NewSupervisor(&l.bridge, l.encoding)
+	l.goals = nav2.NewSupervisor(&l.bridge, l.encoding)
 	l.bridge.Watch(nil, l.goals.ObserveOdometry)
 	if err = l.loadPathFile(); err != nil {
 		return nil, err

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

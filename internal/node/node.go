@@ -16,9 +16,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // Options is what the command line says.

@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

@@ -10,8 +10,8 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 const noClock = "no /clock, but /use_sim_time is true: start the simulator or `rosbag play --clock`, or unset the parameter"

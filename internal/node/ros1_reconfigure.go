@@ -9,9 +9,9 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
 )
 
 // A reconfigureServer speaks dynamic_reconfigure. All its work is done on the client's

@@ -14,10 +14,10 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
 )
 
 // dynparam prepares Debian's script with Debian's Python, whichever comes first on the PATH.

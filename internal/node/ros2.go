@@ -8,10 +8,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
-	"github.com/wayahead-robotics/wayahead/internal/ros2"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros2"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 const noClock = "no /clock, but use_sim_time is true: start the simulator or `ros2 bag play --clock`, or unset the parameter"

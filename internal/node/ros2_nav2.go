@@ -11,10 +11,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/goal"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros2"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/bridge/nav2"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros2"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -49,7 +49,7 @@ type (
 		MaxDuration             time.Duration
 	}
 	objectFeedback struct {
-		State         goal.ObjectState
+		State         nav2.ObjectState
 		FollowingTime time.Duration
 	}
 
@@ -71,10 +71,10 @@ type nav2Server struct {
 }
 
 type openGoal struct {
-	*goal.Goal // belongs to the control loop
+	*nav2.Goal // belongs to the control loop
 	action     string
 	handle     interface{ End(ros2.Status, goalResult) }
-	report     func(status goal.Status, frame string)
+	report     func(status nav2.Status, frame string)
 }
 
 func (n *node) serveNav2() error {
@@ -112,15 +112,15 @@ func (n *node) serveNav2() error {
 }
 
 func (s *nav2Server) followPath(request pathGoal, handle *ros2.Goal[pathFeedback, goalResult]) {
-	path := goal.ReadPath(msgs.CDR, request.Path)
+	path := nav2.ReadPath(msgs.CDR, request.Path)
 	s.stopListening()
-	report := func(status goal.Status, frame string) { handle.Report(toPathFeedback(status.Path, frame)) }
-	s.start(&openGoal{action: "follow_path", handle: handle, report: report}, func(goals *goal.Supervisor, now timing.Time) *goal.Goal {
+	report := func(status nav2.Status, frame string) { handle.Report(toPathFeedback(status.Path, frame)) }
+	s.start(&openGoal{action: "follow_path", handle: handle, report: report}, func(goals *nav2.Supervisor, now timing.Time) *nav2.Goal {
 		return goals.FollowPath(path, now)
 	})
 }
 
-func toPathFeedback(f goal.PathFeedback, frame string) pathFeedback {
+func toPathFeedback(f nav2.PathFeedback, frame string) pathFeedback {
 	robot, yaw := poseStamped{Header: header{f.Robot.Stamp, frame}}, msgs.Yaw(f.Robot.Yaw)
 	position, orientation := &robot.Pose.Position, &robot.Pose.Orientation
 	position.X, position.Y, position.Z = f.Robot.Position.X, f.Robot.Position.Y, f.Robot.Position.Z
@@ -132,15 +132,15 @@ func toPathFeedback(f goal.PathFeedback, frame string) pathFeedback {
 }
 
 func (s *nav2Server) followObject(request objectGoal, handle *ros2.Goal[objectFeedback, goalResult]) {
-	object := goal.Object{Frame: request.TrackedFrame, Duration: request.MaxDuration}
+	object := nav2.Object{Frame: request.TrackedFrame, Duration: request.MaxDuration}
 	if object.Frame == "" && request.PoseTopic != "" {
 		object.Topic = s.node.ros.Resolve(request.PoseTopic)
 		object.Fault = s.listen(request.PoseTopic, object.Topic)
 	} else {
 		s.stopListening()
 	}
-	report := func(status goal.Status, _ string) { handle.Report(objectFeedback{status.Object, status.Elapsed}) }
-	s.start(&openGoal{action: "follow_object", handle: handle, report: report}, func(goals *goal.Supervisor, now timing.Time) *goal.Goal {
+	report := func(status nav2.Status, _ string) { handle.Report(objectFeedback{status.Object, status.Elapsed}) }
+	s.start(&openGoal{action: "follow_object", handle: handle, report: report}, func(goals *nav2.Supervisor, now timing.Time) *nav2.Goal {
 		return goals.FollowObject(object, now)
 	})
 }
@@ -168,8 +168,8 @@ func (s *nav2Server) stopListening() {
 	}
 }
 
-func (s *nav2Server) start(g *openGoal, start func(*goal.Supervisor, timing.Time) *goal.Goal) {
-	var started *goal.Goal
+func (s *nav2Server) start(g *openGoal, start func(*nav2.Supervisor, timing.Time) *nav2.Goal) {
+	var started *nav2.Goal
 	if err := s.node.onLoop(func() { started = start(s.node.loop.goals, s.node.clock.now()) }); err != nil {
 		g.handle.End(ros2.Aborted, goalResult{ErrorMsg: err.Error()})
 		return
@@ -190,7 +190,7 @@ func (s *nav2Server) poll() time.Duration {
 	if len(s.open) == 0 {
 		return 0
 	}
-	n, open, statuses, frame := s.node, s.open, make([]goal.Status, len(s.open)), ""
+	n, open, statuses, frame := s.node, s.open, make([]nav2.Status, len(s.open)), ""
 	err := n.onLoop(func() {
 		n.loop.goals.Check(n.clock.now())
 		for i, g := range open {
@@ -203,8 +203,8 @@ func (s *nav2Server) poll() time.Duration {
 	for i, g := range open {
 		switch {
 		case err != nil:
-			s.end(g, goal.Status{Outcome: g.Abandon()})
-		case statuses[i].State == goal.Running:
+			s.end(g, nav2.Status{Outcome: g.Abandon()})
+		case statuses[i].State == nav2.Running:
 			if s.open = append(s.open, g); due {
 				s.reported = time.Now()
 				g.report(statuses[i], frame)
@@ -225,9 +225,9 @@ func (s *nav2Server) poll() time.Duration {
 }
 
 // explain logs a goal's end, and adds what the graph says of its topic.
-func (s *nav2Server) explain(g *openGoal, status *goal.Status) {
-	if status.State != goal.Aborted {
-		s.node.log.Info(g.action + map[goal.State]string{goal.Succeeded: " has succeeded", goal.Canceled: " was cancelled"}[status.State])
+func (s *nav2Server) explain(g *openGoal, status *nav2.Status) {
+	if status.State != nav2.Aborted {
+		s.node.log.Info(g.action + map[nav2.State]string{nav2.Succeeded: " has succeeded", nav2.Canceled: " was cancelled"}[status.State])
 		return
 	}
 	troubles := []string{s.node.loop.outputs.unheard()}
@@ -240,14 +240,14 @@ func (s *nav2Server) explain(g *openGoal, status *goal.Status) {
 	s.node.log.Warn(g.action+" is aborted: "+status.Message, zap.Uint16("error_code", status.Code))
 }
 
-func (*nav2Server) end(g *openGoal, status goal.Status) {
-	states := map[goal.State]ros2.Status{goal.Succeeded: ros2.Succeeded, goal.Canceled: ros2.Canceled, goal.Aborted: ros2.Aborted}
+func (*nav2Server) end(g *openGoal, status nav2.Status) {
+	states := map[nav2.State]ros2.Status{nav2.Succeeded: ros2.Succeeded, nav2.Canceled: ros2.Canceled, nav2.Aborted: ros2.Aborted}
 	g.handle.End(states[status.State], goalResult{status.Elapsed, status.Code, status.Message})
 }
 
 // limitSpeed runs on the control loop. Nav2's speed filter may send the same limit again and again.
 func (l *loop) limitSpeed(data []byte) {
-	limit, err := goal.ReadSpeedLimit(l.encoding, data)
+	limit, err := nav2.ReadSpeedLimit(l.encoding, data)
 	if err == nil && limit != l.speedLimit {
 		l.speedLimit = limit
 		err = l.reconfigure(l.settings)

@@ -10,7 +10,7 @@ import (
 	"strings"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/ros2"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros2"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 )
 

@@ -10,8 +10,8 @@ import (
 	"testing"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/rostest"
-	"github.com/wayahead-robotics/wayahead/internal/transport"
+	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 // chase starts a robot and a target that is too fast for it, so that only a stop is a zero command.

@@ -3,7 +3,7 @@ package node
 import (
 	"github.com/coreos/go-systemd/v22/daemon"
 
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 )
 
 // notifyAlive says that the node is ready, feeds the watchdog and sets the line that

@@ -9,8 +9,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

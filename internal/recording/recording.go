@@ -12,9 +12,9 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // A Topic is a name with one type of message.

@@ -8,8 +8,8 @@ import (
 	"runtime"
 	"sync"
 
-	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 )
 
 // A Case is a job with its outcome.

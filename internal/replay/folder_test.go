@@ -8,7 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 func gzipped(text string) string {

@@ -8,9 +8,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/frames"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // targets sorts the candidates into topics of one pose and of lists. The node's own markers are neither.
@@ -87,7 +87,7 @@ func (c *choice) several(names []string) error {
 
 // takeFrame checks that target_frame is in the recording, or sets it to the only frame that moves.
 func (c *choice) takeFrame(config *controller.Config) error {
-	wanted := frames.Name(config.TargetFrame)
+	wanted := tf.Name(config.TargetFrame)
 	moving, found, err := c.scanFrames(wanted)
 	switch {
 	case err != nil || found:
@@ -117,8 +117,8 @@ func (c *choice) scanFrames(wanted string) (moving []string, found bool, err err
 			continue
 		}
 		for _, transform := range message.Transforms {
-			child := frames.Name(transform.Child)
-			if wanted != "" && (wanted == child || wanted == frames.Name(transform.Header.Frame)) {
+			child := tf.Name(transform.Child)
+			if wanted != "" && (wanted == child || wanted == tf.Name(transform.Header.Frame)) {
 				return nil, true, nil
 			}
 			if m.Topic.Name == c.name(bridge.TF) && len(children) < mostKept {

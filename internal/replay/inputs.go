@@ -11,9 +11,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // Topics names what to take from a recording. An empty name is chosen from what is there,

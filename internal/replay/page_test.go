@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 )
 
 func TestAReportTellsOfRecordedOdometryThatDrifts(t *testing.T) {

@@ -14,8 +14,8 @@ import (
 	"strings"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/internal/report"

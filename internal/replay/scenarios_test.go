@@ -3,7 +3,7 @@ package replay
 import (
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 )
 
 func TestScenariosMatchTheirBaselines(t *testing.T) {

@@ -10,8 +10,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 // weaving has a little noise, so that the estimator does its usual work.

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 )
 
 // String lays the summary out for a person.

@@ -10,9 +10,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 const (

@@ -11,8 +11,8 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/atomicfile"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 )
 
 // driving gives a run of a robot that drives along x at 1 m/s, with ticks at 10 Hz, and sees what view says.

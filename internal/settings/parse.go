@@ -11,7 +11,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 )
 
 // maxFileSize leaves room for far more zones than the controller takes.

@@ -13,7 +13,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 )
 
 var update = flag.Bool("update", false, "rewrite the table in docs/settings.md")

@@ -12,8 +12,8 @@ import (
 	"go.uber.org/zap"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

@@ -1,4 +1,4 @@
-"""Nav2's actions on the wire. When and why a goal ends is tested in Go, in internal/goal."""
+"""Nav2's actions on the wire. When and why a goal ends is tested in Go, in internal/bridge/nav2."""
 
 import math
 

@@ -5,9 +5,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

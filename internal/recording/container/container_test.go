@@ -13,10 +13,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 func smallFiles(t testing.TB) map[string][]byte {

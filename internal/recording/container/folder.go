@@ -14,7 +14,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 )
 
 const (

@@ -13,11 +13,11 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
-	"github.com/wayahead-robotics/wayahead/internal/testenv"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 func rosbag(t *testing.T, args ...string) string {

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

@@ -15,10 +15,10 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

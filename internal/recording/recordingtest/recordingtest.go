@@ -12,9 +12,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

@@ -11,7 +11,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 )
 
 const (

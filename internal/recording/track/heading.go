@@ -9,8 +9,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/frames"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // A heading reads the row's yaw, if it has one.
@@ -63,11 +63,11 @@ func (s *sheet) findHeading(p place) heading {
 }
 
 func yawOf(q quat.Number) (float64, bool) {
-	rotation, ok := frames.Unit(q)
+	rotation, ok := tf.Unit(q)
 	if !ok {
 		return 0, false
 	}
-	return frames.Transform{Rotation: rotation}.Yaw(), true
+	return tf.Transform{Rotation: rotation}.Yaw(), true
 }
 
 // findYaw leaves out a column called heading, which as often turns clockwise from north.

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 // A list is how rostopic lays out a message that ends with a list of things that it has seen.

@@ -9,7 +9,7 @@ import (
 	"os"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/textfile"
+	"github.com/wayahead-robotics/wayahead/internal/cli/textfile"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

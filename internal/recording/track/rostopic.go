@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 func isRostopic(columns []table.Column) bool {

@@ -15,11 +15,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
-	"github.com/wayahead-robotics/wayahead/internal/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/container"
 	rt "github.com/wayahead-robotics/wayahead/internal/recording/recordingtest"
 	"github.com/wayahead-robotics/wayahead/internal/recording/track"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 const (

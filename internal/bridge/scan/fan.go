@@ -1,0 +1,210 @@
+package scan
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller"
+)
+
+const (
+	// sectorCount makes sectors of about half a degree.
+	sectorCount = 720
+	// sparsest is how many sectors in a row may be empty merely because a sensor's rays are far apart.
+	sparsest = 5
+	// thickness is how far behind a sector's nearest point, in metres, others are the same thing.
+	thickness = 0.1
+	// recall is how far away, in metres, a thing that has sunk out of view is still reported.
+	recall = 3
+)
+
+// A fan reduces rays in all directions to one beam for each sector of bearings: to the
+// nearest thing in the way, or else as far as the sector was seen to be free.
+//
+// A low thing sinks out of a camera's view as the robot comes near, and the rays that then
+// pass over it do not show that it has gone. So the fan goes on reporting it until some
+// ray is low enough to tell.
+type fan struct {
+	sectors [sectorCount]sector
+	inWay   []obstruction
+	// known holds the top of each sector's nearest thing, as of the last sweep.
+	known []r3.Vec
+}
+
+// A sector's positions are relative to the sensor, and its ranges are level distances from it.
+type sector struct {
+	seen bool
+	// lowest and highest are the rays' slopes.
+	lowest, highest float64
+
+	free      r3.Vec
+	freeRange float64
+
+	hit      bool
+	nearest  r3.Vec
+	hitRange float64
+	// top is the height of the nearest thing, and support how many points it has.
+	top     float64
+	support int
+}
+
+// obstruction is a point that is in the way.
+type obstruction struct {
+	sector           int32
+	distance, height float32
+}
+
+// sectorOf numbers bearings counter-clockwise, by the way round a diamond, which is
+// far cheaper than round a circle.
+func sectorOf(offset r3.Vec) int {
+	quarters := 1 - offset.X/(math.Abs(offset.X)+math.Abs(offset.Y))
+	if offset.Y < 0 {
+		quarters = 4 - quarters
+	}
+	return min(int(quarters*(sectorCount/4)), sectorCount-1)
+}
+
+// bearingOf returns a direction in the middle of a sector.
+func bearingOf(index int) r3.Vec {
+	quarters := (float64(index) + 0.5) / (sectorCount / 4)
+	x := math.Abs(quarters-2) - 1
+	return r3.Unit(r3.Vec{X: x, Y: math.Copysign(1-math.Abs(x), 2-quarters)})
+}
+
+func levelRange(offset r3.Vec) float64 { return math.Sqrt(offset.X*offset.X + offset.Y*offset.Y) }
+
+// reduce appends the sweep's beams to beams.
+func (f *fan) reduce(beams []controller.Beam, s *Sweep, p *Placement) []controller.Beam {
+	clear(f.sectors[:])
+	f.inWay = f.inWay[:0]
+	own := p.height(p.Origin)
+	shift := r3.Sub(p.First.Translation, p.Origin)
+	x, y, z := p.First.Rotate(r3.Vec{X: 1}), p.First.Rotate(r3.Vec{Y: 1}), p.First.Rotate(r3.Vec{Z: 1})
+	for i, r := range s.rays {
+		end := r.end()
+		offset := r3.Add(r3.Add(shift, r3.Scale(end.X, x)), r3.Add(r3.Scale(end.Y, y), r3.Scale(end.Z, z)))
+		if s.Duration != 0 {
+			if r3.Norm2(end) < 2*nothing*nothing {
+				continue
+			}
+			offset = r3.Sub(s.poseAt(i, p).Apply(end), p.Origin)
+		}
+		f.add(offset, r.hit, own, p)
+	}
+	for _, point := range f.inWay {
+		if in := &f.sectors[point.sector]; float64(point.distance) <= in.hitRange+thickness {
+			in.top, in.support = max(in.top, float64(point.height)), in.support+1
+		}
+	}
+	f.keepSunken(own, p, s.planar)
+	return f.appendBeams(beams, p.Origin)
+}
+
+// add takes a ray from a sensor at the height own.
+func (f *fan) add(offset r3.Vec, hit bool, own float64, p *Placement) {
+	distance := levelRange(offset)
+	if !(distance > 2*nothing && distance <= 2*farthest) {
+		return
+	}
+	index, rise := sectorOf(offset), r3.Dot(p.Up, offset)
+	in, slope := &f.sectors[index], rise/distance
+	switch {
+	case !in.seen:
+		in.seen, in.lowest, in.highest, in.top = true, slope, slope, math.Inf(-1)
+	case slope < in.lowest:
+		in.lowest = slope
+	case slope > in.highest:
+		in.highest = slope
+	}
+	share := 1.0 // of the ray, that says something of the robot's way
+	switch height := own + rise; {
+	case height > p.High && own >= p.High, height < p.Low && !hit && own <= p.Low:
+		return
+	case height > p.High:
+		share = (p.High - own) / rise
+	case height < p.Low && !hit:
+		share = (p.Low - own) / rise // No echo from where the floor should be is no proof of a floor.
+	case height >= p.Low && hit:
+		f.inWay = append(f.inWay, obstruction{int32(index), float32(distance), float32(height)})
+		if !in.hit || distance < in.hitRange {
+			in.hit, in.nearest, in.hitRange = true, offset, distance
+		}
+		return
+	}
+	if share*distance > in.freeRange {
+		in.free, in.freeRange = r3.Scale(share, offset), share*distance
+	}
+}
+
+// keepSunken puts back what the last sweep showed and this one cannot, and notes what this one shows.
+func (f *fan) keepSunken(own float64, p *Placement, planar bool) {
+	// Fewer points than this in a cloud may be speckle, which must not be kept for ever.
+	solid := 3
+	if planar {
+		solid = 1
+	}
+	for _, top := range f.known {
+		offset := r3.Sub(top, p.Origin)
+		distance := levelRange(offset)
+		if !(distance > nothing && distance <= recall) {
+			continue
+		}
+		in, rise := &f.sectors[sectorOf(offset)], r3.Dot(p.Up, offset)
+		if in.passesOver(distance, rise) && (!in.hit || distance < in.hitRange) {
+			in.hit, in.nearest, in.hitRange, in.top, in.support = true, offset, distance, own+rise, solid
+		}
+	}
+	f.known = f.known[:0]
+	for i := range f.sectors {
+		if in := &f.sectors[i]; in.hit && in.support >= solid {
+			raise := in.top - own - r3.Dot(p.Up, in.nearest)
+			f.known = append(f.known, r3.Add(p.Origin, r3.Add(in.nearest, r3.Scale(raise, p.Up))))
+		}
+	}
+}
+
+// passesOver reports whether a sector that looks down has no ray that is low enough to meet
+// a thing, given its top's distance from the sensor and its height above it.
+func (in *sector) passesOver(distance, rise float64) bool {
+	// So much of a thing, in metres, must be in view for the rays to be sure to meet it. A
+	// fan of rays that is thinner than that can be held only to its own noise.
+	const grazing, noise = 0.03, 0.002
+	margin := min(grazing, (in.highest-in.lowest)*distance/2) - noise
+	return in.seen && in.lowest < -steepest && rise < in.lowest*distance+margin
+}
+
+// appendBeams goes round from the end of the widest gap, which is behind a camera.
+func (f *fan) appendBeams(beams []controller.Beam, origin r3.Vec) []controller.Beam {
+	start, widest, gap := 0, 0, 0
+	for i := range 2 * sectorCount {
+		if !f.sectors[i%sectorCount].seen {
+			gap++
+			continue
+		}
+		if gap > widest {
+			start, widest = i, gap
+		}
+		gap = 0
+	}
+	gap = 0
+	for i := start; i < start+sectorCount; i++ {
+		in := &f.sectors[i%sectorCount]
+		if !in.seen {
+			gap++
+			continue
+		}
+		for blind := i - gap; gap > sparsest && blind < i; blind++ {
+			beams = append(beams, controller.Beam{End: r3.Add(origin, r3.Scale(nothing, bearingOf(blind%sectorCount)))})
+		}
+		gap = 0
+		end := in.free
+		if in.hit {
+			end = in.nearest
+		} else if in.freeRange == 0 {
+			end = r3.Scale(nothing, bearingOf(i%sectorCount))
+		}
+		beams = append(beams, controller.Beam{End: r3.Add(origin, end), Hit: in.hit})
+	}
+	return beams
+}
