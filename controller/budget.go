@@ -4,7 +4,7 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -52,7 +52,7 @@ func (b *fairBudget) Allow(step timing.Step) bool {
 }
 
 // without returns the parts of the method that are left out.
-func (b *fairBudget) without() (parts pilot.Ablation) {
+func (b *fairBudget) without() (parts behavior.Ablation) {
 	if b.ablates {
 		parts.Prediction, parts.WarmStart = b.given.(ablator).Without()
 	}

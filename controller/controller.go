@@ -3,10 +3,10 @@ package controller
 import (
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/target"
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -17,14 +17,14 @@ type Controller struct {
 	stats  Stats
 	clock  clock
 
-	robot  robot
+	robot  odometryState
 	scans  scans
 	target targetReference
 	path   pathReference
 
 	waypoint waypoint.Waypoint
 	// pilot plans for a drive, or for a waypoint among obstacles. Else it is nil.
-	pilot *pilot.Pilot
+	pilot *behavior.Pilot
 	// work is the storage of a tick.
 	work work
 }
@@ -73,7 +73,7 @@ func (c *Controller) configure(config Config) error {
 	case c.pilot != nil:
 		err = c.pilot.Configure(parts.pilot)
 	case config.driving() || config.Obstacles:
-		c.pilot, err = pilot.New(parts.pilot)
+		c.pilot, err = behavior.New(parts.pilot)
 	}
 	return err
 }
@@ -86,7 +86,7 @@ func (c *Controller) Restart() {
 	c.path.Withdraw()
 	c.path.Depart()
 	if c.waypoint.Lift(); len(c.config.Start) > 0 {
-		c.waypoint.Place(plane.Vector(c.config.Start), 0)
+		c.waypoint.Place(geom.Vector(c.config.Start), 0)
 	}
 	c.become(Waiting)
 }
@@ -94,7 +94,7 @@ func (c *Controller) Restart() {
 // forget drops what the sensors have said.
 func (c *Controller) forget() {
 	c.target.Forget()
-	c.robot, c.scans.known = robot{}, false
+	c.robot, c.scans.known = odometryState{}, false
 	if c.pilot != nil {
 		c.pilot.Forget()
 	}

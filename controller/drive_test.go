@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -118,7 +118,7 @@ func TestTheFinalHeadingTurnsWithThePathsFrame(t *testing.T) {
 			l.PlacePath(r3.NewRotation(0.5, r3.Vec{Z: 1}), r3.Vec{})
 			l.sendPath([]PathPoint{{}, {Position: line(2), Yaw: -2, HasYaw: true}})
 			l.run(15, l.arrived)
-			if l.last().State != Arrived || math.Abs(plane.Wrap(l.robot.Yaw-yaw)) > 0.05 {
+			if l.last().State != Arrived || math.Abs(geom.Wrap(l.robot.Yaw-yaw)) > 0.05 {
 				t.Errorf("%s, final_heading %v: %v with a yaw of %.2f", drive, wanted, l.last().State, l.robot.Yaw)
 			}
 		}

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -96,7 +96,7 @@ func TestOffsets(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			r := newRig(t, func(config *Config) { config.Offset, config.OffsetFrame = []float64{0, -1}, c.frame })
 			for _, sample := range stream(circle, 0, 20, 0.1, 0.1) {
-				sample.Yaw, sample.HasYaw = plane.Wrap(since(sample.Stamp)/2+math.Pi/2), c.hasYaw
+				sample.Yaw, sample.HasYaw = geom.Wrap(since(sample.Stamp)/2+math.Pi/2), c.hasYaw
 				r.feed(sample)
 			}
 			r.expectNear(5, 20, c.want, c.tolerance)
@@ -114,10 +114,10 @@ func TestHeadingsWrapAndDoNotLag(t *testing.T) {
 	} {
 		r := newRig(t, func(c *Config) { c.Heading, c.Offset = heading, []float64{1, 0} })
 		for _, sample := range stream(circle, 0, 20, 0.1, 0.1) {
-			sample.Yaw, sample.HasYaw = plane.Wrap(-since(sample.Stamp)), true
+			sample.Yaw, sample.HasYaw = geom.Wrap(-since(sample.Stamp)), true
 			r.feed(sample)
 		}
-		if worst := r.worst(5, 20, func(t float64, out Output) float64 { return math.Abs(plane.Wrap(out.Yaw - want(t, out))) }); worst > 0.05 {
+		if worst := r.worst(5, 20, func(t float64, out Output) float64 { return math.Abs(geom.Wrap(out.Yaw - want(t, out))) }); worst > 0.05 {
 			t.Errorf("%s: %g rad off", heading, worst)
 		}
 	}
@@ -130,7 +130,7 @@ func TestTheHeadingHoldsStillOnANoisyStandingTarget(t *testing.T) {
 		r.feed(stream(func(t float64) r3.Vec {
 			return r3.Vec{X: 0.03 * random.NormFloat64(), Y: min(t, 5) + 0.03*random.NormFloat64()}
 		}, 0, 40, 0.1, 0.1)...)
-		if turned := r.worst(10, 40, func(_ float64, out Output) float64 { return math.Abs(plane.Wrap(out.Yaw - r.last().Yaw)) }); turned > 0 {
+		if turned := r.worst(10, 40, func(_ float64, out Output) float64 { return math.Abs(geom.Wrap(out.Yaw - r.last().Yaw)) }); turned > 0 {
 			t.Errorf("seed %d: turns by %.2f rad", seed, turned)
 		}
 	}

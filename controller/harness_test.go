@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -163,7 +163,7 @@ func (r *rig) checkStep(before, out Output) {
 	case r.mayJump:
 	case apart(out.Position, before.Position) > max(config.VMax, r3.Norm(before.Velocity))*dt*slop+rounding:
 		r.t.Fatalf("a step over v_max:\n%+v\n%+v", before, out)
-	case math.Abs(plane.Wrap(out.Yaw-before.Yaw)) > config.WMax*dt*slop+1e-12:
+	case math.Abs(geom.Wrap(out.Yaw-before.Yaw)) > config.WMax*dt*slop+1e-12:
 		r.t.Fatalf("a turn over w_max:\n%+v\n%+v", before, out)
 	case config.AMax == 0:
 	case apart(out.Velocity, before.Velocity) > most:

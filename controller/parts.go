@@ -7,12 +7,12 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/base"
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/route"
-	"github.com/wayahead-robotics/wayahead/controller/internal/target"
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -21,9 +21,9 @@ import (
 // parts are the settings as each part of the controller takes them.
 type parts struct {
 	target   target.Settings
-	route    route.Settings
+	route    path.Settings
 	waypoint waypoint.Settings
-	pilot    pilot.Settings
+	pilot    behavior.Settings
 }
 
 // The choices that the controller tells apart by name.
@@ -64,14 +64,14 @@ func (c *Config) parts() (p parts, err error) {
 		return p, err
 	}
 	var tether *objective.Tether
-	if center := plane.Vector(c.Tether.Center); c.Tether.Mu1 > 0 {
+	if center := geom.Vector(c.Tether.Center); c.Tether.Mu1 > 0 {
 		tether = &objective.Tether{Center: []float64{center.X, center.Y, center.Z}, Mu1: c.Tether.Mu1, Mu2: c.Tether.Mu2}
 	}
-	offset, turns := plane.Vector(c.Offset), c.OffsetFrame == offsetInTarget
+	offset, turns := geom.Vector(c.Offset), c.OffsetFrame == offsetInTarget
 	if c.Dims == 2 {
 		offset.Z = 0
 	}
-	limits := actuation.Limits{Speed: min(c.VMax, base.Boundless), Acceleration: min(c.AMax, base.Boundless), TurnRate: min(c.WMax, base.Boundless)}
+	limits := actuation.Limits{Speed: min(c.VMax, robot.Boundless), Acceleration: min(c.AMax, robot.Boundless), TurnRate: min(c.WMax, robot.Boundless)}
 	needsVelocity, driven := c.Method == "ntt" || c.Method == "gtt", c.baseLimits()
 
 	p.target = target.Settings{
@@ -79,7 +79,7 @@ func (c *Config) parts() (p parts, err error) {
 		Predicts: c.predicts(), UsesVelocity: needsVelocity || c.Method == "hybrid", NeedsVelocity: needsVelocity,
 		NeedsYaw: c.facing() == target.AsTarget || turns && len(c.Offset) > 0, Offset: offset, OffsetTurns: turns,
 	}
-	p.route = route.Settings{
+	p.route = path.Settings{
 		Flat: c.Dims == 2, Driven: c.driving() || c.Obstacles, Limits: limits,
 		Speed: c.Path.Speed, Tolerance: c.Path.Tolerance, TurnRadius: driven.Model.TurnRadius(), FinalHeading: c.Path.FinalHeading,
 	}
@@ -87,7 +87,7 @@ func (c *Config) parts() (p parts, err error) {
 		Dims: c.Dims, Limits: limits, Options: options, Zones: zones, Margin: c.Zones.Margin, Tether: tether,
 		Leash: c.Leash, Trailing: c.Lead + c.OdomTimeout,
 	}
-	p.pilot = pilot.Settings{
+	p.pilot = behavior.Settings{
 		Limits: driven, Options: options, Virtual: !c.driving(), Footprint: footprint, Zones: zones, Tether: tether,
 		Standoff: c.Standoff, TargetBraking: c.TargetBraking, Lead: c.Lead, Offset: offset, OffsetTurns: turns,
 		KeepsTrail: c.Course == "trail", Heading: c.facing(), PathSpeed: c.Path.Speed, Tolerance: c.Path.Tolerance,
@@ -111,12 +111,12 @@ func (c *Config) options() (tracking.Options, error) {
 }
 
 // baseLimits returns those of the base, or of a waypoint as if it were one.
-func (c *Config) baseLimits() base.Limits {
+func (c *Config) baseLimits() robot.Limits {
 	// No limit on an acceleration is planned as one that reaches full speed in this many seconds.
 	const instant = 0.05
-	bounded := func(limit, otherwise float64) float64 { return min(cmp.Or(limit, otherwise), base.Boundless) }
-	l := base.Limits{
-		Model: base.Holonomic{Climbs: c.Dims == 3}, Speed: bounded(c.VMax, 0), TurnRate: bounded(c.WMax, 0),
+	bounded := func(limit, otherwise float64) float64 { return min(cmp.Or(limit, otherwise), robot.Boundless) }
+	l := robot.Limits{
+		Model: robot.Holonomic{Climbs: c.Dims == 3}, Speed: bounded(c.VMax, 0), TurnRate: bounded(c.WMax, 0),
 		Acceleration: bounded(c.AMax, c.VMax/instant), TurnAcceleration: bounded(c.AlphaMax, c.WMax/instant), Jerk: bounded(c.JMax, math.Inf(1)),
 	}
 	if c.driving() {
@@ -124,33 +124,33 @@ func (c *Config) baseLimits() base.Limits {
 	}
 	switch c.Drive {
 	case driveDiff:
-		l.Model = base.Differential{Reverse: c.Reverse}
+		l.Model = robot.Differential{Reverse: c.Reverse}
 	case driveCar:
-		l.Model = base.Car{Differential: base.Differential{Reverse: c.Reverse}, Radius: c.TurnRadius}
+		l.Model = robot.Car{Differential: robot.Differential{Reverse: c.Reverse}, Radius: c.TurnRadius}
 	}
 	return l
 }
 
 // footprint returns the robot's outline, which is a point if no size was given.
-func (c *Config) footprint() (plane.Footprint, error) {
+func (c *Config) footprint() (geom.Footprint, error) {
 	// mostCorners bounds the work for each obstacle, and largest keeps the map's window useful, in metres.
 	const mostCorners, largest = 32, 10
 	if len(c.Footprint) == 0 {
 		if c.Obstacles && c.Zones.Radius == 0 {
-			return plane.Footprint{}, errors.New("obstacles is set, but the robot has no size: set robot_radius, or footprint as [[x, y], ...]")
+			return geom.Footprint{}, errors.New("obstacles is set, but the robot has no size: set robot_radius, or footprint as [[x, y], ...]")
 		}
-		return plane.Circle(c.Zones.Radius), nil
+		return geom.Circle(c.Zones.Radius), nil
 	}
 	if len(c.Footprint) > mostCorners {
-		return plane.Footprint{}, fmt.Errorf("footprint has %d corners: use at most %d", len(c.Footprint), mostCorners)
+		return geom.Footprint{}, fmt.Errorf("footprint has %d corners: use at most %d", len(c.Footprint), mostCorners)
 	}
-	corners := make([]plane.Vec, len(c.Footprint))
+	corners := make([]geom.Vec, len(c.Footprint))
 	for i, corner := range c.Footprint {
-		if corners[i] = plane.Flat(plane.Vector(corner)); len(corner) != 2 || corners[i].Norm() > largest {
-			return plane.Footprint{}, fmt.Errorf("footprint corner %d is %v: write [x, y] in metres, within %d m of the base", i+1, corner, largest)
+		if corners[i] = geom.Flat(geom.Vector(corner)); len(corner) != 2 || corners[i].Norm() > largest {
+			return geom.Footprint{}, fmt.Errorf("footprint corner %d is %v: write [x, y] in metres, within %d m of the base", i+1, corner, largest)
 		}
 	}
-	footprint, err := plane.Polygon(corners)
+	footprint, err := geom.Polygon(corners)
 	if err != nil {
 		return footprint, fmt.Errorf("footprint is unusable: %w", err)
 	}

@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/route"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -18,19 +18,18 @@ import (
 // clock, unless they begin at zero, are all past or are on another clock: then they
 // count from when the path is begun. Without a schedule the path is followed as fast
 // as path.speed and the limits allow.
-func (c *Controller) Follow(path []PathPoint, received timing.Time) error {
+func (c *Controller) Follow(points []PathPoint, received timing.Time) error {
 	received = c.arrive(received)
-	if len(path) == 0 {
+	if len(points) == 0 {
 		c.endPath()
 		return nil
 	}
-	points := c.path.points[:0]
-	for _, point := range path {
-		points = append(points, route.Point(point))
+	c.path.points = c.path.points[:0]
+	for _, point := range points {
+		c.path.points = append(c.path.points, path.Point(point))
 	}
-	c.path.points = points
 	running := c.path.Running()
-	changed, err := c.path.Follow(points, received)
+	changed, err := c.path.Follow(c.path.points, received)
 	switch {
 	case err != nil:
 		c.endPath()
@@ -55,7 +54,7 @@ func (c *Controller) Follow(path []PathPoint, received timing.Time) error {
 func (c *Controller) PlacePath(rotation r3.Rotation, translation r3.Vec) {
 	const roughlyUnit = 1e-3
 	size := math.Sqrt(rotation.Real*rotation.Real + rotation.Imag*rotation.Imag + rotation.Jmag*rotation.Jmag + rotation.Kmag*rotation.Kmag)
-	if plane.Usable(translation) && math.Abs(size-1) < roughlyUnit {
+	if geom.Usable(translation) && math.Abs(size-1) < roughlyUnit {
 		c.path.Place(rotation, translation)
 	}
 }

@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 func untimed(points ...r3.Vec) (path []PathPoint) {
@@ -42,7 +42,7 @@ func offPath(points []r3.Vec, p r3.Vec) float64 {
 	for i, to := range points[1:] {
 		edge := r3.Sub(to, points[i])
 		share := max(0, min(r3.Dot(r3.Sub(p, points[i]), edge)/max(r3.Norm2(edge), 1e-30), 1))
-		nearest = min(nearest, apart(plane.Between(points[i], to, share), p))
+		nearest = min(nearest, apart(geom.Between(points[i], to, share), p))
 	}
 	return nearest
 }

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 	"pgregory.net/rapid"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -133,7 +133,7 @@ func TestTheWaypointNeverEntersAZone(t *testing.T) {
 		r.runUntil(at(25))
 		for i, out := range r.outputs[1:] {
 			for _, share := range []float64{0.25, 0.5, 0.75, 1} {
-				if depth := -r.zones().Distance(plane.Between(r.outputs[i].Position, out.Position, share)); depth > 0 {
+				if depth := -r.zones().Distance(geom.Between(r.outputs[i].Position, out.Position, share)); depth > 0 {
 					t.Fatalf("%g m inside a zone at %v s", depth, since(out.Time))
 				}
 			}

@@ -6,11 +6,11 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/route"
-	"github.com/wayahead-robotics/wayahead/controller/internal/target"
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -23,25 +23,25 @@ type reference interface {
 	outset(now timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64)
 	// lead moves a waypoint after it, and steer has a pilot plan for it.
 	lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome
-	steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilot.Tick) outcome
+	steer(p *behavior.Pilot, w *waypoint.Waypoint, tick *behavior.Tick) outcome
 }
 
 // outcome is how a tick of following went.
 type outcome struct {
-	pilot.Result
+	behavior.Result
 	newest, predicted r3.Vec
 }
 
 const never = timing.Time(math.MaxInt64)
 
 func led(result waypoint.Result, predicted r3.Vec) outcome {
-	return outcome{pilot.Result{Result: result.Result, Goal: result.Optimum.Position, SpeedLimited: result.SpeedLimited}, predicted, predicted}
+	return outcome{behavior.Result{Result: result.Result, Goal: result.Optimum.Position, SpeedLimited: result.SpeedLimited}, predicted, predicted}
 }
 
 type targetReference struct {
 	target.Target
 	goal     waypoint.Goal
-	current  pilot.TargetState
+	current  behavior.TargetState
 	tethered bool
 }
 
@@ -92,14 +92,14 @@ func (t *targetReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcom
 	return o
 }
 
-func (t *targetReference) steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilot.Tick) outcome {
+func (t *targetReference) steer(p *behavior.Pilot, w *waypoint.Waypoint, tick *behavior.Tick) outcome {
 	goal := t.aim(tick.Now)
-	t.current = pilot.TargetState{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
+	t.current = behavior.TargetState{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
 	o := outcome{newest: t.Newest(), predicted: goal.Aim.Subject(0).Position}
 	if t.current.Hidden {
 		o.predicted = t.current.Position
 	}
-	if o.NotFinite = !plane.Usable(o.predicted) || !plane.Usable(t.current.At(0)) || !plane.Usable(t.current.Velocity); o.NotFinite {
+	if o.NotFinite = !geom.Usable(o.predicted) || !geom.Usable(t.current.At(0)) || !geom.Usable(t.current.Velocity); o.NotFinite {
 		return o
 	}
 	if t.tethered {
@@ -113,14 +113,14 @@ func (t *targetReference) steer(p *pilot.Pilot, w *waypoint.Waypoint, tick *pilo
 }
 
 type pathReference struct {
-	route.Path
+	path.Path
 	goal           waypoint.Goal
-	points         []route.Point
+	points         []path.Point
 	predicts       bool
 	lag, tolerance float64
 }
 
-func (p *pathReference) configure(settings route.Settings, config *Config) {
+func (p *pathReference) configure(settings path.Settings, config *Config) {
 	p.Configure(settings)
 	p.predicts, p.lag, p.tolerance = config.predicts(), config.Lead, config.Path.Tolerance
 }
@@ -161,19 +161,19 @@ func (p *pathReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome 
 	}
 	cleared := w.Cleared(o.Goal)
 	p.Deflect(cleared)
-	if p.Left() > 0 || !w.Stands() || p.Early(due) || plane.Apart(w.Position, cleared) > p.tolerance {
+	if p.Left() > 0 || !w.Stands() || p.Early(due) || geom.Apart(w.Position, cleared) > p.tolerance {
 		return o
 	}
 	const aligned = 1e-3 // rad
-	if plane.Apart(w.Position, p.End()) > p.tolerance {
+	if geom.Apart(w.Position, p.End()) > p.tolerance {
 		o.Blockage = "zones or the tether bar the path's end"
-	} else if !turns || math.Abs(plane.Wrap(yaw-w.Yaw)) < aligned {
+	} else if !turns || math.Abs(geom.Wrap(yaw-w.Yaw)) < aligned {
 		p.Arrive()
 	}
 	return o
 }
 
-func (p *pathReference) steer(driver *pilot.Pilot, _ *waypoint.Waypoint, tick *pilot.Tick) outcome {
+func (p *pathReference) steer(driver *behavior.Pilot, _ *waypoint.Waypoint, tick *behavior.Tick) outcome {
 	result := driver.FollowPath(tick, &p.Path)
 	return outcome{result, result.Goal, result.Goal}
 }

@@ -4,14 +4,14 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/target"
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// robot is the newest usable odometry.
-type robot struct {
+// odometryState is the newest usable odometry.
+type odometryState struct {
 	actuation.Pose
 	stamp timing.Time
 	known bool
@@ -29,12 +29,12 @@ func date(stamp, received timing.Time, config *Config) (at timing.Time, stamped 
 	return received, false
 }
 
-func (r *robot) observe(odometry Odometry, config *Config) (used bool) {
-	if !plane.Usable(odometry.Position) || !plane.Usable(odometry.Velocity) || !plane.UsableNumber(odometry.Yaw) || !plane.UsableNumber(odometry.YawRate) {
+func (r *odometryState) observe(odometry Odometry, config *Config) (used bool) {
+	if !geom.Usable(odometry.Position) || !geom.Usable(odometry.Velocity) || !geom.UsableNumber(odometry.Yaw) || !geom.UsableNumber(odometry.YawRate) {
 		return false
 	}
 	stamp, stamped := date(odometry.Stamp, odometry.Received, config)
-	next := robot{stamp: stamp, known: true, height: odometry.Position.Z}
+	next := odometryState{stamp: stamp, known: true, height: odometry.Position.Z}
 	if stamped {
 		next.header = odometry.Stamp
 		// A driver that hangs may go on sending its last message, and that is not news.
@@ -48,13 +48,13 @@ func (r *robot) observe(odometry Odometry, config *Config) (used bool) {
 	}
 	next.Pose = actuation.Pose{
 		Point: actuation.Point{Position: odometry.Position, Velocity: odometry.Velocity},
-		Yaw:   plane.Wrap(odometry.Yaw), YawRate: odometry.YawRate,
+		Yaw:   geom.Wrap(odometry.Yaw), YawRate: odometry.YawRate,
 	}
 	*r = next
 	return true
 }
 
-func (r *robot) staleAt(config *Config) timing.Time {
+func (r *odometryState) staleAt(config *Config) timing.Time {
 	if !r.known {
 		return math.MinInt64
 	}
@@ -62,6 +62,6 @@ func (r *robot) staleAt(config *Config) timing.Time {
 }
 
 // at returns the odometry as a tick sees it.
-func (r *robot) at(now timing.Time, config *Config) waypoint.Robot {
+func (r *odometryState) at(now timing.Time, config *Config) waypoint.Robot {
 	return waypoint.Robot{Pose: r.Pose, Fresh: now < r.staleAt(config), Behind: now.Sub(r.stamp).Seconds() + config.Lead}
 }

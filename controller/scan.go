@@ -3,10 +3,10 @@ package controller
 import (
 	"math"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -17,7 +17,7 @@ type scans struct {
 	stamp         timing.Time
 
 	// pilot is for a waypoint that comes to need one.
-	pilot    pilot.Settings
+	pilot    behavior.Settings
 	sweep    obstacles.Sweep
 	followed target.Forecast
 }
@@ -40,17 +40,17 @@ func (c *Controller) scanStale(now timing.Time) bool {
 func (c *Controller) ObserveScan(scan Scan) {
 	now, s := c.arrive(scan.Received), &c.scans
 	stamp, _ := date(scan.Stamp, now, &c.config)
-	s.sweep = obstacles.Sweep{Time: stamp, Origin: plane.Flat(scan.Origin), Beams: s.sweep.Beams[:0]}
+	s.sweep = obstacles.Sweep{Time: stamp, Origin: geom.Flat(scan.Origin), Beams: s.sweep.Beams[:0]}
 	for _, beam := range scan.Beams {
-		if plane.Usable(beam.End) {
-			s.sweep.Beams = append(s.sweep.Beams, obstacles.Beam{End: plane.Flat(beam.End), Hit: beam.Hit})
+		if geom.Usable(beam.End) {
+			s.sweep.Beams = append(s.sweep.Beams, obstacles.Beam{End: geom.Flat(beam.End), Hit: beam.Hit})
 		}
 	}
 	if c.pilot == nil {
 		// The settings have been through Validate.
-		c.pilot, _ = pilot.New(s.pilot)
+		c.pilot, _ = behavior.New(s.pilot)
 	}
-	if s.heeded = true; len(s.sweep.Beams) == 0 || !plane.Usable(scan.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
+	if s.heeded = true; len(s.sweep.Beams) == 0 || !geom.Usable(scan.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
 		c.stats.BadScans++
 		return
 	}
@@ -61,7 +61,7 @@ func (c *Controller) ObserveScan(scan Scan) {
 		// Its own body could not be told from an obstacle.
 		return
 	}
-	s.sweep.Robot = plane.Pose{Position: plane.Flat(robot.Position), Yaw: robot.Yaw}
+	s.sweep.Robot = geom.Pose{Position: geom.Flat(robot.Position), Yaw: robot.Yaw}
 	var followed *target.Forecast
 	if !c.path.Running() && c.target.state(now) == Tracking {
 		s.followed = c.target.Forecast(stamp)

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // Setting describes one field of a [Config].
@@ -114,8 +114,8 @@ func (s Setting) validateNumber(value float64) error {
 
 func (s Setting) validateCoordinates(values []float64) error {
 	for _, value := range values {
-		if !plane.UsableNumber(value) {
-			return fmt.Errorf("%s holds %v: use finite numbers up to %g m", s.Key, value, plane.Farthest)
+		if !geom.UsableNumber(value) {
+			return fmt.Errorf("%s holds %v: use finite numbers up to %g m", s.Key, value, geom.Farthest)
 		}
 	}
 	return nil

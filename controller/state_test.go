@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 

@@ -4,16 +4,16 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/pilot"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
-	"github.com/wayahead-robotics/wayahead/controller/internal/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // work is what the stages of a tick are handed.
 type work struct {
 	waypoint waypoint.Tick
-	pilot    pilot.Tick
+	pilot    behavior.Tick
 	budget   fairBudget
 	// stalled is for how many seconds zones have held a waypoint from its goal.
 	stalled float64
@@ -72,7 +72,7 @@ func (c *Controller) place(now timing.Time) bool {
 		return false
 	}
 	position, yaw, height := c.reference().outset(now, &c.waypoint)
-	if !plane.Usable(position) {
+	if !geom.Usable(position) {
 		return false
 	}
 	if c.config.Dims == 2 {
@@ -150,9 +150,9 @@ func (w *work) stall(point *waypoint.Waypoint, goal r3.Vec, elapsed float64) str
 	return ""
 }
 
-func (c *Controller) pilotTick(tick *waypoint.Tick) *pilot.Tick {
+func (c *Controller) pilotTick(tick *waypoint.Tick) *behavior.Tick {
 	t := &c.work.pilot
-	*t = pilot.Tick{Now: tick.Now, Elapsed: uninterrupted(tick.Elapsed, tick.Period), Period: tick.Period, Budget: tick.Budget, Without: c.work.budget.without()}
+	*t = behavior.Tick{Now: tick.Now, Elapsed: uninterrupted(tick.Elapsed, tick.Period), Period: tick.Period, Budget: tick.Budget, Without: c.work.budget.without()}
 	if !c.config.driving() {
 		t.Waypoint, t.Leash = c.waypoint.Pose, c.waypoint.Leash(tick.Robot, true)
 	}

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // mostZones bounds the work of a tick, which visits every zone.
@@ -50,7 +50,7 @@ func (z ZonesConfig) build(radius float64) (actuation.Zones, error) {
 		if len(circle) != 3 || circle[2] <= 0 {
 			return zones, fmt.Errorf("zones.keep_out entry %d is %v: write [x, y, radius] with a radius above 0", i+1, circle)
 		}
-		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: plane.Vector(circle[:2]), Radius: circle[2] + radius})
+		zones.KeepOuts = append(zones.KeepOuts, actuation.Circle{Center: geom.Vector(circle[:2]), Radius: circle[2] + radius})
 	}
 	if len(z.Fence) == 0 {
 		return zones, nil
@@ -60,7 +60,7 @@ func (z ZonesConfig) build(radius float64) (actuation.Zones, error) {
 		if len(corner) != 2 {
 			return zones, fmt.Errorf("zones.fence corner %d is %v: write [x, y]", i+1, corner)
 		}
-		corners[i] = plane.Vector(corner)
+		corners[i] = geom.Vector(corner)
 	}
 	var err error
 	if zones.Walls, err = actuation.Fence(corners, radius); err != nil {

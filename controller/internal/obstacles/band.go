@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -21,7 +21,7 @@ type contact struct {
 
 // knot is what was measured at a point of a band.
 type knot struct {
-	normal plane.Vec
+	normal geom.Vec
 	// points and zones are the nearest on the left and on the right.
 	points, zones [2]contact
 	stiffness     float64
@@ -36,7 +36,7 @@ type band struct {
 	// gear is −1 if it is driven backwards, else 1.
 	gear float64
 	// course is the direction in which it should begin, and onward that in which it should end, or zero.
-	course, onward plane.Vec
+	course, onward geom.Vec
 	// loose is the length at its end that need not be free.
 	loose float64
 
@@ -48,9 +48,9 @@ type band struct {
 	cost    float64
 	effort  effort // of relaxing and measuring it
 	clear   bool
-	bent    bool      // too sharply for a car
-	cramped bool      // the robot has no room to turn onto it
-	worst   plane.Vec // its tightest place
+	bent    bool     // too sharply for a car
+	cramped bool     // the robot has no room to turn onto it
+	worst   geom.Vec // its tightest place
 }
 
 func (b *band) allocate() {
@@ -62,7 +62,7 @@ func (b *band) allocate() {
 func (b *band) sound() bool { return b.clear && !b.cramped && (b.rigid > 0 || !b.bent) }
 
 // respace spreads knots evenly from a start, by way of the band from an arc length on.
-func (b *band) respace(start plane.Vec, from float64) {
+func (b *band) respace(start geom.Vec, from float64) {
 	if b.spare = append(b.spare[:0], start); len(b.line) < mostPoints-2 {
 		b.spare = b.line.appendPart(b.spare, from, math.Inf(1))
 	} else {
@@ -109,7 +109,7 @@ func (b *band) measure(p *pilot) {
 	b.effort = before - *p.work + effort(len(b.line)*perKnot)
 }
 
-func (b *band) touchPoints(p *pilot, k *knot, at, tangent plane.Vec) {
+func (b *band) touchPoints(p *pilot, k *knot, at, tangent geom.Vec) {
 	for side, touch := range p.touches(at, tangent.Scale(b.gear), roomyGap+knotSpacing/2) {
 		// The neighbours turn the outline as they move.
 		twist := touch.at.Cross(touch.outward) / (2 * max(b.spacing, knotSpacing))
@@ -117,7 +117,7 @@ func (b *band) touchPoints(p *pilot, k *knot, at, tangent plane.Vec) {
 	}
 }
 
-func (b *band) touchZones(p *pilot, k *knot, at, next plane.Vec) {
+func (b *band) touchZones(p *pilot, k *knot, at, next geom.Vec) {
 	k.zones = [2]contact{{gap: p.index.reach}, {gap: p.index.reach}}
 	near := p.index.near(p.zones, at, p.work)
 	p.work.spend(2 * perGap * len(near))
@@ -132,7 +132,7 @@ func (b *band) touchZones(p *pilot, k *knot, at, next plane.Vec) {
 }
 
 // turn returns the second difference at a knot. Beyond the ends, the band goes on as it should there.
-func (b *band) turn(i int) plane.Vec {
+func (b *band) turn(i int) geom.Vec {
 	switch last := len(b.line) - 1; i {
 	case 0:
 		return b.line[1].Sub(b.line[0]).Along(b.course, -b.spacing)

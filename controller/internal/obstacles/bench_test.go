@@ -7,13 +7,13 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // recording is a drive's sweeps and poses, to play again without the cost of the laser.
 type recording struct {
 	sweeps []*Sweep // at each tick, or nil
-	poses  []plane.Pose
+	poses  []geom.Pose
 	zones  *actuation.Zones
 	path   polyline
 }
@@ -108,7 +108,7 @@ func BenchmarkAround(b *testing.B) {
 	for x := 0.0; x < 8; x += 0.5 {
 		w.look(thicket(1), pose(x, 0, 0), 1)
 	}
-	var points []plane.Vec
+	var points []geom.Vec
 	for b.Loop() {
 		points = w.Around(points[:0], xy(4, 0), 3)
 	}

@@ -4,14 +4,14 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // exit is the search for the shortest straight way out of the zones that hold a point.
 // It tries straight out of the deepest zone, and then a fan of directions.
 type exit struct {
-	from, to plane.Vec
-	outward  plane.Vec
+	from, to geom.Vec
+	outward  geom.Vec
 	tried    int
 	depth    float64 // of the best so far
 	enters   bool    // the best so far passes through another zone
@@ -20,10 +20,10 @@ type exit struct {
 const exitDirections = 48
 
 // inside returns the direction out of the zone that holds p deepest, if any does.
-func inside(z *actuation.Zones, p plane.Vec) (outward plane.Vec, held bool) {
+func inside(z *actuation.Zones, p geom.Vec) (outward geom.Vec, held bool) {
 	var deepest float64
 	for i := range zoneCount(z) {
-		if i < len(z.KeepOuts) && plane.Flat(z.KeepOuts[i].Center).Sub(p).Norm2() >= square(z.KeepOuts[i].Radius) {
+		if i < len(z.KeepOuts) && geom.Flat(z.KeepOuts[i].Center).Sub(p).Norm2() >= square(z.KeepOuts[i].Radius) {
 			continue
 		}
 		if gap, direction := zoneGap(z, i, p); gap < deepest {
@@ -33,7 +33,7 @@ func inside(z *actuation.Zones, p plane.Vec) (outward plane.Vec, held bool) {
 	return outward, deepest < 0
 }
 
-func newExit(from, outward plane.Vec) exit {
+func newExit(from, outward geom.Vec) exit {
 	return exit{from: from, to: from, outward: outward, depth: math.Inf(1), enters: true}
 }
 
@@ -43,7 +43,7 @@ func (e *exit) found() bool { return e.to != e.from }
 // advance tries directions while the effort lasts.
 func (e *exit) advance(z *actuation.Zones, work *effort) {
 	for ; !e.done() && work.left(); e.tried++ {
-		direction := e.outward.Turn(plane.Heading(2 * math.Pi * float64(e.tried) / exitDirections))
+		direction := e.outward.Turn(geom.Heading(2 * math.Pi * float64(e.tried) / exitDirections))
 		depth, room, enters := leave(z, e.from, direction, work)
 		if depth < farthest && (e.enters && !enters || e.enters == enters && depth < e.depth) {
 			e.to, e.depth, e.enters = e.from.Along(direction, depth+min(z.Clearance, room/2)), depth, enters
@@ -53,7 +53,7 @@ func (e *exit) advance(z *actuation.Zones, work *effort) {
 
 // leave returns how far a ray goes until it is outside all zones, for how long it then
 // stays so, and whether it enters one on the way.
-func leave(z *actuation.Zones, from, direction plane.Vec, work *effort) (depth, room float64, enters bool) {
+func leave(z *actuation.Zones, from, direction geom.Vec, work *effort) (depth, room float64, enters bool) {
 	const mostZones = 8 // in a chain
 	for range mostZones {
 		work.spend(zoneCount(z) * 2 * perPoint)
@@ -76,9 +76,9 @@ func leave(z *actuation.Zones, from, direction plane.Vec, work *effort) (depth, 
 }
 
 // zoneSpan returns the stretch of a line that lies in a zone. It ends at −Inf if there is none.
-func zoneSpan(z *actuation.Zones, i int, from, direction plane.Vec) (begins, ends float64) {
+func zoneSpan(z *actuation.Zones, i int, from, direction geom.Vec) (begins, ends float64) {
 	if i < len(z.KeepOuts) {
-		center := plane.Flat(z.KeepOuts[i].Center).Sub(from).Unturn(direction)
+		center := geom.Flat(z.KeepOuts[i].Center).Sub(from).Unturn(direction)
 		if within := square(z.KeepOuts[i].Radius) - square(center.Y); within > 0 {
 			return center.X - math.Sqrt(within), center.X + math.Sqrt(within)
 		}

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -26,16 +26,16 @@ type ray struct {
 	joined      bool // the next ray is near enough to tell what lies between
 }
 
-func (r *ray) direction() plane.Vec { return plane.Vec{X: float64(r.x), Y: float64(r.y)} }
-func (r *ray) end() plane.Vec       { return r.direction().Scale(float64(r.reach)) }
+func (r *ray) direction() geom.Vec { return geom.Vec{X: float64(r.x), Y: float64(r.y)} }
+func (r *ray) end() geom.Vec       { return r.direction().Scale(float64(r.reach)) }
 
 // fan is a sweep in anticlockwise order, in which the rays about a point are found at once.
 type fan struct {
 	time          timing.Time
-	origin        plane.Vec
-	yaw           float64   // the robot's
-	mount, facing plane.Vec // the origin and the mean direction in the robot's frame, to tell sensors apart
-	swing         float64   // the angle by which it may be off
+	origin        geom.Vec
+	yaw           float64  // the robot's
+	mount, facing geom.Vec // the origin and the mean direction in the robot's frame, to tell sensors apart
+	swing         float64  // the angle by which it may be off
 	level         uint8
 	count         int
 	rays          [bearings]ray
@@ -43,7 +43,7 @@ type fan struct {
 }
 
 // bearing numbers the directions anticlockwise, without trigonometry. The offset must not be zero.
-func bearing(offset plane.Vec) int {
+func bearing(offset geom.Vec) int {
 	quarters := 1 - offset.X/(math.Abs(offset.X)+math.Abs(offset.Y))
 	if offset.Y < 0 {
 		quarters = 4 - quarters
@@ -52,7 +52,7 @@ func bearing(offset plane.Vec) int {
 }
 
 // fill sorts a sweep by bearing. Of beams that share one, the nearest hit counts.
-func (f *fan) fill(s *Sweep, heading plane.Vec, level uint8) {
+func (f *fan) fill(s *Sweep, heading geom.Vec, level uint8) {
 	const shortest = 0.005 // m: a shorter beam is an invalid one
 	clear(f.rays[:])
 	for _, beam := range s.Beams {
@@ -70,7 +70,7 @@ func (f *fan) fill(s *Sweep, heading plane.Vec, level uint8) {
 			*old = next
 		}
 	}
-	count, sum := 0, plane.Vec{}
+	count, sum := 0, geom.Vec{}
 	for b := range f.rays {
 		if r := &f.rays[b]; r.reach > 0 {
 			f.rays[count], sum = *r, sum.Add(r.direction())
@@ -106,7 +106,7 @@ func (f *fan) before(i int) int {
 }
 
 // about returns the rays to the right and to the left of an offset from the origin.
-func (f *fan) about(offset plane.Vec) (right, left int) {
+func (f *fan) about(offset geom.Vec) (right, left int) {
 	b := bearing(offset)
 	right = int(f.last[b])
 	if r := &f.rays[right]; int(r.bearing) == b && r.direction().Cross(offset) < 0 {
@@ -117,7 +117,7 @@ func (f *fan) about(offset plane.Vec) (right, left int) {
 
 // seesThrough reports whether the beams pass p and all that is within some slack of it.
 // The slack is a length, and an angle as seen from the sensor.
-func (f *fan) seesThrough(p plane.Vec, slack, angle float64) bool {
+func (f *fan) seesThrough(p geom.Vec, slack, angle float64) bool {
 	const mostRays = 48 // on each side: enough for the slack at arm's length
 	offset := p.Sub(f.origin)
 	distance := offset.Norm()
@@ -146,7 +146,7 @@ func (f *fan) seesThrough(p plane.Vec, slack, angle float64) bool {
 }
 
 // shows reports whether a beam ends at p.
-func (f *fan) shows(p plane.Vec) bool {
+func (f *fan) shows(p geom.Vec) bool {
 	offset := p.Sub(f.origin)
 	distance := offset.Norm()
 	if !(distance > 0 && distance < longestRay) {

@@ -1,11 +1,11 @@
 package obstacles
 
-import "github.com/wayahead-robotics/wayahead/controller/internal/plane"
+import "github.com/wayahead-robotics/wayahead/controller/internal/geom"
 
 // gait is where a walker's legs may be: a capsule that is as long as their disc, and narrower
 // by their stride. Someone who brushes past is outside it.
 type gait struct {
-	back, front plane.Vec
+	back, front geom.Vec
 	radius      float64
 }
 
@@ -16,7 +16,7 @@ func gaitOf(person Disc) gait {
 }
 
 // gap returns how far p is outside.
-func (g *gait) gap(p plane.Vec) float64 {
+func (g *gait) gap(p geom.Vec) float64 {
 	return p.Distance(g.back.Mix(g.front, p.Foot(g.back, g.front))) - g.radius
 }
 

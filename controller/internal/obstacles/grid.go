@@ -4,7 +4,7 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -43,8 +43,8 @@ const (
 // grid is a square window of cells that wraps round as it moves. Bit masks make the
 // cost of every operation follow the number of cells in use.
 type grid struct {
-	west, south int64     // the window's first tile
-	corner      plane.Vec // of that tile
+	west, south int64    // the window's first tile
+	corner      geom.Vec // of that tile
 	// used marks the cells that hold anything, and standing those that are believed.
 	used, standing [gridTiles * gridTiles]uint64
 	spots          [gridCells * gridCells]spot
@@ -57,7 +57,7 @@ func (g *grid) clear() {
 }
 
 // centerOn moves the window, and forgets what leaves it.
-func (g *grid) centerOn(p plane.Vec) {
+func (g *grid) centerOn(p geom.Vec) {
 	west, south := int64(math.Round(p.X/tileSize))-gridTiles/2, int64(math.Round(p.Y/tileSize))-gridTiles/2
 	if east, north := west-g.west, south-g.south; east != 0 || north != 0 {
 		for y := range int64(gridTiles) {
@@ -70,7 +70,7 @@ func (g *grid) centerOn(p plane.Vec) {
 		}
 	}
 	g.west, g.south = west, south
-	g.corner = plane.Vec{X: float64(west) * tileSize, Y: float64(south) * tileSize}
+	g.corner = geom.Vec{X: float64(west) * tileSize, Y: float64(south) * tileSize}
 }
 
 // tile returns the index of the window's tile in that column and row.
@@ -78,12 +78,12 @@ func (g *grid) tile(x, y int) int {
 	return int((g.south+int64(y))&(gridTiles-1))*gridTiles + int((g.west+int64(x))&(gridTiles-1))
 }
 
-func (g *grid) tileCorner(x, y int) plane.Vec {
-	return plane.Vec{X: g.corner.X + float64(x)*tileSize, Y: g.corner.Y + float64(y)*tileSize}
+func (g *grid) tileCorner(x, y int) geom.Vec {
+	return geom.Vec{X: g.corner.X + float64(x)*tileSize, Y: g.corner.Y + float64(y)*tileSize}
 }
 
 // locate returns the column and row of p's cell, unless that is at the window's rim or beyond.
-func (g *grid) locate(p plane.Vec) (x, y int, within bool) {
+func (g *grid) locate(p geom.Vec) (x, y int, within bool) {
 	at := p.Sub(g.corner).Scale(1 / cellSize)
 	if at.X >= 1 && at.X < gridCells-1 && at.Y >= 1 && at.Y < gridCells-1 {
 		return int(at.X), int(at.Y), true
@@ -103,13 +103,13 @@ func (g *grid) erase(i int) {
 }
 
 // offset returns a cell's mean hit from its tile's corner.
-func (g *grid) offset(i int) plane.Vec {
+func (g *grid) offset(i int) geom.Vec {
 	s := g.spots[i]
-	return plane.Vec{X: float64(s.x) * spotUnit, Y: float64(s.y) * spotUnit}
+	return geom.Vec{X: float64(s.x) * spotUnit, Y: float64(s.y) * spotUnit}
 }
 
 // blend moves the mean of the cell in that column and row a share of the way to p.
-func (g *grid) blend(x, y int, p plane.Vec, share float64) {
+func (g *grid) blend(x, y int, p geom.Vec, share float64) {
 	i := g.index(x, y)
 	mean := g.offset(i).Mix(p.Sub(g.tileCorner(x>>3, y>>3)), share).Scale(1 / spotUnit)
 	g.spots[i] = spot{uint16(max(0, int(mean.X+0.5))), uint16(max(0, int(mean.Y+0.5)))}
@@ -131,7 +131,7 @@ func span(at, radius float64) (first, end int) {
 }
 
 // each visits the cells of a mask whose mean is within a radius of a center.
-func (g *grid) each(mask *[gridTiles * gridTiles]uint64, center plane.Vec, radius float64, visit func(i int, p plane.Vec)) {
+func (g *grid) each(mask *[gridTiles * gridTiles]uint64, center geom.Vec, radius float64, visit func(i int, p geom.Vec)) {
 	left, right := span(center.X-g.corner.X, radius)
 	bottom, top := span(center.Y-g.corner.Y, radius)
 	for y := bottom; y < top; y++ {
@@ -148,7 +148,7 @@ func (g *grid) each(mask *[gridTiles * gridTiles]uint64, center plane.Vec, radiu
 }
 
 // around appends the standing points within a radius. It is each, without a call for every point.
-func (g *grid) around(dst []plane.Vec, center plane.Vec, radius float64) []plane.Vec {
+func (g *grid) around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Vec {
 	left, right := span(center.X-g.corner.X, radius)
 	bottom, top := span(center.Y-g.corner.Y, radius)
 	for y := bottom; y < top; y++ {
@@ -170,7 +170,7 @@ func (g *grid) around(dst []plane.Vec, center plane.Vec, radius float64) []plane
 
 // nearest returns the offset to the nearest standing point within a radius, its
 // distance (or the radius), and how many points it looked at.
-func (g *grid) nearest(center plane.Vec, radius float64) (offset plane.Vec, distance float64, looked int) {
+func (g *grid) nearest(center geom.Vec, radius float64) (offset geom.Vec, distance float64, looked int) {
 	at, least := center.Sub(g.corner), radius*radius
 	left, right := span(at.X, radius)
 	bottom, top := span(at.Y, radius)
@@ -181,7 +181,7 @@ func (g *grid) nearest(center plane.Vec, radius float64) (offset plane.Vec, dist
 			if rest == 0 {
 				continue
 			}
-			corner := plane.Vec{X: float64(x)*tileSize - at.X, Y: float64(y)*tileSize - at.Y}
+			corner := geom.Vec{X: float64(x)*tileSize - at.X, Y: float64(y)*tileSize - at.Y}
 			if square(beyondTile(corner.X))+square(beyondTile(corner.Y)) >= least {
 				continue
 			}

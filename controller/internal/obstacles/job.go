@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // stage is how far a job has come.
@@ -26,12 +26,12 @@ type job struct {
 	band    band
 	rounds  int // of widening the search, or of relaxing
 
-	goal, onward plane.Vec
+	goal, onward geom.Vec
 	rejoin       float64
 	short        bool // the band ends short of the way
 
 	// answered and buried are the survey's, as of the last job that ended.
-	answered plane.Vec
+	answered geom.Vec
 	buried   bool
 }
 
@@ -149,7 +149,7 @@ func (p *pilot) afterSearch(q *Query, way polyline) {
 	j.short, b.spacing, b.rigid = j.short || !there, 0, 0
 	b.gear, b.onward, b.loose = gear(q), j.onward, max(0, slack(q)-(p.survey.length-j.rejoin))
 	if j.short {
-		b.onward, b.loose = plane.Vec{}, 0
+		b.onward, b.loose = geom.Vec{}, 0
 	}
 	j.stage, j.rounds, b.effort = relaxing, 0, perTick/2
 }

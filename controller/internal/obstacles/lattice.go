@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -23,7 +23,7 @@ const (
 
 // stop is a pose of the lattice.
 type stop struct {
-	at, heading plane.Vec
+	at, heading geom.Vec
 	cost        float32
 	parent      int32
 	knot        int16 // the guide's leg that it is nearest to
@@ -114,7 +114,7 @@ func (l *lattice) joins(s *stop) bool {
 // try adds the pose that a move leads to. Gear 0 turns on the spot.
 func (l *lattice) try(p *pilot, parent int, gear int8, turn int) {
 	from := &l.stops[parent]
-	half := plane.Vec{X: math.Cos(latticeTurn / 2), Y: float64(turn) * math.Sin(latticeTurn/2)}
+	half := geom.Vec{X: math.Cos(latticeTurn / 2), Y: float64(turn) * math.Sin(latticeTurn/2)}
 	if turn == 0 {
 		half.X = 1
 	}
@@ -213,7 +213,7 @@ func (l *lattice) splice() (cusp bool) {
 }
 
 // appendRest appends the guide from where a pose joins it, easing the small step between them out.
-func (l *lattice) appendRest(dst []plane.Vec, join *stop) []plane.Vec {
+func (l *lattice) appendRest(dst []geom.Vec, join *stop) []geom.Vec {
 	line, k := l.guide.line, int(join.knot)
 	step := join.at.Sub(line[k].Mix(line[k+1], join.at.Foot(line[k], line[k+1])))
 	for i := k + 2; i < len(line); i++ {

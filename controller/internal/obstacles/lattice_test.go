@@ -4,7 +4,7 @@ import (
 	"math"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // sharpest returns the largest curvature of a line, over chords of 0.25 m.
@@ -13,7 +13,7 @@ func sharpest(line polyline) (curvature float64) {
 	a, b, c := cursor{line: line}, cursor{line: line}, cursor{line: line}
 	for arc := 0.0; arc+2*chord < line.length(); arc += 0.05 {
 		p, q, r := a.at(arc), b.at(arc+chord), c.at(arc+2*chord)
-		curvature = max(curvature, math.Abs(plane.Wrap(r.Sub(q).Angle()-q.Sub(p).Angle()))/chord)
+		curvature = max(curvature, math.Abs(geom.Wrap(r.Sub(q).Angle()-q.Sub(p).Angle()))/chord)
 	}
 	return curvature
 }

@@ -4,32 +4,32 @@ import (
 	"math"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // Disc is something round that may move.
 type Disc struct {
-	Center, Velocity plane.Vec
+	Center, Velocity geom.Vec
 	Radius           float64
 }
 
 // Beam is free up to End, where it met something if Hit is set.
 type Beam struct {
-	End plane.Vec
+	End geom.Vec
 	Hit bool
 }
 
 // Sweep is one scan, with the robot and the followed person as they were at its time.
 type Sweep struct {
 	Time   timing.Time
-	Origin plane.Vec
+	Origin geom.Vec
 	// Height is the sensor's above the robot's base. A sensor clears only what was seen
 	// from about its own height, so a low laser does not erase a table that a camera saw.
 	Height    float64
 	Beams     []Beam
-	Robot     plane.Pose
-	Footprint *plane.Footprint
+	Robot     geom.Pose
+	Footprint *geom.Footprint
 	// Followed holds the legs of the followed person, if HasFollowed is set.
 	Followed    Disc
 	HasFollowed bool
@@ -38,7 +38,7 @@ type Sweep struct {
 // farthest bounds the coordinates that are heeded. A float64 still resolves micrometres there.
 const farthest = 1e10 // m
 
-func sane(p plane.Vec) bool { return math.Abs(p.X) < farthest && math.Abs(p.Y) < farthest }
+func sane(p geom.Vec) bool { return math.Abs(p.X) < farthest && math.Abs(p.Y) < farthest }
 
 // Map is what the scans have shown: points that stand, and discs that move.
 type Map struct {
@@ -82,7 +82,7 @@ func (m *Map) Observe(s *Sweep) {
 		return
 	}
 	m.advance(s.Time)
-	body := body{s.Robot.Position, plane.Heading(s.Robot.Yaw), s.Footprint}
+	body := body{s.Robot.Position, geom.Heading(s.Robot.Yaw), s.Footprint}
 	f := m.history.next()
 	if f.fill(s, body.heading, m.level(s.Height)); f.count == 0 {
 		return
@@ -138,7 +138,7 @@ func (m *Map) level(height float64) uint8 {
 }
 
 // Around appends the standing points within a radius of a center.
-func (m *Map) Around(dst []plane.Vec, center plane.Vec, radius float64) []plane.Vec {
+func (m *Map) Around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Vec {
 	return m.grid.around(dst, center, radius)
 }
 
@@ -146,7 +146,7 @@ func (m *Map) Around(dst []plane.Vec, center plane.Vec, radius float64) []plane.
 func (m *Map) Movers(dst []Disc, now timing.Time) []Disc {
 	for i := range m.tracker.tracks {
 		if t := &m.tracker.tracks[i]; t.confirmed {
-			ahead := plane.Clamp(now.Sub(t.time).Seconds(), longestCoast)
+			ahead := geom.Clamp(now.Sub(t.time).Seconds(), longestCoast)
 			dst = append(dst, Disc{t.center.Along(t.velocity, ahead), t.velocity, t.radius()})
 		}
 	}
@@ -154,7 +154,7 @@ func (m *Map) Movers(dst []Disc, now timing.Time) []Disc {
 }
 
 // inFollowedsWay reports whether a disc is where the followed person is about to walk.
-func (m *Map) inFollowedsWay(center plane.Vec, radius float64) bool {
+func (m *Map) inFollowedsWay(center geom.Vec, radius float64) bool {
 	const soon = 3 // s
 	if !m.hadFollowed {
 		return false
@@ -165,12 +165,12 @@ func (m *Map) inFollowedsWay(center plane.Vec, radius float64) bool {
 
 // body is the robot's outline in the fixed frame.
 type body struct {
-	position, heading plane.Vec
-	footprint         *plane.Footprint
+	position, heading geom.Vec
+	footprint         *geom.Footprint
 }
 
 // holds reports whether p is within a margin of the outline.
-func (b *body) holds(p plane.Vec, margin float64) bool {
+func (b *body) holds(p geom.Vec, margin float64) bool {
 	offset := p.Sub(b.position)
 	if b.footprint == nil || offset.Norm2() > square(b.footprint.Outer+margin) {
 		return false

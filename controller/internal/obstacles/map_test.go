@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // watcher feeds a map from a laser.
@@ -18,7 +18,7 @@ type watcher struct {
 
 func watch(l *laser) *watcher { return &watcher{Map: NewMap(), laser: l} }
 
-func (w *watcher) look(world world, pose plane.Pose, sweeps int) {
+func (w *watcher) look(world world, pose geom.Pose, sweeps int) {
 	for range sweeps {
 		w.now += w.period
 		s := w.sweep(world, pose, w.now)
@@ -29,11 +29,11 @@ func (w *watcher) look(world world, pose plane.Pose, sweeps int) {
 	}
 }
 
-func (w *watcher) count(center plane.Vec, radius float64) int {
+func (w *watcher) count(center geom.Vec, radius float64) int {
 	return len(w.Around(nil, center, radius))
 }
 
-func pose(x, y, yaw float64) plane.Pose { return plane.Pose{Position: xy(x, y), Yaw: yaw} }
+func pose(x, y, yaw float64) geom.Pose { return geom.Pose{Position: xy(x, y), Yaw: yaw} }
 
 var (
 	hall = walls(block(-2, -1.5, 7, 1.5))
@@ -41,17 +41,17 @@ var (
 )
 
 func TestPointsLieOnTheWalls(t *testing.T) {
-	for name, origin := range map[string]plane.Vec{"near": {}, "UTM": xy(-712345.6, 9876543.2)} {
+	for name, origin := range map[string]geom.Vec{"near": {}, "UTM": xy(-712345.6, 9876543.2)} {
 		for _, view := range []float64{2 * math.Pi, -2 * math.Pi} {
 			w, room := watch(cheapLaser()), walls(block(origin.X-2, origin.Y-1.5, origin.X+3, origin.Y+1.5))
 			w.view = view
-			w.look(room, plane.Pose{Position: origin}, 10)
+			w.look(room, geom.Pose{Position: origin}, 10)
 			points := w.Around(nil, origin, 10)
 			if len(points) < 250 {
 				t.Errorf("%s: only %d points", name, len(points))
 			}
 			for _, p := range points {
-				if off := room.gap(circle(0), plane.Pose{Position: p}); off > 0.04 {
+				if off := room.gap(circle(0), geom.Pose{Position: p}); off > 0.04 {
 					t.Fatalf("%s: %v is %.3f m from a wall", name, p, off)
 				}
 			}
@@ -143,7 +143,7 @@ func TestSpeckleIsIgnored(t *testing.T) {
 			const sweeps = 600
 			for i := range sweeps {
 				w.look(hall, pose(min(0.01*float64(i), 3), 0, 0), 1)
-				if len(w.Movers(nil, at(w.now))) > 0 || slices.ContainsFunc(w.Around(nil, xy(2.5, 0), 4), func(p plane.Vec) bool { return math.Abs(p.Y) < 0.5 }) {
+				if len(w.Movers(nil, at(w.now))) > 0 || slices.ContainsFunc(w.Around(nil, xy(2.5, 0), 4), func(p geom.Vec) bool { return math.Abs(p.Y) < 0.5 }) {
 					spoilt++
 				}
 			}
@@ -195,7 +195,7 @@ func TestFollowedLegsAreLeftOutAndTheJambIsNot(t *testing.T) {
 		w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{xy(x-0.05, 0.2), xy(1, 0), 0.44}, true }
 		w.look(jambs.with(legs(xy(x, 0.2), xy(1, 0), w.now)...), pose(x-1, 0, 0), 1)
 		for _, p := range w.Around(nil, xy(x, 0), 3) {
-			if jambs.gap(circle(0), plane.Pose{Position: p}) > 0.05 {
+			if jambs.gap(circle(0), geom.Pose{Position: p}) > 0.05 {
 				t.Fatalf("with the person at %.1f, %.2f stands", x, p)
 			}
 		}

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -32,7 +32,7 @@ func (m *Map) wear(f *fan, body *body) {
 	if body.footprint != nil {
 		kept += body.footprint.Outer
 	}
-	g.each(&g.used, body.position, 2*gridTiles*tileSize, func(i int, p plane.Vec) {
+	g.each(&g.used, body.position, 2*gridTiles*tileSize, func(i int, p geom.Vec) {
 		c, offset := &g.cells[i], p.Sub(f.origin)
 		distance, unseen := offset.Norm(), m.clock.since(c.seen)
 		switch {
@@ -54,7 +54,7 @@ func (m *Map) wear(f *fan, body *body) {
 const unconfirmed = 1.0 // s
 
 // damage is the life that a fan takes from a point at that offset from its origin.
-func (f *fan) damage(offset plane.Vec, distance float64, broad bool) uint8 {
+func (f *fan) damage(offset geom.Vec, distance float64, broad bool) uint8 {
 	right, left := f.about(offset)
 	r, l := &f.rays[right], &f.rays[left]
 	passes := float64(r.reach) - distance
@@ -104,8 +104,8 @@ func (m *Map) mark(level uint8) {
 }
 
 // earlierHits counts those of earlier sweeps at a place. Speckle seldom strikes twice.
-func (m *Map) earlierHits(p plane.Vec) (hits int) {
-	m.grid.each(&m.grid.used, p, rangeNoise, func(i int, _ plane.Vec) {
+func (m *Map) earlierHits(p geom.Vec) (hits int) {
+	m.grid.each(&m.grid.used, p, rangeNoise, func(i int, _ geom.Vec) {
 		if c := &m.grid.cells[i]; c.born != m.clock {
 			hits += int(c.hits)
 		}
@@ -127,9 +127,9 @@ func (m *Map) settled(x, y int) bool {
 }
 
 // lasts reports whether a standing point near p has been seen for longer than it takes to notice a mover.
-func (m *Map) lasts(p plane.Vec, radius float64) (lasts bool) {
+func (m *Map) lasts(p geom.Vec, radius float64) (lasts bool) {
 	const noticing = 0.3 // s
-	m.grid.each(&m.grid.standing, p, radius, func(i int, _ plane.Vec) {
+	m.grid.each(&m.grid.standing, p, radius, func(i int, _ geom.Vec) {
 		lasts = lasts || m.grid.cells[i].seen.since(m.grid.cells[i].born) > noticing
 	})
 	return lasts
@@ -139,7 +139,7 @@ func (m *Map) lasts(p plane.Vec, radius float64) (lasts bool) {
 func (m *Map) eraseFollowed() {
 	for k := range m.scene.hits {
 		if h := &m.scene.hits[k]; h.owner == followed {
-			m.grid.each(&m.grid.used, h.at, 2*cellSize, func(i int, _ plane.Vec) { m.grid.erase(i) })
+			m.grid.each(&m.grid.used, h.at, 2*cellSize, func(i int, _ geom.Vec) { m.grid.erase(i) })
 		}
 	}
 }
@@ -158,7 +158,7 @@ func (m *Map) eraseTrails() {
 		noticing := min(longest, furthest/t.velocity.Norm())
 		age, reach := t.time.Sub(t.born).Seconds()+noticing, t.radius()+2*cellSize
 		from := t.start.Along(t.velocity, -noticing)
-		m.grid.each(&m.grid.used, from.Mix(t.center, 0.5), from.Distance(t.center)/2+reach, func(i int, p plane.Vec) {
+		m.grid.each(&m.grid.used, from.Mix(t.center, 0.5), from.Distance(t.center)/2+reach, func(i int, p geom.Vec) {
 			c := &m.grid.cells[i]
 			if m.clock.since(c.born) <= age && p.Distance(from.Mix(t.center, p.Foot(from, t.center))) < reach {
 				m.grid.erase(i)
@@ -169,9 +169,9 @@ func (m *Map) eraseTrails() {
 
 // appeared returns how long ago the standing points near p appeared in free space, or
 // +Inf if most of them have been there since that place was first seen.
-func (m *Map) appeared(p plane.Vec, radius float64) float64 {
+func (m *Map) appeared(p geom.Vec, radius float64) float64 {
 	age, votes := 0.0, 0
-	m.grid.each(&m.grid.standing, p, radius, func(i int, _ plane.Vec) {
+	m.grid.each(&m.grid.standing, p, radius, func(i int, _ geom.Vec) {
 		if c := &m.grid.cells[i]; c.traits&sudden != 0 {
 			age, votes = max(age, m.clock.since(c.born)), votes+2
 		} else {

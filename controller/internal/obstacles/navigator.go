@@ -5,18 +5,18 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // Query is where the robot is and where it would like to go.
 type Query struct {
 	Now   timing.Time
-	Robot plane.Pose
+	Robot geom.Pose
 	Speed float64
 	// Way runs from about the robot's place. Its points may have any spacing.
-	Way       []plane.Vec
-	Footprint *plane.Footprint
+	Way       []geom.Vec
+	Footprint *geom.Footprint
 	// TurnRadius is a car's tightest turn, or 0 for a robot that turns on the spot.
 	TurnRadius float64
 	// Reverse says that the robot may go backwards, and Backward that the way is driven so.
@@ -31,7 +31,7 @@ type Query struct {
 // Advice is what to drive instead of the way. It is empty while the way will do.
 type Advice struct {
 	// Detour runs from beside the robot. It holds until the next call of Update.
-	Detour []plane.Vec
+	Detour []geom.Vec
 	// Rejoin is the arc length on the way at which the detour ends, unless it halts. At the
 	// end of a way that moves on, the detour may only be abreast of it.
 	Rejoin float64
@@ -63,7 +63,7 @@ type Navigator struct {
 
 	exit    exit
 	leaving bool
-	out     [2]plane.Vec
+	out     [2]geom.Vec
 }
 
 // Reset forgets the detour and any search.
@@ -158,8 +158,8 @@ func (n *Navigator) leaveZones(q *Query) (advice Advice, held bool) {
 	if e.advance(q.Zones, &n.work); !e.found() || e.enters && !e.done() {
 		return Advice{Blockage: byZones}, true
 	}
-	n.out = [2]plane.Vec{at, e.to}
-	backward := q.Reverse && e.to.Sub(at).Dot(plane.Heading(q.Robot.Yaw)) < 0
+	n.out = [2]geom.Vec{at, e.to}
+	backward := q.Reverse && e.to.Sub(at).Dot(geom.Heading(q.Robot.Yaw)) < 0
 	return Advice{Detour: n.out[:], Halt: true, Backward: backward}, true
 }
 

@@ -6,7 +6,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 var straight = polyline{xy(0, 0), xy(10, 0)}
@@ -55,7 +55,7 @@ func thicket(seed uint64) world {
 	w := walls(polyline{xy(8, 2.5), xy(-1, 2.5), xy(-1, -2.5), xy(8, -2.5)})
 	passage := polyline{xy(1.5, 0)}
 	for x := 3.0; x < 9; x += 1.3 {
-		passage = append(passage, xy(x, plane.Clamp(passage.end().Y+3*random.Float64()-1.5, 1.9)))
+		passage = append(passage, xy(x, geom.Clamp(passage.end().Y+3*random.Float64()-1.5, 1.9)))
 	}
 	for range 110 {
 		p := post(2+5.5*random.Float64(), 5*random.Float64()-2.5, 0.08)
@@ -125,7 +125,7 @@ func TestGoesRoundInTimeWhenAPersonSqueezesThrough(t *testing.T) {
 		if int(x*50+0.5)%5 == 0 {
 			w.look(posts, pose(x, 0, 0), 1)
 		}
-		q := Query{Now: at(x), Robot: pose(x, 0, 0), Speed: 1, Way: []plane.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
+		q := Query{Now: at(x), Robot: pose(x, 0, 0), Speed: 1, Way: []geom.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
 		if advice := n.Update(&q); advice.Blockage != "" || advice.Detour != nil && x < 2.5 || advice.Detour == nil && x > 3.6 {
 			t.Fatalf("at %.2f m: %+v", x, advice)
 		}
@@ -138,7 +138,7 @@ func TestPersonWhoWalksUpToAWallIsNoReasonToSwerve(t *testing.T) {
 	for seconds := 0.0; seconds < 6; seconds += 0.1 {
 		x := min(seconds, 3.8)
 		w.look(counter, pose(x, 0, 0), 1)
-		q := Query{Now: at(seconds), Robot: pose(x, 0, 0), Way: []plane.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
+		q := Query{Now: at(seconds), Robot: pose(x, 0, 0), Way: []geom.Vec{xy(x, 0), xy(x+1, 0)}, Footprint: circle(0.25), Map: w.Map, Slack: 1}
 		if advice := n.Update(&q); advice.Blockage != "" || advice.Detour != nil {
 			t.Fatalf("at %.1f s: %+v", seconds, advice)
 		}

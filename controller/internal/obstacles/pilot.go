@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -30,16 +30,16 @@ type pilot struct {
 	terrain
 	index  zoneIndex
 	system banded
-	point  plane.Footprint
+	point  geom.Footprint
 
 	// The robot, as of this tick.
 	speed, turnRadius float64
 	reverses          bool
 	turningRoom       float64 // that a car which cannot back must leave before it
 	startGap          float64
-	heading           plane.Vec
+	heading           geom.Vec
 	request           request
-	trail, moved      plane.Vec // where it was a little way back, and its direction from there
+	trail, moved      geom.Vec // where it was a little way back, and its direction from there
 
 	stance stance
 	survey survey
@@ -51,7 +51,7 @@ type pilot struct {
 	// underWay is when the robot last moved, or was given a new band.
 	underWay timing.Time
 	version  uint64
-	wayEnd   plane.Vec
+	wayEnd   geom.Vec
 	started  bool
 	target   target
 	endless  bool // the way went on beyond its end
@@ -66,14 +66,14 @@ func (p *pilot) allocate() {
 		p.band.allocate()
 		p.job.allocate()
 		p.target.longer = make(polyline, 0, mostPoints)
-		p.out, p.points = make(polyline, 0, mostPoints), make([]plane.Vec, 0, mostPoints)
+		p.out, p.points = make(polyline, 0, mostPoints), make([]geom.Vec, 0, mostPoints)
 	}
 }
 
 func (p *pilot) reset() {
 	if p != nil {
 		p.becomeOnWay()
-		p.started, p.band.line, p.target.beyond = false, p.band.line[:0], plane.Vec{}
+		p.started, p.band.line, p.target.beyond = false, p.band.line[:0], geom.Vec{}
 	}
 }
 
@@ -157,13 +157,13 @@ func (p *pilot) review(q *Query, way polyline) {
 }
 
 // besideZones returns a place near a goal in a zone. A car's leaves it room to turn away, if there is any.
-func (p *pilot) besideZones(goal plane.Vec) plane.Vec {
+func (p *pilot) besideZones(goal geom.Vec) geom.Vec {
 	roomy := *p.zones
 	roomy.Clearance += p.turningRoom
 	if place := roomy.Clear(goal.At(0)); p.turningRoom == 0 || p.zones.Distance(place) > p.zones.Clearance/2 {
-		return plane.Flat(place)
+		return geom.Flat(place)
 	}
-	return plane.Flat(p.zones.Clear(goal.At(0)))
+	return geom.Flat(p.zones.Clear(goal.At(0)))
 }
 
 func (p *pilot) advise(q *Query, way polyline) Advice {

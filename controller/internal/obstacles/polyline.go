@@ -3,13 +3,13 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // polyline has at least one point. Places on it are given by arc length.
-type polyline []plane.Vec
+type polyline []geom.Vec
 
-func (l polyline) end() plane.Vec { return l[len(l)-1] }
+func (l polyline) end() geom.Vec { return l[len(l)-1] }
 
 func (l polyline) length() (length float64) {
 	for i, p := range l[1:] {
@@ -20,7 +20,7 @@ func (l polyline) length() (length float64) {
 
 // project returns the arc length of the point nearest to p, and the distance to it.
 // Where the line passes p more than once, the pass nearest to the expected arc length wins.
-func (l polyline) project(p plane.Vec, expected float64) (arc, distance float64) {
+func (l polyline) project(p geom.Vec, expected float64) (arc, distance float64) {
 	const bias = 0.02 // m of distance for each m of arc
 	distance = p.Distance(l[0])
 	least, begins := distance+bias*math.Abs(expected), 0.0
@@ -39,7 +39,7 @@ func (l polyline) project(p plane.Vec, expected float64) (arc, distance float64)
 }
 
 // appendPart appends the part between two arc lengths.
-func (l polyline) appendPart(dst []plane.Vec, from, to float64) []plane.Vec {
+func (l polyline) appendPart(dst []geom.Vec, from, to float64) []geom.Vec {
 	c := cursor{line: l}
 	dst = append(dst, c.at(from))
 	first := c.index + 1
@@ -54,7 +54,7 @@ func (l polyline) appendPart(dst []plane.Vec, from, to float64) []plane.Vec {
 }
 
 // drag shifts the end, and what is near it less and less.
-func (l polyline) drag(shift plane.Vec) {
+func (l polyline) drag(shift geom.Vec) {
 	const reach, furthest = 4, 1.2 // times the shift, and m
 	over, arc := min(reach*shift.Norm(), furthest, l.length()), 0.0
 	for i := len(l) - 1; i > 0 && arc < over; i-- {
@@ -78,7 +78,7 @@ type cursor struct {
 }
 
 // at returns the point at an arc length that is no less than the last, or the line's end.
-func (c *cursor) at(arc float64) plane.Vec {
+func (c *cursor) at(arc float64) geom.Vec {
 	for ; c.index+1 < len(c.line); c.index++ {
 		from, to := c.line[c.index], c.line[c.index+1]
 		length := to.Distance(from)
@@ -100,7 +100,7 @@ func (l polyline) walker(chord float64) walker {
 	return walker{cursor{line: l}, cursor{line: l}, cursor{line: l}, chord}
 }
 
-func (w *walker) at(arc float64) (p, direction plane.Vec) {
+func (w *walker) at(arc float64) (p, direction geom.Vec) {
 	direction, _ = w.ahead.at(arc + w.chord/2).Sub(w.behind.at(arc - w.chord/2)).Split()
 	return w.here.at(arc), direction
 }

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const standstill = 0.03 // m/s
@@ -27,7 +27,7 @@ func (p *pilot) sense(q *Query, work *effort) {
 	}
 	at := q.Robot.Position
 	if direction, distance := at.Sub(p.trail).Split(); !p.started || p.speed < standstill {
-		p.trail, p.moved = at, plane.Vec{}
+		p.trail, p.moved = at, geom.Vec{}
 	} else if distance > baseline {
 		p.trail, p.moved = at, direction
 	}
@@ -39,9 +39,9 @@ func (p *pilot) sense(q *Query, work *effort) {
 // aim sets the start of any search. The course is the way's gear's, unless the robot is backing or sliding.
 func (p *pilot) aim(q *Query) {
 	const alongside = 0.9
-	p.heading = plane.Heading(q.Robot.Yaw)
+	p.heading = geom.Heading(q.Robot.Yaw)
 	p.request.start, p.request.course, p.request.momentum = q.Robot.Position, p.heading.Scale(gear(q)), 0.3+0.7*p.speed+2*p.turnRadius
-	if p.moved != (plane.Vec{}) && p.moved.Dot(p.request.course) < alongside && p.turnRadius == 0 {
+	if p.moved != (geom.Vec{}) && p.moved.Dot(p.request.course) < alongside && p.turnRadius == 0 {
 		p.request.course = p.moved
 	}
 	p.startGap = p.gap(q.Robot.Position, p.heading, roomyGap)
@@ -49,7 +49,7 @@ func (p *pilot) aim(q *Query) {
 
 // canFace reports whether a robot that is about to stop has room to turn to a heading.
 // One that can back out instead wants room to spare, as wheels slide in a turn on the spot.
-func (p *pilot) canFace(heading plane.Vec) bool {
+func (p *pilot) canFace(heading geom.Vec) bool {
 	const slow, step, sharp = 0.3, 0.1, 1.0 // m/s, rad, rad
 	angle, wanted := heading.Unturn(p.heading).Angle(), passGap
 	if math.Abs(angle) > sharp && p.reverses {
@@ -59,7 +59,7 @@ func (p *pilot) canFace(heading plane.Vec) bool {
 		return true
 	}
 	for turned := step; turned < math.Abs(angle)-step; turned += step {
-		if p.gap(p.request.start, p.heading.Turn(plane.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
+		if p.gap(p.request.start, p.heading.Turn(geom.Heading(math.Copysign(turned, angle))), wanted) < min(wanted, p.startGap-keptGap/2) {
 			return false
 		}
 	}

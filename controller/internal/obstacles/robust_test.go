@@ -8,7 +8,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/internal/measure/testenv"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -17,9 +17,9 @@ func TestSameCallsGiveTheSameBitsWithoutAllocating(t *testing.T) {
 	r, m := record(t, 4), NewMap()
 	var n Navigator
 	q := Query{Footprint: box(0.46, 0.42), Speed: 1.5}
-	var first, again []plane.Vec
+	var first, again []geom.Vec
 	r.play(m, &n, &q, func(_ bool, _ time.Duration, advice Advice) { first = append(first, advice.Detour...) })
-	again = make([]plane.Vec, 0, len(first))
+	again = make([]geom.Vec, 0, len(first))
 	keep := func(_ bool, _ time.Duration, advice Advice) { again = append(again, advice.Detour...) }
 	allocations := testing.AllocsPerRun(1, func() {
 		again = again[:0]
@@ -49,8 +49,8 @@ func TestWildInput(t *testing.T) {
 			}
 			return rapid.SampledFrom([]float64{1e-300, 1e-9, 300, -1e4, 9e9, -1e19, 1e160, -math.MaxFloat64}).Draw(t, "number")
 		}
-		vec := func() plane.Vec { return xy(number(), number()) }
-		footprint := rapid.SampledFrom([]*plane.Footprint{nil, circle(0), circle(0.3), circle(1000), box(2, 0.01), box(0.5, 0.4)}).Draw(t, "footprint")
+		vec := func() geom.Vec { return xy(number(), number()) }
+		footprint := rapid.SampledFrom([]*geom.Footprint{nil, circle(0), circle(0.3), circle(1000), box(2, 0.01), box(0.5, 0.4)}).Draw(t, "footprint")
 		q := Query{Footprint: footprint, Zones: keepOuts(), Reverse: number() > 0, TurnRadius: max(0, number()), Slack: math.Abs(number())}
 		if m.Reset(); number() > -3 {
 			q.Map = m
@@ -60,7 +60,7 @@ func TestWildInput(t *testing.T) {
 			q.Zones.KeepOuts = append(q.Zones.KeepOuts, keepOuts([3]float64{number(), number(), math.Abs(number()) / 2}).KeepOuts...)
 		}
 		for range 6 {
-			q.Robot, q.Speed, q.Way = plane.Pose{Position: vec(), Yaw: number()}, number(), nil
+			q.Robot, q.Speed, q.Way = geom.Pose{Position: vec(), Yaw: number()}, number(), nil
 			for range rapid.IntRange(0, 4).Draw(t, "points") {
 				q.Way = append(q.Way, vec())
 			}
@@ -79,12 +79,12 @@ func TestWildInput(t *testing.T) {
 	})
 }
 
-func checkFinite(t *rapid.T, advice Advice, points []plane.Vec, movers []Disc) {
-	all := slices.Concat(points, advice.Detour, []plane.Vec{xy(advice.Rejoin, 0)})
+func checkFinite(t *rapid.T, advice Advice, points []geom.Vec, movers []Disc) {
+	all := slices.Concat(points, advice.Detour, []geom.Vec{xy(advice.Rejoin, 0)})
 	for _, d := range movers {
 		all = append(all, d.Center, d.Velocity, xy(d.Radius, 0))
 	}
-	if slices.ContainsFunc(all, func(p plane.Vec) bool { return !(p.Norm() < 1e15) }) {
+	if slices.ContainsFunc(all, func(p geom.Vec) bool { return !(p.Norm() < 1e15) }) {
 		t.Fatalf("%+v, %v, %v", advice, points, movers)
 	}
 }

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // Owners of a hit, besides the index of a track.
@@ -21,7 +21,7 @@ const (
 
 // hit is a beam's end on something.
 type hit struct {
-	at      plane.Vec
+	at      geom.Vec
 	x, y    int // its cell
 	ray     int
 	segment int
@@ -37,7 +37,7 @@ func (h *hit) stirs() bool { return h.fresh || h.receded }
 
 // segment is a run of hits on one surface.
 type segment struct {
-	first, last   plane.Vec
+	first, last   geom.Vec
 	hits, settled int
 	// hidden says of each end that something nearer hides what lies beyond it.
 	hidden [2]bool
@@ -199,7 +199,7 @@ const stirSlack = 1.5 * rangeNoise
 // yaw: a little, and a share of the turn, as wheels slip and stamps are inexact.
 func (f *fan) askew(yaw float64) float64 {
 	const least, slip = 0.005, 0.08
-	return least + f.swing + slip*math.Abs(plane.Wrap(f.yaw-yaw))
+	return least + f.swing + slip*math.Abs(geom.Wrap(f.yaw-yaw))
 }
 
 // compare looks for signs of motion between a past fan and the present one.

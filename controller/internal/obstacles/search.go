@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -19,9 +19,9 @@ const (
 
 // request is what a search is asked.
 type request struct {
-	start, goal plane.Vec
+	start, goal geom.Vec
 	// Within momentum of the start, it costs more to go against the course.
-	course   plane.Vec
+	course   geom.Vec
 	momentum float64
 	nearly   bool    // the goal is only to be neared
 	bound    float64 // a result that costs more is of no use
@@ -30,7 +30,7 @@ type request struct {
 }
 
 // turning is the price for each metre that is driven in a direction at that distance from the start.
-func (r *request) turning(direction plane.Vec, distance float64) float64 {
+func (r *request) turning(direction geom.Vec, distance float64) float64 {
 	if distance >= r.momentum {
 		return 0
 	}
@@ -60,10 +60,10 @@ type search struct {
 	index zoneIndex
 	epoch uint16
 	// plugs are places that the disc can pass and the robot cannot.
-	plugs []plane.Vec
+	plugs []geom.Vec
 
-	axis               plane.Vec // the grid's x, a cell long
-	first, last        int       // the start's node and the goal's
+	axis               geom.Vec // the grid's x, a cell long
+	first, last        int      // the start's node and the goal's
 	radius             float64
 	startGap, finalGap float64
 	zoneSprings        springs
@@ -77,12 +77,12 @@ type search struct {
 func (s *search) allocate() {
 	if s.nodes == nil {
 		s.nodes, s.open = make([]node, searchSide*searchSide), make(queue, 0, searchSide*searchSide/2)
-		s.plugs = make([]plane.Vec, 0, 3)
+		s.plugs = make([]geom.Vec, 0, 3)
 	}
 }
 
 // begin starts a search that favours the surroundings of a line, which may be empty.
-func (s *search) begin(t *terrain, e request, favoured []plane.Vec) {
+func (s *search) begin(t *terrain, e request, favoured []geom.Vec) {
 	s.allocate()
 	if s.epoch++; s.epoch == 0 {
 		clear(s.nodes)
@@ -126,7 +126,7 @@ func (s *search) node(i int) *node {
 }
 
 // locate returns the node whose cell holds p, unless that is at the window's rim or beyond.
-func (s *search) locate(p plane.Vec) (i int, within bool) {
+func (s *search) locate(p geom.Vec) (i int, within bool) {
 	at := p.Sub(s.start).Unturn(s.axis).Scale(1 / (s.cell * s.cell))
 	x, y := math.Round(at.X)+float64(s.first%searchSide), math.Round(at.Y)+float64(s.first/searchSide)
 	if x >= 1 && y >= 1 && x < float64(s.side-1) && y < float64(s.side-1) {
@@ -135,14 +135,14 @@ func (s *search) locate(p plane.Vec) (i int, within bool) {
 	return 0, false
 }
 
-func (s *search) place(i int) plane.Vec {
+func (s *search) place(i int) geom.Vec {
 	n := &s.nodes[i]
 	x, y := float64(i%searchSide-s.first%searchSide), float64(i/searchSide-s.first/searchSide)
-	return s.start.Add(plane.Vec{X: x + float64(n.dx)/128, Y: y + float64(n.dy)/128}.Turn(s.axis))
+	return s.start.Add(geom.Vec{X: x + float64(n.dx)/128, Y: y + float64(n.dy)/128}.Turn(s.axis))
 }
 
 // reached reports whether the search has found a way to p.
-func (s *search) reached(p plane.Vec) bool {
+func (s *search) reached(p geom.Vec) bool {
 	i, within := s.locate(p)
 	return within && s.node(i).closed
 }
@@ -201,7 +201,7 @@ func (s *search) expand(t *terrain, i int) {
 		}
 		length, price := s.cell*(1+(math.Sqrt2-1)*float64(k&1)), float64(n.price+next.price)/2
 		if fromStart < s.momentum {
-			price += s.turning(plane.Vec{X: float64(step[0]), Y: float64(step[1])}.Turn(s.axis).Scale(1/length), fromStart)
+			price += s.turning(geom.Vec{X: float64(step[0]), Y: float64(step[1])}.Turn(s.axis).Scale(1/length), fromStart)
 		}
 		cost := n.cost + float32(length*price)
 		if cost >= next.cost || float64(n.zoneGap+next.zoneGap) < length+s.cell && s.index.crosses(t.zones, at, s.place(j), t.work) {
@@ -219,7 +219,7 @@ func octile(x, y int) float64 {
 }
 
 // pointGap returns the disc's gap to the nearest standing point, and the direction in which that grows.
-func (s *search) pointGap(t *terrain, p plane.Vec) (gap float64, outward plane.Vec) {
+func (s *search) pointGap(t *terrain, p geom.Vec) (gap float64, outward geom.Vec) {
 	if t.standing == nil {
 		return roomyGap, outward
 	}
@@ -236,10 +236,10 @@ type room struct {
 	pointGap, zoneGap float64
 	// spare is by how much the place is open, and outward the direction in which that grows.
 	spare   float64
-	outward plane.Vec
+	outward geom.Vec
 }
 
-func (s *search) roomAt(t *terrain, p plane.Vec) room {
+func (s *search) roomAt(t *terrain, p geom.Vec) room {
 	r := room{zoneGap: s.index.reach, spare: math.Inf(1)}
 	if r.pointGap, r.outward = s.pointGap(t, p); r.pointGap < passGap {
 		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+easing*p.Distance(s.start), max(s.finalGap, 0)-keptGap+easing*p.Distance(s.goal))
@@ -247,7 +247,7 @@ func (s *search) roomAt(t *terrain, p plane.Vec) room {
 		r.spare = r.pointGap - passGap
 	}
 	if zoneCount(t.zones) > 0 {
-		var outward plane.Vec
+		var outward geom.Vec
 		if r.zoneGap, outward = s.index.gap(t.zones, p, t.work); r.zoneGap-keptGap < r.spare {
 			r.spare, r.outward = r.zoneGap-keptGap, outward
 		}
@@ -270,7 +270,7 @@ func (s *search) rate(t *terrain, i int) {
 		offset := outward.Unturn(s.axis).Scale(128 * shift / (s.cell * s.cell))
 		r, n.dx, n.dy = moved, int8(offset.X), int8(offset.Y)
 	}
-	plugged := func(p plane.Vec) bool { return p.Distance(center) < s.plugRadius() }
+	plugged := func(p geom.Vec) bool { return p.Distance(center) < s.plugRadius() }
 	if !(r.spare >= 0) || slices.ContainsFunc(s.plugs, plugged) {
 		n.price = float32(math.Inf(1))
 		return
@@ -288,7 +288,7 @@ func (s *search) rate(t *terrain, i int) {
 func (s *search) plugRadius() float64 { return s.radius + s.cell }
 
 // trace appends the way from the start to a closed node. One that is too long for dst loses its end.
-func (s *search) trace(dst []plane.Vec, last int) []plane.Vec {
+func (s *search) trace(dst []geom.Vec, last int) []geom.Vec {
 	back := func(i int) int { return i - neighbours[s.nodes[i].from][0] - neighbours[s.nodes[i].from][1]*searchSide }
 	count := 0
 	for i := last; i != s.first; i = back(i) {

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const (
@@ -17,8 +17,8 @@ const (
 )
 
 // extent returns the middle of some hits, a leg's radius behind their faces, and half their width.
-func extent(points []plane.Vec, eye plane.Vec) (center plane.Vec, half float64) {
-	farthestFrom := func(from plane.Vec) plane.Vec {
+func extent(points []geom.Vec, eye geom.Vec) (center geom.Vec, half float64) {
+	farthestFrom := func(from geom.Vec) geom.Vec {
 		far := from
 		for _, p := range points {
 			if p.Sub(from).Norm2() > far.Sub(from).Norm2() {
@@ -35,7 +35,7 @@ func extent(points []plane.Vec, eye plane.Vec) (center plane.Vec, half float64) 
 }
 
 // solid reports whether some hits, in order of bearing, leave no gap as wide as that between two legs.
-func solid(points []plane.Vec) bool {
+func solid(points []geom.Vec) bool {
 	const gap = 0.2 // m
 	for i, p := range points[1:] {
 		if p.Sub(points[i]).Norm2() > gap*gap {
@@ -46,7 +46,7 @@ func solid(points []plane.Vec) bool {
 }
 
 // firstCircle returns how many of some hits are on the first of several round things that touch, or 0.
-func firstCircle(points []plane.Vec, eye plane.Vec) int {
+func firstCircle(points []geom.Vec, eye geom.Vec) int {
 	n := notch(points)
 	if _, _, round := fitCircle(points[:n], eye); !round {
 		return 0
@@ -56,12 +56,12 @@ func firstCircle(points []plane.Vec, eye plane.Vec) int {
 
 // fitCircle returns the circle through some hits, if they are clearly the near side of
 // something round that is thicker than a leg.
-func fitCircle(points []plane.Vec, eye plane.Vec) (center plane.Vec, radius float64, round bool) {
+func fitCircle(points []geom.Vec, eye geom.Vec) (center geom.Vec, radius float64, round bool) {
 	const fewest, least, most = 5, 0.14, widestMover / 2
 	if len(points) < fewest {
 		return center, 0, false
 	}
-	var mean, moment plane.Vec
+	var mean, moment geom.Vec
 	n := float64(len(points))
 	for _, p := range points {
 		mean = mean.Along(p.Sub(points[0]), 1/n)
@@ -89,7 +89,7 @@ func fitCircle(points []plane.Vec, eye plane.Vec) (center plane.Vec, radius floa
 }
 
 // roughness is the root mean square distance of points from a circle.
-func roughness(points []plane.Vec, center plane.Vec, radius float64) float64 {
+func roughness(points []geom.Vec, center geom.Vec, radius float64) float64 {
 	var sum float64
 	for _, p := range points {
 		sum += square(p.Distance(center) - radius)
@@ -98,10 +98,10 @@ func roughness(points []plane.Vec, center plane.Vec, radius float64) float64 {
 }
 
 // placeCircle moves a circle of known radius onto some hits, however little of it they show.
-func placeCircle(points []plane.Vec, center plane.Vec, radius float64) plane.Vec {
+func placeCircle(points []geom.Vec, center geom.Vec, radius float64) geom.Vec {
 	const steps, damping = 3, 0.05
 	for range steps {
-		normal, pull := symmetric{xx: damping, yy: damping}, plane.Vec{}
+		normal, pull := symmetric{xx: damping, yy: damping}, geom.Vec{}
 		for _, p := range points {
 			outward, distance := p.Sub(center).Split()
 			normal.add(outward)
@@ -115,14 +115,14 @@ func placeCircle(points []plane.Vec, center plane.Vec, radius float64) plane.Vec
 // symmetric is a 2 × 2 matrix.
 type symmetric struct{ xx, xy, yy float64 }
 
-func (s *symmetric) add(v plane.Vec) { s.xx, s.xy, s.yy = s.xx+v.X*v.X, s.xy+v.X*v.Y, s.yy+v.Y*v.Y }
+func (s *symmetric) add(v geom.Vec) { s.xx, s.xy, s.yy = s.xx+v.X*v.X, s.xy+v.X*v.Y, s.yy+v.Y*v.Y }
 
-func (s *symmetric) solve(v plane.Vec) plane.Vec {
-	return plane.Vec{X: s.yy*v.X - s.xy*v.Y, Y: s.xx*v.Y - s.xy*v.X}.Scale(1 / (s.xx*s.yy - s.xy*s.xy))
+func (s *symmetric) solve(v geom.Vec) geom.Vec {
+	return geom.Vec{X: s.yy*v.X - s.xy*v.Y, Y: s.xx*v.Y - s.xy*v.X}.Scale(1 / (s.xx*s.yy - s.xy*s.xy))
 }
 
 // notch returns the first place at which hits, in anticlockwise order, dent away from the sensor, or 0.
-func notch(points []plane.Vec) (index int) {
+func notch(points []geom.Vec) (index int) {
 	const arm = 0.15 // m to each side
 	deepest, before, after := rangeNoise, 0, 0
 	for i, p := range points {

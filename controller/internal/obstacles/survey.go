@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // survey is what blocks a way first, and where to rejoin behind it.
@@ -14,8 +14,8 @@ type survey struct {
 	buried bool
 	// from, until and rejoin are arc lengths: of the blockage with those close behind it, and of the goal.
 	from, until, rejoin, length float64
-	first, goal                 plane.Vec
-	onward                      plane.Vec // the way's direction at the goal, or zero at its end
+	first, goal                 geom.Vec
+	onward                      geom.Vec // the way's direction at the goal, or zero at its end
 }
 
 const (
@@ -32,11 +32,11 @@ type probe struct {
 	index *zoneIndex
 	// wanted is the gap that makes a place free, and present what will do beside the robot.
 	wanted, present float64
-	robot, end      plane.Vec
+	robot, end      geom.Vec
 }
 
 // test reports whether a pose is blocked and by what, and how far on the next test may be.
-func (p *probe) test(at, heading plane.Vec, least float64) (blocked, zoned bool, step float64) {
+func (p *probe) test(at, heading geom.Vec, least float64) (blocked, zoned bool, step float64) {
 	step = math.Inf(1)
 	if zoneCount(p.zones) > 0 {
 		gap, _ := p.index.gap(p.zones, at, p.work)
@@ -106,7 +106,7 @@ func (p *pilot) surveyWay(q *Query, way polyline) survey {
 	}
 	walk = way.walker(walk.chord)
 	if s.goal, s.onward = walk.at(s.rejoin); s.rejoin == s.length {
-		s.onward = plane.Vec{}
+		s.onward = geom.Vec{}
 	}
 	return s
 }
@@ -124,7 +124,7 @@ func (p *pilot) probe(q *Query, way polyline) probe {
 	if p.stance != onWay {
 		test.wanted += passGap / 2
 	}
-	test.present = p.gap(q.Robot.Position, plane.Heading(q.Robot.Yaw), test.wanted+keptGap) - keptGap
+	test.present = p.gap(q.Robot.Position, geom.Heading(q.Robot.Yaw), test.wanted+keptGap) - keptGap
 	return test
 }
 

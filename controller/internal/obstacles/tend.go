@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // rejoined reports whether a detour has served, now that the way ahead is free.
@@ -57,7 +57,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 		goal, onward = c.at(rejoin), b.onward
 	case s.buried || b.rigid > 0:
 		return false
-	case attached && rejoin > s.until && s.onward != plane.Vec{} && s.rejoin-rejoin < 2*drag && len(way) < mostPoints-2*mostKnots:
+	case attached && rejoin > s.until && s.onward != geom.Vec{} && s.rejoin-rejoin < 2*drag && len(way) < mostPoints-2*mostKnots:
 		b.line, p.rejoin = way.appendPart(b.line, rejoin, s.rejoin), s.rejoin
 	default:
 		p.rejoin = s.rejoin
@@ -73,7 +73,7 @@ func (p *pilot) reattach(way polyline, wanted bool) bool {
 
 // anchor makes a band begin beside the robot, or at the robot if that has strayed. A band
 // that gave way to every small error of the robot's would be dragged into corners with it.
-func (p *pilot) anchor(b *band, robot plane.Vec) {
+func (p *pilot) anchor(b *band, robot geom.Vec) {
 	const askew = 0.85 // the cosine of the angle at which a moving robot has strayed
 	arc, aside := b.line.project(robot, 0)
 	if b.rigid > 0 { // respacing would wear its corners off

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // effort is the work that a tick may still do. It is counted, and never measured; a
@@ -58,16 +58,16 @@ func (s *springs) price(gap float64) (price float64) {
 type terrain struct {
 	standing  *Map // or nil
 	zones     *actuation.Zones
-	footprint *plane.Footprint
+	footprint *geom.Footprint
 	// The box about the footprint.
-	boxCenter, boxHalf plane.Vec
+	boxCenter, boxHalf geom.Vec
 	work               *effort
-	points             []plane.Vec
+	points             []geom.Vec
 }
 
-func (t *terrain) setFootprint(f *plane.Footprint) {
-	high := plane.Vec{X: f.Reach(plane.Vec{X: 1}), Y: f.Reach(plane.Vec{Y: 1})}
-	low := plane.Vec{X: -f.Reach(plane.Vec{X: -1}), Y: -f.Reach(plane.Vec{Y: -1})}
+func (t *terrain) setFootprint(f *geom.Footprint) {
+	high := geom.Vec{X: f.Reach(geom.Vec{X: 1}), Y: f.Reach(geom.Vec{Y: 1})}
+	low := geom.Vec{X: -f.Reach(geom.Vec{X: -1}), Y: -f.Reach(geom.Vec{Y: -1})}
 	t.footprint, t.boxCenter, t.boxHalf = f, low.Mix(high, 0.5), high.Sub(low).Scale(0.5)
 }
 
@@ -83,12 +83,12 @@ func (t *terrain) zoneSprings(spacing float64) springs {
 // touch is the nearest standing point on one side of the robot, in the robot's frame.
 type touch struct {
 	gap         float64
-	at, outward plane.Vec
+	at, outward geom.Vec
 }
 
 // touches returns the nearest points on the left and on the right of the outline at a
 // pose. A side with none within reach has that as its gap.
-func (t *terrain) touches(at, heading plane.Vec, reach float64) [2]touch {
+func (t *terrain) touches(at, heading geom.Vec, reach float64) [2]touch {
 	sides := [2]touch{{gap: reach}, {gap: reach}}
 	if t.standing == nil {
 		return sides
@@ -111,7 +111,7 @@ func (t *terrain) touches(at, heading plane.Vec, reach float64) [2]touch {
 }
 
 // gap returns how far the outline at a pose is from the nearest standing point, up to reach.
-func (t *terrain) gap(at, heading plane.Vec, reach float64) float64 {
+func (t *terrain) gap(at, heading geom.Vec, reach float64) float64 {
 	sides := t.touches(at, heading, reach)
 	return min(sides[0].gap, sides[1].gap)
 }

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -21,7 +21,7 @@ const (
 // track follows one thing with a constant-velocity Kalman filter, alike on both axes.
 type track struct {
 	time             timing.Time
-	center, velocity plane.Vec
+	center, velocity geom.Vec
 	pp, pv, vv       float64 // the covariance of place and velocity
 
 	half      float64 // of its width
@@ -34,7 +34,7 @@ type track struct {
 	marked int
 	level  uint8 // of the sensor that marks
 
-	start               plane.Vec
+	start               geom.Vec
 	born, seen, stirred timing.Time
 	stirs               int // sweeps that showed it move
 	missed              int // sweeps in a row that saw through its place
@@ -45,13 +45,13 @@ type track struct {
 // mark is a track's nearest hit in one sweep. When beams pass it, the thing has moved.
 // That tells something that recedes from a wall that a mover uncovers.
 type mark struct {
-	at     plane.Vec
+	at     geom.Vec
 	circle Disc // what the hits fitted cleanly, or zero
 	yaw    float64
 	time   timing.Time
 }
 
-func newTrack(points []plane.Vec, stirs int, f *fan) track {
+func newTrack(points []geom.Vec, stirs int, f *fan) track {
 	const speed = 1.5 // m/s: the deviation of a velocity that is not yet known
 	now, eye := f.time, f.origin
 	t := track{time: now, level: f.level, born: now, seen: now, stirred: now, stirs: stirs, vv: speed * speed}
@@ -62,12 +62,12 @@ func newTrack(points []plane.Vec, stirs int, f *fan) track {
 	return t
 }
 
-func (t *track) leaveMark(points []plane.Vec, f *fan) {
+func (t *track) leaveMark(points []geom.Vec, f *fan) {
 	const every = 0.09 // s
 	if f.level != t.level || t.marked > 0 && f.time.Sub(t.marks[(t.marked-1)%len(t.marks)].time).Seconds() < every {
 		return
 	}
-	nearest, least := plane.Vec{}, math.Inf(1)
+	nearest, least := geom.Vec{}, math.Inf(1)
 	for i, p := range points[1:] {
 		// A hit without a neighbour may be speckle, whose place is always seen through later.
 		if distance := p.Distance(f.origin); distance < least && p.Distance(points[i]) < rangeNoise+2*farNoise*distance {
@@ -81,7 +81,7 @@ func (t *track) leaveMark(points []plane.Vec, f *fan) {
 }
 
 // shifted reports whether two circles are the same one, in places that differ by more than a fan that is askew explains.
-func shifted(before, now Disc, eye plane.Vec, askew float64) bool {
+func shifted(before, now Disc, eye geom.Vec, askew float64) bool {
 	away, distance := now.Center.Sub(eye).Split()
 	shift, doubt := now.Center.Sub(before.Center).Unturn(away), math.Abs(now.Radius-before.Radius)
 	return doubt < now.Radius/16 && (math.Abs(shift.X) > stirSlack+2*doubt || math.Abs(shift.Y) > stirSlack+askew*distance)
@@ -137,7 +137,7 @@ func (t *track) predict(now timing.Time) {
 }
 
 // misfit is how far p is from where the track's hits are expected.
-func (t *track) misfit(p plane.Vec) float64 {
+func (t *track) misfit(p geom.Vec) float64 {
 	if t.round() {
 		return math.Abs(p.Distance(t.center) - t.rim)
 	}
@@ -155,7 +155,7 @@ func (t *track) gate() float64 {
 
 // doubt ranks the tracks that a hit may belong to. It is +Inf if it is not this one's.
 // Of what seems to be scenery, a track takes only what lies exactly on its rim.
-func (t *track) doubt(h *hit, eye plane.Vec, gate float64) float64 {
+func (t *track) doubt(h *hit, eye geom.Vec, gate float64) float64 {
 	misfit := t.misfit(h.at)
 	if t.round() { // its far side cannot be seen
 		away, _ := h.at.Sub(eye).Split()
@@ -172,7 +172,7 @@ func (t *track) doubt(h *hit, eye plane.Vec, gate float64) float64 {
 }
 
 // measure returns the center that some hits show and its deviation, and learns the shape.
-func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, deviation float64) {
+func (t *track) measure(points []geom.Vec, eye geom.Vec) (center geom.Vec, deviation float64) {
 	const (
 		mostVotes, mostFits = 6, 20
 		shrinking           = 0.1 // the share by which the width follows a narrower view
@@ -221,7 +221,7 @@ func (t *track) measure(points []plane.Vec, eye plane.Vec) (center plane.Vec, de
 
 // update corrects the track with its hits in a sweep, which may be a little older than the track.
 // Hits that may be speckle neither confirm it nor keep it alive.
-func (t *track) update(points []plane.Vec, fresh, credible bool, f *fan) {
+func (t *track) update(points []geom.Vec, fresh, credible bool, f *fan) {
 	// A track is confirmed by so many signs of motion, once it is that far from its start.
 	signs, travel := 3, 0.15
 	center, deviation := t.measure(points, f.origin)

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -15,11 +15,11 @@ const mostTracks = 64
 type tracker struct {
 	tracks []track // the oldest first
 	loose  []*hit  // those that may be a mover's
-	points []plane.Vec
+	points []geom.Vec
 }
 
 func newTracker() tracker {
-	return tracker{make([]track, 0, mostTracks), make([]*hit, 0, bearings), make([]plane.Vec, 0, bearings)}
+	return tracker{make([]track, 0, mostTracks), make([]*hit, 0, bearings), make([]geom.Vec, 0, bearings)}
 }
 
 // predict moves the tracks on, and drops those that are over or double.
@@ -81,7 +81,7 @@ func (k *tracker) feed(i int, s *scene, f *fan) {
 }
 
 // assign gives each hit that may be a mover's to the track that fits it best.
-func (k *tracker) assign(s *scene, eye plane.Vec) {
+func (k *tracker) assign(s *scene, eye geom.Vec) {
 	var gates, reaches [mostTracks]float64
 	for i := range k.tracks {
 		gates[i] = k.tracks[i].gate()

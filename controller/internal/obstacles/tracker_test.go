@@ -5,13 +5,13 @@ import (
 	"math"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // mover is a drum of that radius or, without one, a person.
 type mover Disc
 
-func (m mover) at(seconds float64) plane.Vec { return m.Center.Along(m.Velocity, seconds) }
+func (m mover) at(seconds float64) geom.Vec { return m.Center.Along(m.Velocity, seconds) }
 
 func (m mover) discs(seconds float64) []Disc {
 	if m.Radius > 0 {
@@ -20,7 +20,7 @@ func (m mover) discs(seconds float64) []Disc {
 	return legs(m.at(seconds), m.Velocity, seconds+m.Center.X)
 }
 
-func nearestDisc(discs []Disc, p plane.Vec) (nearest Disc, distance float64) {
+func nearestDisc(discs []Disc, p geom.Vec) (nearest Disc, distance float64) {
 	distance = math.Inf(1)
 	for _, d := range discs {
 		if apart := d.Center.Distance(p); apart < distance {
@@ -102,7 +102,7 @@ func TestTracksInEveryDirection(t *testing.T) {
 		t.Run(c.name, func(t *testing.T) {
 			var s score
 			for i := range 12 {
-				velocity := plane.Heading(float64(i) * math.Pi / 6).Scale(c.speed)
+				velocity := geom.Heading(float64(i) * math.Pi / 6).Scale(c.speed)
 				s.follow(c.laser(), world{}, 0.5, mover{xy(c.distance, 1.2).Along(velocity, -1.25), velocity, c.radius})
 			}
 			s.check(t, c.latest, c.missed, c.place, c.velocity)
@@ -136,11 +136,11 @@ func TestNoPhantomsAtSpeed(t *testing.T) {
 		w.speckle = 0.01
 		for robot := pose(-0.5, 0, 0); w.now < 5; {
 			robot.Yaw = 0.7 * math.Sin(3*w.now)
-			robot.Position = robot.Position.Along(plane.Heading(robot.Yaw), 2*w.period)
+			robot.Position = robot.Position.Along(geom.Heading(robot.Yaw), 2*w.period)
 			// Its stamps are a little off, so that a sweep is askew while it turns.
 			w.adjust = func(s *Sweep) {
 				for i, b := range s.Beams {
-					s.Beams[i].End = s.Origin.Add(b.End.Sub(s.Origin).Turn(plane.Heading(0.005 * 2.1 * math.Cos(3*w.now))))
+					s.Beams[i].End = s.Origin.Add(b.End.Sub(s.Origin).Turn(geom.Heading(0.005 * 2.1 * math.Cos(3*w.now))))
 				}
 			}
 			if scenery.gap(circle(0.1), robot) < 0 {
@@ -157,7 +157,7 @@ func TestWhatStopsIsNeverNothing(t *testing.T) {
 	for _, radius := range []float64{0, 0.5} {
 		w, place := watch(cheapLaser()), xy(3, -2)
 		for w.now < 10 {
-			var velocity plane.Vec
+			var velocity geom.Vec
 			if w.now < 2 || w.now > 8 {
 				velocity.Y = 1.2
 			}
@@ -198,7 +198,7 @@ func TestLateStampsMakeNoMovers(t *testing.T) {
 	w.adjust = func(s *Sweep) {
 		s.Robot.Yaw = yaw(w.now + late)
 		for i, b := range s.Beams {
-			s.Beams[i].End = b.End.Turn(plane.Heading(yaw(w.now+late) - yaw(w.now)))
+			s.Beams[i].End = b.End.Turn(geom.Heading(yaw(w.now+late) - yaw(w.now)))
 		}
 	}
 	for w.now < 15 {

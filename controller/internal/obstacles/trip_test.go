@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 const tick = 0.02 // s
@@ -18,8 +18,8 @@ type trip struct {
 	Zones      *actuation.Zones
 	change     func(seconds float64) world
 	laser      *laser
-	footprint  *plane.Footprint
-	start      plane.Pose
+	footprint  *geom.Footprint
+	start      geom.Pose
 	speed      float64
 	turnRadius float64
 	reverse    bool
@@ -27,7 +27,7 @@ type trip struct {
 
 	Driven    polyline
 	Detours   []polyline
-	Points    []plane.Vec
+	Points    []geom.Vec
 	took      float64 // s, or +Inf
 	gap       float64 // the least, to the world or a zone
 	blockages map[string]float64
@@ -95,14 +95,14 @@ func (r *trip) slide(q *Query) {
 	if distance < 1e-3 {
 		return
 	}
-	next := plane.Pose{Position: q.Robot.Position.Along(direction, min(distance, r.speed*tick)), Yaw: direction.Angle()}
+	next := geom.Pose{Position: q.Robot.Position.Along(direction, min(distance, r.speed*tick)), Yaw: direction.Angle()}
 	if r.last.Backward {
 		next.Yaw += math.Pi
 	}
 	// It waits for advice rather than drive into something.
 	walk := line.walker(0.2)
 	place, onward := walk.at(0.25)
-	ahead := plane.Pose{Position: place, Yaw: onward.Angle()}
+	ahead := geom.Pose{Position: place, Yaw: onward.Angle()}
 	gap := r.World.gap(r.footprint, next)
 	if r.last.Detour != nil && (gap > 0.01 || r.turnRadius > 0) || r.last.Detour == nil && r.World.gap(r.footprint, ahead) > 0 && (r.Zones == nil || r.Zones.Distance(ahead.Position.At(0)) > 0) || distance < 0.08 {
 		q.Robot, q.Speed = next, r.speed

@@ -3,7 +3,7 @@ package obstacles
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -27,7 +27,7 @@ func (w *wobble) learn(past, now *fan) {
 	)
 	elapsed := max(0, now.time.Sub(w.time).Seconds())
 	w.time, w.lag = now.time, w.lag/(1+elapsed/lagMemory)
-	rate := math.Abs(plane.Wrap(now.yaw-past.yaw)) / now.time.Sub(past.time).Seconds()
+	rate := math.Abs(geom.Wrap(now.yaw-past.yaw)) / now.time.Sub(past.time).Seconds()
 	if w.turning /= 1 + elapsed/turnMemory; rate > w.turning {
 		w.turning = min(rate, 2*math.Pi)
 	}
@@ -46,7 +46,7 @@ func swing(past, now *fan) float64 {
 		samples, fewest = 96, 6
 		allRound        = 0.85 // the length of the mean direction, at most
 	)
-	var store [samples]plane.Vec
+	var store [samples]geom.Vec
 	strays, hits := store[:0], 0
 	for i, step := 0, now.count/samples+1; i < now.count; i += step {
 		if r := &now.rays[i]; r.hit {
@@ -57,7 +57,7 @@ func swing(past, now *fan) float64 {
 	}
 	best, most := 0.0, max(fewest, hits/4)-1
 	for angle := 0.02; angle < 0.4 && len(strays) > most; angle *= -1.2 {
-		turn, gained, sum := plane.Heading(angle), 0, plane.Vec{}
+		turn, gained, sum := geom.Heading(angle), 0, geom.Vec{}
 		for _, end := range strays {
 			if past.shows(now.origin.Add(end.Turn(turn))) {
 				direction, _ := end.Split()

@@ -9,25 +9,25 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-func xy(x, y float64) plane.Vec { return plane.Vec{X: x, Y: y} }
+func xy(x, y float64) geom.Vec { return geom.Vec{X: x, Y: y} }
 
 func at(seconds float64) timing.Time { return timing.Time(1e18).Add(timing.Seconds(seconds)) }
 
-func box(length, width float64) *plane.Footprint {
+func box(length, width float64) *geom.Footprint {
 	x, y := length/2, width/2
-	f, err := plane.Polygon([]plane.Vec{xy(x, y), xy(-x, y), xy(-x, -y), xy(x, -y)})
+	f, err := geom.Polygon([]geom.Vec{xy(x, y), xy(-x, y), xy(-x, -y), xy(x, -y)})
 	if err != nil {
 		panic(err)
 	}
 	return &f
 }
 
-func circle(radius float64) *plane.Footprint {
-	f := plane.Circle(radius)
+func circle(radius float64) *geom.Footprint {
+	f := geom.Circle(radius)
 	return &f
 }
 
@@ -49,14 +49,14 @@ func block(x0, y0, x1, y1 float64) polyline {
 }
 
 // legs are those of a person who has walked for so long.
-func legs(center, velocity plane.Vec, seconds float64) []Disc {
+func legs(center, velocity geom.Vec, seconds float64) []Disc {
 	direction, speed := velocity.Split()
 	foot := xy(min(0.2*speed, 0.28)*math.Sin(2*math.Pi*0.9*seconds), 0.1).Turn(direction)
 	return []Disc{{Center: center.Add(foot), Radius: 0.055}, {Center: center.Sub(foot), Radius: 0.055}}
 }
 
 // cast returns how far a ray goes.
-func (w world) cast(from, direction plane.Vec) float64 {
+func (w world) cast(from, direction geom.Vec) float64 {
 	nearest := math.Inf(1)
 	for _, wall := range w.Walls {
 		for i, to := range wall[1:] {
@@ -75,9 +75,9 @@ func (w world) cast(from, direction plane.Vec) float64 {
 }
 
 // gap is the true distance from an outline to the world.
-func (w world) gap(f *plane.Footprint, pose plane.Pose) float64 {
-	least, heading := math.Inf(1), plane.Heading(pose.Yaw)
-	try := func(p plane.Vec, radius float64) {
+func (w world) gap(f *geom.Footprint, pose geom.Pose) float64 {
+	least, heading := math.Inf(1), geom.Heading(pose.Yaw)
+	try := func(p geom.Vec, radius float64) {
 		gap, _ := f.Gap(p.Sub(pose.Position).Unturn(heading))
 		least = min(least, gap-radius)
 	}
@@ -111,10 +111,10 @@ func fineLaser() *laser {
 	return &laser{beams: 720, view: 1.5 * math.Pi, limit: 30, period: 0.05, noise: 0.005, random: rand.New(rand.NewPCG(3, 4))}
 }
 
-func (l *laser) sweep(w world, pose plane.Pose, seconds float64) *Sweep {
+func (l *laser) sweep(w world, pose geom.Pose, seconds float64) *Sweep {
 	s := &Sweep{Time: at(seconds), Origin: pose.Position, Robot: pose, Footprint: circle(0.2)}
 	for i := range l.beams {
-		direction := plane.Heading(pose.Yaw + l.turn + l.view*((float64(i)+0.5)/float64(l.beams)-0.5))
+		direction := geom.Heading(pose.Yaw + l.turn + l.view*((float64(i)+0.5)/float64(l.beams)-0.5))
 		reach := w.cast(pose.Position, direction) + l.noise*l.random.NormFloat64()
 		if l.random.Float64() < l.speckle {
 			reach = min(reach, 0.3+l.limit*l.random.Float64())

@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 // zoneCount is the number of zones. They are numbered with the keep-outs first, then the fence's walls.
@@ -16,36 +16,36 @@ func zoneCount(z *actuation.Zones) int {
 }
 
 // zoneGap returns how far p is outside a zone, and the direction in which that grows.
-func zoneGap(z *actuation.Zones, i int, p plane.Vec) (gap float64, outward plane.Vec) {
+func zoneGap(z *actuation.Zones, i int, p geom.Vec) (gap float64, outward geom.Vec) {
 	if i < len(z.KeepOuts) {
-		outward, gap = p.Sub(plane.Flat(z.KeepOuts[i].Center)).Split()
+		outward, gap = p.Sub(geom.Flat(z.KeepOuts[i].Center)).Split()
 		return gap - z.KeepOuts[i].Radius, outward
 	}
 	wall := &z.Walls[i-len(z.KeepOuts)]
-	outward = plane.Flat(wall.Normal).Scale(-1)
-	return p.Sub(plane.Flat(wall.Point)).Dot(outward), outward
+	outward = geom.Flat(wall.Normal).Scale(-1)
+	return p.Sub(geom.Flat(wall.Point)).Dot(outward), outward
 }
 
 // zoneFoot returns the share of the way from a to b at which that segment is nearest to a zone.
-func zoneFoot(z *actuation.Zones, i int, a, b plane.Vec) float64 {
+func zoneFoot(z *actuation.Zones, i int, a, b geom.Vec) float64 {
 	if i < len(z.KeepOuts) {
-		return plane.Flat(z.KeepOuts[i].Center).Foot(a, b)
+		return geom.Flat(z.KeepOuts[i].Center).Foot(a, b)
 	}
-	if b.Sub(a).Dot(plane.Flat(z.Walls[i-len(z.KeepOuts)].Normal)) > 0 {
+	if b.Sub(a).Dot(geom.Flat(z.Walls[i-len(z.KeepOuts)].Normal)) > 0 {
 		return 1
 	}
 	return 0
 }
 
 // zonesTouch reports whether a zone may reach into a margin of the box about a way and a point.
-func zonesTouch(z *actuation.Zones, way polyline, p plane.Vec, margin float64) bool {
+func zonesTouch(z *actuation.Zones, way polyline, p geom.Vec, margin float64) bool {
 	low, high := p, p
 	for _, q := range way {
 		if q.X < low.X || q.X > high.X || q.Y < low.Y || q.Y > high.Y {
-			low, high = plane.Vec{X: min(low.X, q.X), Y: min(low.Y, q.Y)}, plane.Vec{X: max(high.X, q.X), Y: max(high.Y, q.Y)}
+			low, high = geom.Vec{X: min(low.X, q.X), Y: min(low.Y, q.Y)}, geom.Vec{X: max(high.X, q.X), Y: max(high.Y, q.Y)}
 		}
 	}
-	center, half := low.Mix(high, 0.5), high.Sub(low).Scale(0.5).Add(plane.Vec{X: margin, Y: margin})
+	center, half := low.Mix(high, 0.5), high.Sub(low).Scale(0.5).Add(geom.Vec{X: margin, Y: margin})
 	for i := range z.KeepOuts {
 		if c := &z.KeepOuts[i]; math.Abs(c.Center.X-center.X) < half.X+c.Radius && math.Abs(c.Center.Y-center.Y) < half.Y+c.Radius {
 			return true
@@ -81,7 +81,7 @@ func (x *zoneIndex) reset(size, reach float64) {
 }
 
 // near returns the zones that may be within reach of p. The list holds until the next call.
-func (x *zoneIndex) near(z *actuation.Zones, p plane.Vec, work *effort) []int32 {
+func (x *zoneIndex) near(z *actuation.Zones, p geom.Vec, work *effort) []int32 {
 	count := zoneCount(z)
 	if count == 0 {
 		return nil
@@ -97,9 +97,9 @@ func (x *zoneIndex) near(z *actuation.Zones, p plane.Vec, work *effort) []int32 
 		}
 		x.reset(x.size, x.reach)
 	}
-	begin, center, reach := len(x.pool), plane.Vec{X: column + 0.5, Y: row + 0.5}.Scale(x.size), x.size/math.Sqrt2+x.reach
+	begin, center, reach := len(x.pool), geom.Vec{X: column + 0.5, Y: row + 0.5}.Scale(x.size), x.size/math.Sqrt2+x.reach
 	for i := range z.KeepOuts {
-		if c := &z.KeepOuts[i]; plane.Flat(c.Center).Sub(center).Norm2() < square(reach+c.Radius) {
+		if c := &z.KeepOuts[i]; geom.Flat(c.Center).Sub(center).Norm2() < square(reach+c.Radius) {
 			x.pool = append(x.pool, int32(i))
 		}
 	}
@@ -114,7 +114,7 @@ func (x *zoneIndex) near(z *actuation.Zones, p plane.Vec, work *effort) []int32 
 }
 
 // gap returns how far p is outside all zones, up to the reach, and the direction in which that grows.
-func (x *zoneIndex) gap(z *actuation.Zones, p plane.Vec, work *effort) (gap float64, outward plane.Vec) {
+func (x *zoneIndex) gap(z *actuation.Zones, p geom.Vec, work *effort) (gap float64, outward geom.Vec) {
 	gap = x.reach
 	near := x.near(z, p, work)
 	for _, i := range near {
@@ -127,7 +127,7 @@ func (x *zoneIndex) gap(z *actuation.Zones, p plane.Vec, work *effort) (gap floa
 }
 
 // crosses reports whether a segment, no longer than the reach, enters a zone.
-func (x *zoneIndex) crosses(z *actuation.Zones, a, b plane.Vec, work *effort) bool {
+func (x *zoneIndex) crosses(z *actuation.Zones, a, b geom.Vec, work *effort) bool {
 	near := x.near(z, a, work)
 	work.spend(len(near) * perGap)
 	for _, i := range near {

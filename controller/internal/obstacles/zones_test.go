@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/plane"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
 func keepOuts(circles ...[3]float64) *actuation.Zones {
@@ -71,7 +71,7 @@ func TestZonesThatLeaveNoWay(t *testing.T) {
 	for name, c := range map[string]struct {
 		zones    *actuation.Zones
 		blockage string
-		end      plane.Vec
+		end      geom.Vec
 	}{
 		"plugged":        {fenced(keepOuts([3]float64{5, 0, 2}), -1, -1.5, 11, 1.5), byZones, xy(2.6, 0)},
 		"goal inside":    {keepOuts([3]float64{9.5, 0, 2}), goalInZone, xy(11.7, 0)},
@@ -108,7 +108,7 @@ func TestLeavesZonesByTheShortestWay(t *testing.T) {
 			t.Errorf("%s: out at %.2f", name, out)
 		}
 		for _, circle := range c.zones.KeepOuts {
-			center := plane.Flat(circle.Center)
+			center := geom.Flat(circle.Center)
 			if _, aside := polyline(advice.Detour).project(center, 0); center.Norm() > circle.Radius && aside < circle.Radius {
 				t.Errorf("%s: the way to %.2f enters %v", name, out, circle)
 			}

@@ -59,7 +59,7 @@ func measureCompute(b *testing.B, t *table) {
 
 func measurePlanning(b *testing.B, t *table) {
 	b.Helper()
-	plan := metrics(b, "./controller/internal/horizon", "-bench=PlanAgainstGonum", "-benchtime=1x")
+	plan := metrics(b, "./controller/internal/planning/mpc", "-bench=PlanAgainstGonum", "-benchtime=1x")
 	took := func(unit string) time.Duration { return time.Duration(plan("PlanAgainstGonum", unit)) }
 	ours, gonum := took("tracker-ns"), took("default-ns")
 	t.add("Tracking a plan", micros(ours), "gonum/optimize "+micros(gonum), fmt.Sprintf("%.0f× faster", ratio(gonum, ours)), "≥ 20×", ratio(gonum, ours) >= 20)

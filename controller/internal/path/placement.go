@@ -1,0 +1,23 @@
+package path
+
+import "gonum.org/v1/gonum/spatial/r3"
+
+// placement takes a path's coordinates to the fixed frame. The zero value changes nothing.
+type placement struct {
+	rotation    r3.Rotation
+	translation r3.Vec
+}
+
+func (p placement) turn(v r3.Vec) r3.Vec {
+	if p.rotation == (r3.Rotation{}) {
+		return v
+	}
+	return p.rotation.Rotate(v)
+}
+
+func (p placement) apply(point r3.Vec) r3.Vec { return r3.Add(p.turn(point), p.translation) }
+
+func (p placement) turnBack(v r3.Vec) r3.Vec {
+	p.rotation.Real = -p.rotation.Real
+	return p.turn(v)
+}

@@ -1,0 +1,225 @@
+package mpc
+
+import (
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+)
+
+// A barrier charges what a gap lacks of its margin, in metres.
+type barrier struct {
+	penalty
+	margin float64
+}
+
+var (
+	// What stands is a nuisance within the first, and a danger within the second. A robot is
+	// willing to take any gap that the navigator finds.
+	roomy, tight = barrier{penalty{60, 0}, 0.18}, barrier{penalty{10000, 0.1}, 0.05}
+	// What moves gets a wide, soft berth that grows with its speed, as it may turn, and a firm one.
+	moverWide, moverNear = barrier{penalty{17, 0}, 0.55}, barrier{penalty{700, 0.2}, 0.35}
+	looming              = barrier{penalty{300, 0}, 0.3}
+	berth                = barrier{penalty{2000, 0.2}, 0.25}
+	zoneEdge             = penalty{2000, 0.2}
+	haste                = penalty{1000, 0.2}
+)
+
+const (
+	// Wheels skid and models err in proportion to the speed, so the robot keeps this many
+	// seconds of its speed from what stands.
+	hasteTime = 0.15
+	// A mover's berth grows by this many seconds of its speed, and this share of how far it has been foreseen to go.
+	moverTime, moverDoubt = 0.45, 0.2
+	// loomingTime is how many seconds beyond the plan a mover is still looked out for.
+	loomingTime = 2
+	// lookOut is how far beyond its margin something is still heeded, in metres, as the plan may move that way.
+	lookOut = 0.2
+)
+
+// A contact is something near one knot.
+type contact struct {
+	kind            contactKind
+	point, velocity geom.Vec
+	// radius is that of a disc, and normal points away from a zone.
+	radius float64
+	normal geom.Vec
+	// spare is what the gap had beyond the margin, when it was anchored.
+	margin, spare float64
+}
+
+type contactKind uint8
+
+const (
+	standing contactKind = iota
+	moving
+	beyond // a mover, after the plan's end
+	person
+	zone
+)
+
+// Clearance is the critic that keeps the robot away from its surroundings.
+type Clearance struct {
+	around    *Surroundings
+	footprint geom.Footprint
+	tight     barrier
+	contacts  [Knots + 1][]contact
+	store     [Knots + 1][20]contact
+	// pressed says that something is within its margin of the anchoring trajectory.
+	pressed bool
+}
+
+// Anchor implements Critic.
+func (c *Clearance) Anchor(t *Trajectory) {
+	if c.pressed, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
+		c.tight.margin = roomy.margin
+	}
+	// It keeps a berth from the person, but does not flee to gain one.
+	p := &c.around.Person
+	kept := min(berth.margin, p.Position.Distance(t[0].Position)-p.Contact)
+	for k := 1; k <= Knots; k++ {
+		c.contacts[k] = c.store[k][:0]
+		if c.around.Map != nil {
+			c.anchorPoints(k, &t[k])
+		}
+		c.anchorZones(k, &t[k])
+		if c.around.HasPerson && p.Avoided {
+			offset := passing(t, k, p.Position, p.Velocity)
+			c.keep(k, contact{kind: person, point: t[k].Position.Add(offset), velocity: p.Velocity, radius: p.Contact, margin: kept}, offset.Norm()-p.Contact)
+		}
+		for i := range c.around.Movers {
+			c.anchorMover(t, k, &c.around.Movers[i])
+		}
+	}
+}
+
+// keep notes a contact that is that far off, if it matters. When there are too many, the furthest go.
+func (c *Clearance) keep(k int, near contact, gap float64) {
+	if near.spare = gap - near.margin; near.spare >= lookOut {
+		return
+	}
+	c.pressed = c.pressed || near.spare < 0
+	contacts := c.contacts[k]
+	if len(contacts) < cap(contacts) {
+		c.contacts[k] = append(contacts, near)
+		return
+	}
+	furthest := &near
+	for i := range contacts {
+		if contacts[i].spare > furthest.spare {
+			furthest = &contacts[i]
+		}
+	}
+	*furthest = near
+}
+
+// anchorPoints keeps the nearest standing point in each quadrant.
+func (c *Clearance) anchorPoints(k int, knot *Knot) {
+	margin := max(roomy.margin, tight.margin+hasteTime*knot.Command.Twist.Speed())
+	reach, facing := c.footprint.Outer+margin+lookOut, geom.Heading(knot.Yaw)
+	var nearest [4]geom.Vec
+	gaps := [4]float64{reach, reach, reach, reach}
+	for _, point := range c.around.near(knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2) {
+		offset := swept(point.Sub(knot.Position), knot.Step)
+		local, quadrant := offset.Unturn(facing), 0
+		if local.X < 0 {
+			quadrant++
+		}
+		if local.Y < 0 {
+			quadrant += 2
+		}
+		if bound := gaps[quadrant] + c.footprint.Outer; bound > 0 && local.Norm2() > bound*bound {
+			continue
+		}
+		if gap, _ := c.footprint.Gap(local); gap < gaps[quadrant] {
+			gaps[quadrant], nearest[quadrant] = gap, offset
+		}
+	}
+	for quadrant, gap := range gaps {
+		c.keep(k, contact{kind: standing, point: knot.Position.Add(nearest[quadrant]), margin: margin}, gap)
+	}
+}
+
+// passing returns the offset at which something that moves is nearest on the way to knot k.
+func passing(t *Trajectory, k int, position, velocity geom.Vec) geom.Vec {
+	return swept(position.Along(velocity, Times[k]).Sub(t[k].Position), t[k].Step.Along(velocity, -span(k)))
+}
+
+func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
+	at, offset := t[k].Position, passing(t, k, m.Center, m.Velocity)
+	margin := moverWide.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
+	c.keep(k, contact{kind: moving, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+	if k < Knots {
+		return
+	}
+	// Where will it pass if both go on? Else a plan could put a meeting off until just
+	// after its end, by slowing down in the way.
+	now := m.Center.Along(m.Velocity, Times[k]).Sub(at)
+	if offset = swept(now, m.Velocity.Along(t[k].Step, -1/span(k)).Scale(loomingTime)); offset != now {
+		c.keep(k, contact{kind: beyond, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: looming.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+	}
+}
+
+// evades reports whether a trajectory touches no mover.
+func (c *Clearance) evades(t *Trajectory) bool {
+	for _, m := range c.around.Movers {
+		for k := 1; k <= Knots; k++ {
+			if passing(t, k, m.Center, m.Velocity).Norm() < m.Radius+c.footprint.Inner+moverSkin {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// anchorZones keeps the edges of the zones nearby, as straight lines.
+func (c *Clearance) anchorZones(k int, knot *Knot) {
+	zones := &c.around.Zones
+	for _, circle := range zones.KeepOuts {
+		center := geom.Flat(circle.Center)
+		normal, distance := knot.Position.Sub(center).Split()
+		c.keep(k, contact{kind: zone, point: center.Along(normal, circle.Radius), normal: normal, margin: zones.Clearance}, distance-circle.Radius)
+	}
+	for _, wall := range zones.Walls {
+		edge := contact{kind: zone, point: geom.Flat(wall.Point), normal: geom.Flat(wall.Normal).Scale(-1), margin: zones.Clearance}
+		c.keep(k, edge, knot.Position.Sub(edge.point).Dot(edge.normal))
+	}
+}
+
+// Judge implements Critic.
+func (c *Clearance) Judge(s *Stage) {
+	if len(c.contacts[s.K]) == 0 {
+		return
+	}
+	facing := geom.Heading(s.Yaw)
+	for i := range c.contacts[s.K] {
+		near := &c.contacts[s.K][i]
+		offset := near.point.Along(near.velocity, s.Shift).Sub(s.Position)
+		switch near.kind {
+		case zone:
+			s.chargeWithin(zoneEdge, -offset.Dot(near.normal), near.margin, slope{position: near.normal})
+		case person:
+			towards, apart := offset.Split()
+			s.chargeWithin(berth.penalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
+		case beyond:
+			gap, by := c.gap(offset, facing)
+			s.chargeWithin(looming.penalty, gap-near.radius, near.margin, by)
+		case moving:
+			gap, by := c.gap(offset, facing)
+			s.chargeWithin(moverWide.penalty, gap-near.radius, near.margin, by)
+			s.chargeWithin(moverNear.penalty, gap-near.radius, moverNear.margin, by)
+		case standing:
+			gap, by := c.gap(offset, facing)
+			s.chargeWithin(roomy.penalty, gap, roomy.margin, by)
+			s.chargeWithin(c.tight.penalty, gap, c.tight.margin, by)
+			course, speed := s.Command.Twist.Level().Split()
+			by.speed = -hasteTime * course.X
+			s.chargeWithin(haste, gap, hasteTime*speed, by)
+		}
+	}
+}
+
+// gap returns how far a point is from the outline, and how that changes with the pose.
+func (c *Clearance) gap(offset, facing geom.Vec) (float64, slope) {
+	gap, outward := c.footprint.Gap(offset.Unturn(facing))
+	outward = outward.Turn(facing)
+	return gap, slope{position: outward.Scale(-1), yaw: outward.Cross(offset)}
+}

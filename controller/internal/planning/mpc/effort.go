@@ -1,0 +1,159 @@
+package mpc
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/objective"
+)
+
+// Effort is the price of unsmooth commands: weights on the squares of their rates.
+type Effort struct {
+	acceleration, jerk         float64
+	turnAcceleration, turnJerk float64
+	// gear is +1 forwards, −1 backwards and 0 for any way. against is the share of the top speed that it may have the other way.
+	gear, against float64
+}
+
+// inGear returns the effort for a base that is to drive forwards or backwards. If it
+// reverses it may go the other way too, but slowly, as its sensors may not look there.
+func (e Effort) inGear(model robot.Model, backwards bool) Effort {
+	if robot.Slides(model) {
+		return e
+	}
+	if e.gear = 1; backwards {
+		e.gear = -1
+	}
+	const slowly = 0.6
+	if model.Reverses() {
+		e.against = slowly
+	}
+	return e
+}
+
+// suit returns the effort for a base. What counts is the share of its acceleration that is
+// used, within reason: the weights are those of one that has the usual.
+func (e Effort) suit(l *robot.Limits) Effort {
+	const usual, reason = 1.5, 2 // m/s², and a factor
+	scale := max(1.0/reason, min(usual/l.Acceleration, reason))
+	e.acceleration, e.jerk = e.acceleration*scale*scale, e.jerk*scale*scale
+	return e
+}
+
+// amid returns the effort behind a target with that noise, which is not worth chasing.
+func (e Effort) amid(noise float64) Effort {
+	// An exact target gets this share of the weights, and one with that noise in metres all.
+	const least, noisy = 0.25, 0.05
+	scale := least + (1-least)*square(min(1, noise/noisy))
+	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
+	return e
+}
+
+// calmed returns the effort where the standoff has so many metres to spare beyond the room to
+// stop in. The gap then takes up the target's noise, and the speed does not.
+func (e Effort) calmed(noise, spare float64) Effort {
+	// Of the spare metres, so many times the noise are not to be counted on. With plenty
+	// more, and that much noise, in metres, the weights grow by so many times themselves.
+	const doubt, plenty, noisy, growth = 5, 0.3, 0.04, 8
+	scale := 1 + growth*geom.Ramp(spare-doubt*noise, 0, plenty)*square(min(1, noise/noisy))
+	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
+	return e
+}
+
+// addEffort charges the acceleration at knot k, and the jerk on the way to it.
+func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
+	h, n := span(k), len(dst.Gradient)
+	rates, before := &c.trajectory[k].Command.Rate, &c.trajectory[k-1].Command.Rate
+	for a, rate := range rates[:c.axes] {
+		acceleration, jerk, most := h*c.effort.acceleration, c.effort.jerk/h, c.limits.Jerk*h
+		if a == robot.Turn {
+			acceleration, jerk, most = h*c.effort.turnAcceleration, c.effort.turnJerk/h, math.Inf(1)
+		}
+		change := rate - before[a]
+		dst.Value += (acceleration*rate*rate + jerk*change*change) / 2
+		force := jerk * change
+		if excess := math.Abs(change) - most; excess > 0 {
+			dst.Value += overJerk / h * excess * excess / 2
+			force, jerk = force+overJerk/h*math.Copysign(excess, change), jerk+overJerk/h
+		}
+		if n == 0 {
+			continue
+		}
+		i, j := (k-1)*c.axes+a, (k-2)*c.axes+a
+		if dst.Gradient[i] += acceleration*rate + force; k > 1 {
+			dst.Gradient[j] -= force
+		}
+		if len(dst.Hessian) == 0 {
+			continue
+		}
+		if dst.Hessian[i*n+i] += acceleration + jerk; k > 1 {
+			dst.Hessian[j*n+j] += jerk
+			dst.Hessian[i*n+j] -= jerk
+		}
+	}
+}
+
+// The weights on the squares of what exceeds a limit. Those of accelerations are on their
+// share of the limit. They let a few per cent through, and the clamp comes afterwards.
+const (
+	overSpeed            = 500
+	overTurnRate         = 200
+	overSteering         = 1000
+	overAcceleration     = 400
+	overTurnAcceleration = 400
+	overJerk             = 1
+)
+
+// unitMap[k] picks the unknowns of knot k.
+var unitMap = func() (m [Knots + 1][Knots]float64) {
+	for k := 1; k <= Knots; k++ {
+		m[k][k-1] = 1
+	}
+	return m
+}()
+
+// addLimits charges what the command at knot k has beyond the limits.
+func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
+	l, twist, rate := &c.limits, c.trajectory[k].Command.Twist, c.trajectory[k].Command.Rate
+	over := func(weights *[Knots]float64, weight, excess float64, by robot.Twist) {
+		weight *= span(k)
+		dst.Value += weight * excess * excess / 2
+		c.addLinear(dst, weights, k, by, weight*excess, weight)
+	}
+	speed, turn, side := twist.Speed(), math.Abs(twist[robot.Turn]), math.Copysign(1, twist[robot.Turn])
+	if excess := speed + turn*l.WheelTrack/2 - l.Speed; excess > 0 {
+		over(&commandMap[k], overSpeed, excess, slopeOf(twist, 1/speed, side*l.WheelTrack/2))
+	}
+	if excess := -c.effort.gear*twist[robot.Forward] - c.effort.against*l.Speed; excess > 0 && c.effort.gear != 0 {
+		over(&commandMap[k], overSpeed, excess, robot.Twist{robot.Forward: -c.effort.gear})
+	}
+	if excess := turn - l.TurnRate; excess > 0 {
+		over(&commandMap[k], overTurnRate, excess, robot.Twist{robot.Turn: side})
+	}
+	if excess := speed*turn - robot.CorneringShare*l.Acceleration; excess > 0 {
+		over(&commandMap[k], overTurnRate, excess, slopeOf(twist, turn/speed, side*speed))
+	}
+	if radius := l.Model.TurnRadius(); turn*radius > speed && radius > 0 {
+		gear := c.effort.gear
+		if c.effort.against > 0 && speed > 0 {
+			gear = math.Copysign(1, twist[robot.Forward])
+		}
+		over(&commandMap[k], overSteering/(1+radius*radius), turn*radius-speed, robot.Twist{robot.Forward: -gear, robot.Turn: side * radius})
+	}
+	if size := rate.Speed(); size > l.Acceleration {
+		over(&unitMap[k], overAcceleration/square(l.Acceleration), size-l.Acceleration, slopeOf(rate, 1/size, 0))
+	}
+	if excess := math.Abs(rate[robot.Turn]) - l.TurnAcceleration; excess > 0 {
+		over(&unitMap[k], overTurnAcceleration/square(l.TurnAcceleration), excess, robot.Twist{robot.Turn: math.Copysign(1, rate[robot.Turn])})
+	}
+}
+
+// slopeOf returns the linear part of a twist times a factor, with that turn.
+func slopeOf(twist robot.Twist, factor, turn float64) robot.Twist {
+	twist = robot.Twist{}.Along(twist, min(factor, robot.Boundless))
+	twist[robot.Turn] = turn
+	return twist
+}
+
+func square(x float64) float64 { return x * x }

@@ -1,0 +1,285 @@
+package mpc
+
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+)
+
+// The weights behind a target.
+var (
+	followGap  = penalty{250, 0.2}
+	followRoom = penalty{100, 0.5} // besides, for too little room to stop in
+	followPace = penalty{3, 0.5}
+	// Steering is easy on a walker's sway, and firm beyond steerCone.
+	followBearing, followSteer = penalty{3, 1}, penalty{20, 0.5}
+	followView                 = penalty{500, 0.2}
+	followDrift                = penalty{50, 0.3}
+	followEffort               = Effort{acceleration: 1, jerk: 0.18, turnAcceleration: 0.25, turnJerk: 0.012}
+)
+
+const (
+	// Beyond steerCone off its course the robot steers firmly. The target is kept within viewCone of straight ahead, which leaves a camera of 60°
+	// some margin, or within faceCone if the robot is to face it. All are in radians.
+	steerCone, viewCone, faceCone = 0.15, 0.4, 0.2
+	// trailSlack is by how many metres the robot may cut inside the trail of a target that is well ahead.
+	trailSlack = 0.2
+	// makingRoom is how fast a robot that is too near backs off, in m/s.
+	makingRoom = 0.3
+	// overstretch is the share by which a gap that must stretch is stretched further, since
+	// the standoff is then no margin.
+	overstretch = 0.24
+	// easing is how many seconds of the speed by which the robot gains are added to the room, so that it
+	// has matched the target's speed before the gap is at its least. It fades between these
+	// noises, in metres, where gaining is mostly the estimate's jitter.
+	easing, clean, noisy = 0.4, 0.025, 0.05
+)
+
+// Room is the distance between centres from which the robot can stop short of a target that brakes.
+type Room struct {
+	// Contact is the distance at which they touch, and Reaction the time until the robot brakes.
+	Contact, Reaction float64
+	// Braking is the robot's deceleration, and TargetBraking the target's.
+	Braking, TargetBraking float64
+}
+
+// At returns the room for the robot's speed and the target's, and its derivative by the former.
+func (r Room) At(speed, receding float64) (room, slope float64) {
+	own, targets := speed*(r.Reaction+math.Abs(speed)/(2*r.Braking)), receding*math.Abs(receding)/(2*r.TargetBraking)
+	return r.Contact + own - targets, r.Reaction + math.Abs(speed)/r.Braking
+}
+
+// Leader is whom a Follow task keeps behind.
+type Leader struct {
+	Ahead           Track
+	Standoff, Noise float64
+	// Room counts if Stretches is set.
+	Room      Room
+	Stretches bool
+	// Crowded says that others move nearby, so that the robot must stay nimble.
+	Crowded bool
+	// Trail leads from the robot towards the target, which is TrailLeft along it.
+	Trail     *path.Way
+	TrailLeft float64
+	// Faces says that the robot should face the target before all else. With HasYaw it keeps that yaw instead.
+	Faces  bool
+	Yaw    float64
+	HasYaw bool
+}
+
+// Follow is the task of keeping a distance behind a target, along its trail.
+type Follow struct {
+	leader           Leader
+	style            Effort
+	reverses, slides bool
+	// steers is the share of the steering's weights that applies.
+	steers, slack float64
+	// cut is by how many metres the robot may cut inside the trail.
+	cut    float64
+	easing float64
+	// retreat is the target's course while the robot backs off before it, and else zero.
+	retreat geom.Vec
+	marks   [Knots + 1]mark
+	knots   [Knots + 1]followKnot
+}
+
+type followKnot struct {
+	// far says that the target is so far ahead that only progress along its trail counts.
+	far bool
+	// nearest and contact are the standoff and the room's, but no more than the robot could have.
+	nearest, contact float64
+
+	// The rest is anchored at from. toward points at the target, and onward along the trail.
+	from, toward, onward geom.Vec
+	// behind is by how much the robot lags the pace, and least the gap that this can get down to.
+	behind, least float64
+	// drift is how far it has strayed across its course.
+	drift  float64
+	across geom.Vec
+	// The speed towards the target is ahead × the forward command + rest.
+	ahead, rest float64
+	// receding is the target's speed away, and matched the speed that goes with it.
+	receding, matched float64
+	steer, view       bearing
+}
+
+// A bearing is the direction to a point, and how that swings as the robot moves.
+type bearing struct {
+	angle float64
+	swing geom.Vec
+}
+
+// bearingOf returns the bearing along a line of sight, at the angle that is nearest to the one before.
+func bearingOf(direction geom.Vec, distance, before, yaw float64) bearing {
+	// Nearer than this, in metres, a bearing swings too fast to be of use.
+	const nearest = 0.3
+	angle := unwrap(direction.Angle(), before)
+	// What is well off the nose is turned to, not driven round.
+	ahead := 1 - geom.Ramp(math.Abs(angle-yaw), 0.6, 1.2)
+	return bearing{angle, direction.Left().Scale(-ahead / max(distance, nearest))}
+}
+
+// Set makes the task ready for a tick.
+func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
+	// Round a corner, the trail to a target at the standoff is this many times as long.
+	const winding = 1.5
+	f.leader, f.slack, f.steers, f.retreat = *leader, pace.slack, 1, geom.Vec{}
+	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).amid(leader.Noise), pace.model.Reverses(), pace.slides
+	f.easing = easing * (1 - geom.Ramp(leader.Noise, clean, noisy))
+
+	target, velocity := geom.Flat(leader.Ahead[0].Position), geom.Flat(leader.Ahead[0].Velocity)
+	cursor := leader.Trail.Cursor()
+	direction, apart := target.Sub(start.Position).Split()
+	excess, receding := max(apart-leader.Standoff, leader.TrailLeft-winding*leader.Standoff), velocity.Dot(direction)
+	if leader.TrailLeft > winding*max(apart, leader.Standoff) {
+		receding = velocity.Dot(cursor.At(leader.TrailLeft).Direction)
+	}
+	// Close behind, making straight for the target cuts little, and it must stay in view.
+	const near, far = 1.2, 1.8 // m
+	f.cut = trailSlack + near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far))
+	cursor = leader.Trail.Cursor()
+	onward, _ := cursor.Shortcut(start.Position, target, f.cut)
+	wait := pace.Pivot(onward.Angle() - start.Yaw)
+	f.marks = pace.travel(start.along(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
+		return max(0, receding) + pace.approach(excess+receding*seconds-travelled-pace.slack)
+	})
+	if leader.Stretches && !leader.Crowded {
+		needed, _ := leader.Room.At(max(receding, start.Lagged.Speed()), max(0, receding))
+		f.style = f.style.calmed(leader.Noise, leader.Standoff-needed)
+	}
+	if f.reverses {
+		f.style.against = max(f.style.against, (makingRoom-receding)/pace.Speed)
+	}
+	if f.reverses && receding < -makingRoom/2 {
+		f.retreat, _ = velocity.Split()
+	}
+	if pace.turnRadius > 0 {
+		// A car cannot turn to look without driving, so it looks only where it drives. Its way
+		// to a stop counts, or it would swerve there to make room.
+		f.steers = geom.Ramp(max(excess+receding, square(start.Lagged.Speed())/(2*pace.Braking)), 0, pace.slack)
+	}
+	for k := range f.knots {
+		knot := &f.knots[k]
+		knot.far = f.marks[k].distance+pace.slack+winding*leader.Standoff < leader.TrailLeft
+		knot.nearest, knot.contact = min(leader.Standoff, apart+makingRoom*Times[k]), leader.Room.Contact
+		if !f.reverses {
+			// It does not turn its back to make room.
+			apart := geom.Flat(leader.Ahead[k].Position).Distance(start.Position)
+			knot.nearest, knot.contact = min(leader.Standoff, apart), min(knot.contact, apart)
+		}
+	}
+}
+
+func (f *Follow) critic() Critic { return f }
+
+func (f *Follow) effort() Effort { return f.style }
+
+func (f *Follow) guide() (*path.Way, float64, *[Knots + 1]mark) { return f.leader.Trail, 0, &f.marks }
+
+// Anchor implements Critic.
+func (f *Follow) Anchor(t *Trajectory) {
+	l, travelled := &f.leader, 0.0
+	cursor, before := l.Trail.Cursor(), &followKnot{steer: bearing{angle: t[0].Yaw}, view: bearing{angle: t[0].Yaw}}
+	for k := range t {
+		knot, at, target := &f.knots[k], &t[k], geom.Flat(l.Ahead[k].Position)
+		toward, apart := target.Sub(at.Position).Split()
+		// Nobody walks through the robot, so a target that is foreseen to stays on its side.
+		if k > 0 && (toward.Dot(before.toward) < 0 || apart < l.Room.Contact/2) {
+			toward = before.toward
+		}
+		onward, distance := cursor.Shortcut(at.Position, at.Position.Along(toward, apart), f.cut)
+		travelled += at.Step.Dot(before.onward)
+		knot.from, knot.toward, knot.onward = at.Position, toward, onward
+		knot.behind = f.marks[k].distance + f.slack - travelled
+		knot.least = apart - knot.behind
+
+		if knot.across = f.retreat.Left(); f.slides && f.retreat == (geom.Vec{}) {
+			knot.across = onward.Left()
+		}
+		knot.drift = before.drift + at.Step.Dot(knot.across)
+		local := toward.Unturn(geom.Heading(at.Yaw))
+		knot.ahead, knot.rest = local.X, local.Y*at.Command.Twist[robot.Left]
+		knot.receding = geom.Flat(l.Ahead[k].Velocity).Dot(toward)
+		if knot.matched = knot.receding; !f.reverses {
+			knot.matched = max(0, knot.receding) * geom.Ramp(apart, l.Standoff/2, l.Standoff)
+		}
+		f.anchorSight(knot, before, at.Yaw, apart, distance)
+		before = knot
+	}
+}
+
+func (f *Follow) anchorSight(knot, before *followKnot, yaw, apart, onward float64) {
+	switch l := &f.leader; {
+	case l.HasYaw:
+		knot.view = bearing{angle: unwrap(l.Yaw, before.view.angle)}
+		knot.steer = knot.view
+	case knot.onward == knot.toward || l.Faces && (f.slides || !knot.far):
+		knot.view = bearingOf(knot.toward, apart, before.steer.angle, yaw)
+		knot.steer = knot.view
+	default:
+		knot.steer = bearingOf(knot.onward, onward, before.steer.angle, yaw)
+		knot.view = bearingOf(knot.toward, apart, knot.steer.angle, yaw)
+	}
+}
+
+// Judge implements Critic.
+func (f *Follow) Judge(s *Stage) {
+	knot, target := &f.knots[s.K], &f.leader.Ahead[s.K]
+	offset, moved := s.Position.Sub(knot.from), geom.Flat(target.Velocity).Scale(s.Shift)
+	if knot.far {
+		behind := knot.behind + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
+		s.charge(followGap.yielding(s.leeway), behind, slope{position: knot.onward.Scale(-1)})
+	} else {
+		f.judgeGap(s, knot, geom.Flat(target.Position).Add(moved))
+	}
+	f.judgeSight(s, knot, offset.Sub(moved))
+	// A base that slides would orbit the target for nothing, and one that backs off would jackknife.
+	if knot.across != (geom.Vec{}) {
+		s.charge(followDrift.yielding(s.leeway), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
+	}
+	s.chargeHeight(followGap, s.Height-target.Position.Z-s.Shift*target.Velocity.Z)
+}
+
+// judgeGap wants the standoff, or the room to stop in at the planned speed if that is more.
+func (f *Follow) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
+	apart, closing := target.Sub(s.Position).Dot(knot.toward), knot.ahead*s.Command.Twist[robot.Forward]+knot.rest
+	wanted, by := max(knot.nearest, knot.least), slope{position: knot.toward.Scale(-1)}
+	if f.leader.Stretches {
+		room := f.leader.Room
+		room.Contact = knot.contact
+		needed, growth := room.At(closing, knot.receding)
+		if gaining := closing - max(0, knot.receding); gaining > 0 {
+			needed, growth = needed+f.easing*gaining, growth+f.easing
+		}
+		if needed > f.leader.Standoff {
+			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
+		}
+		short := slope{position: by.position, speed: -growth * knot.ahead}
+		if s.chargeWithin(followRoom, apart, needed, short); needed > wanted {
+			wanted, by = needed, short
+		}
+	}
+	s.charge(followGap.yielding(s.leeway), apart-wanted, by)
+	if knot.least < knot.nearest {
+		s.charge(followPace, closing-knot.matched, slope{speed: knot.ahead})
+	}
+}
+
+// judgeSight steers along the trail, and insists on keeping the target in a narrow camera's view.
+func (f *Follow) judgeSight(s *Stage, knot *followKnot, offset geom.Vec) {
+	steer, view, cone := &knot.steer, &knot.view, viewCone
+	if f.leader.Faces {
+		cone = faceCone
+	}
+	off, by := steer.angle+steer.swing.Dot(offset)-s.Yaw, slope{position: steer.swing, yaw: -1}
+	s.charge(followBearing.times(f.steers), off, by)
+	s.chargeBeyond(followSteer.times(f.steers), off, steerCone, by)
+	// Where the trail leads elsewhere, keeping to it comes first.
+	if aside := view.angle - steer.angle; math.Abs(aside) > cone-steerCone {
+		s.chargeBeyond(followView.times(f.steers), off, steerCone, by)
+		return
+	}
+	s.chargeBeyond(followView.times(f.steers), view.angle+view.swing.Dot(offset)-s.Yaw, cone, slope{position: view.swing, yaw: -1})
+}

@@ -1,0 +1,254 @@
+package mpc
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/objective"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// scene is a robot at the origin that drives along x, in a problem that has no task yet.
+type scene struct {
+	Problem
+	pace  Pace
+	way   path.Way
+	track Track
+}
+
+func newScene(model robot.Model, speed float64) *scene {
+	response, footprint := robot.Response{Lag: 0.15, Ramp: robot.Boundless, Gain: 1}, geom.Circle(0.25)
+	s := &scene{Problem: Problem{
+		Responses: robot.Responses{Linear: response, Turn: response}, Around: &Surroundings{Footprint: &footprint},
+		Limits: robot.Limits{Model: model, Speed: 1.5, Acceleration: 1.5, Jerk: robot.Boundless, TurnRate: 1.5, TurnAcceleration: 3},
+	}}
+	twist := robot.Twist{robot.Forward: speed}
+	s.Start.Command.Twist, s.Start.Ramped, s.Start.Lagged, s.pace = twist, twist, twist, NewPace(&s.Limits, response.Lag)
+	return s
+}
+
+func (s *scene) lay(corners ...r3.Vec) {
+	s.way.Clear()
+	s.way.Add(corners[0])
+	for _, corner := range corners[1:] {
+		s.way.Reach(corner, 0.1, math.Inf(1))
+	}
+	s.way.Finish(geom.Vec{X: 1})
+	s.way.Profile(s.pace.Curve, s.pace.Braking, false)
+}
+
+func (s *scene) course(corners ...r3.Vec) *scene {
+	s.lay(corners...)
+	course := new(Course)
+	course.Set(&s.way, 0, &s.Start, &s.pace, func(float64) (float64, float64) { return math.Inf(1), 0 }, false)
+	s.Task = course
+	return s
+}
+
+func (s *scene) moving(at, velocity r3.Vec) *Track {
+	for k, seconds := range Times {
+		s.track[k] = actuation.Point{Position: r3.Add(at, r3.Scale(seconds, velocity)), Velocity: velocity}
+	}
+	return &s.track
+}
+
+func (s *scene) spot(at, velocity r3.Vec) *scene {
+	spot := new(Spot)
+	spot.Chase(s.moving(at, velocity), 0.05, &s.way, &s.Start, &s.pace, false)
+	s.Task = spot
+	return s
+}
+
+func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
+	s.lay(s.Start.Position.At(0), at)
+	follow := new(Follow)
+	follow.Set(&Leader{
+		Ahead: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
+		Stretches: true, Room: Room{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7},
+	}, &s.Start, &s.pace)
+	s.Task = follow
+	return s
+}
+
+// post shows the map a thin thing.
+func (s *scene) post(at geom.Vec) *scene {
+	s.Around.Map = obstacles.NewMap()
+	for i := range 5 {
+		sweep := obstacles.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Around.Footprint}
+		for j := range 3 {
+			sweep.Beams = append(sweep.Beams, obstacles.Beam{End: at.Add(geom.Vec{Y: 0.01 * float64(j-1)}), Hit: true})
+		}
+		s.Around.Map.Observe(&sweep)
+	}
+	return s
+}
+
+// solve returns a planner that has had time to converge on the scene.
+func (s *scene) solve(tb testing.TB) *Planner {
+	tb.Helper()
+	p, err := NewPlanner(s.Limits.Model.Axes())
+	if err != nil {
+		tb.Fatal(err)
+	}
+	if err := p.Configure(tracking.Options{Method: tracking.RN}); err != nil {
+		tb.Fatal(err)
+	}
+	for i := range 15 {
+		p.Predict(timing.Time(i)*2e7, true)
+		p.Correct(&s.Problem, timing.Unlimited{})
+	}
+	return p
+}
+
+// A trial is a scene in which one critic matters, and what it should make of the plan.
+type trial struct {
+	scene *scene
+	holds func(*Trajectory) bool
+}
+
+func nearest(t *Trajectory, at, velocity geom.Vec) float64 {
+	least := math.Inf(1)
+	for seconds := 0.0; seconds <= Times[Knots]; seconds += 0.01 {
+		pose, _ := t.Pose(seconds)
+		least = min(least, pose.Position.Distance(at.Along(velocity, seconds)))
+	}
+	return least
+}
+
+func trials() map[string]trial {
+	diff, straight := robot.Differential{}, []r3.Vec{{}, {X: 9}}
+	with := func(s *scene, change func(*scene)) *scene { change(s); return s }
+	return map[string]trial{
+		"lane": {newScene(diff, 1).course(r3.Vec{Y: 0.2}, r3.Vec{X: 9, Y: 0.2}), func(t *Trajectory) bool {
+			return math.Abs(t.Last().Position.Y-0.2) < 0.02 && t.Last().Position.X > 2.4
+		}},
+		"steering": {newScene(robot.Car{Radius: 2}, 0.5).course(r3.Vec{}, r3.Vec{X: 3, Y: 3}), func(t *Trajectory) bool {
+			return t.Last().Yaw > 0.5 && !slices.ContainsFunc(t[:], func(k Knot) bool { return 2*k.Command.Twist[robot.Turn] > k.Command.Twist[robot.Forward]+0.15 })
+		}},
+		"spot": {newScene(robot.Holonomic{Climbs: true}, 0).spot(r3.Vec{X: 0.2, Y: -0.4, Z: 0.3}, r3.Vec{}), func(t *Trajectory) bool {
+			return geom.Apart(t.Last().Position.At(t.Last().Height), r3.Vec{X: 0.2, Y: -0.4, Z: 0.3}) < 0.08
+		}},
+		"gap": {newScene(diff, 0.5).follow(r3.Vec{X: 1.8}, r3.Vec{X: 0.5}, 1.5), func(t *Trajectory) bool {
+			return math.Abs(2.8-t.Last().Position.X-1.5) < 0.05
+		}},
+		"room": {newScene(diff, 1.4).follow(r3.Vec{X: 1}, r3.Vec{X: 1.4}, 1), func(t *Trajectory) bool {
+			return math.Abs(3.8-t.Last().Position.X-1.4) < 0.1
+		}},
+		"sight": {newScene(diff, 0).follow(r3.Vec{X: 0.3, Y: 0.6}, r3.Vec{}, 1), func(t *Trajectory) bool {
+			return math.Abs(t.Last().Yaw-math.Atan2(0.6, 0.3)) < 0.2 && t.Last().Position.Norm() < 0.05
+		}},
+		"post": {newScene(diff, 1).course(straight...).post(geom.Vec{X: 1.5, Y: 0.15}), func(t *Trajectory) bool {
+			return nearest(t, geom.Vec{X: 1.5, Y: 0.15}, geom.Vec{}) > 0.28 && t.Last().Position.X > 1.7
+		}},
+		"mover": {with(newScene(diff, 1).course(straight...), func(s *scene) {
+			s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 1.8, Y: -1.4}, Velocity: geom.Vec{Y: 1}, Radius: 0.2}}
+		}), func(t *Trajectory) bool { return nearest(t, geom.Vec{X: 1.8, Y: -1.4}, geom.Vec{Y: 1}) > 0.7 }},
+		"zone": {with(newScene(diff, 1).course(straight...), func(s *scene) {
+			s.Around.Zones = actuation.Zones{Clearance: 0.1, Walls: []actuation.Wall{{Point: r3.Vec{X: 1.2}, Normal: r3.Vec{X: 1}}}}
+		}), func(t *Trajectory) bool { return math.Abs(t.Last().Position.X-1.1) < 0.05 }},
+		"tether": {with(newScene(diff, 0).course(straight...), func(s *scene) {
+			s.Tether = new(Tether)
+			s.Tether.Set(&objective.Tether{Center: []float64{0, 0}, Mu1: 1, Mu2: 1}, geom.Vec{}, false)
+		}), func(t *Trajectory) bool { return t.Last().Position.X > 0.05 && t.Last().Position.X < 1 }},
+	}
+}
+
+func TestEachCriticShapesThePlan(t *testing.T) {
+	for name, c := range trials() {
+		if plan := c.scene.solve(t).Plan(); !c.holds(plan) {
+			t.Errorf("%s: the plan ends at %+v", name, *plan.Last())
+		}
+	}
+}
+
+func TestTheDerivativesAreThoseOfTheValue(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 1))
+	for name, c := range trials() {
+		p := c.scene.solve(t)
+		x, now := slices.Clone(p.tracker.X()), p.cost.time
+		for i := range x {
+			x[i] += 0.05 * random.NormFloat64()
+		}
+		n := len(x)
+		at, moved := objective.NewEvaluation(n), objective.NewEvaluation(n)
+		at.Evaluate(&p.cost, x, now)
+		const h = 1e-7
+		for i := range x {
+			x[i] += h
+			moved.Evaluate(&p.cost, x, now)
+			x[i] -= h
+			if slope := (moved.Value - at.Value) / h; math.Abs(slope-at.Gradient[i]) > 0.02*floats.Norm(at.Gradient, math.Inf(1)) {
+				t.Errorf("%s: gradient %d is %v, and the slope %v", name, i, at.Gradient[i], slope)
+			}
+		}
+		moved.Evaluate(&p.cost, x, now+1e-3)
+		if change := floats.SubTo(make([]float64, n), moved.Gradient, at.Gradient); floats.Distance(floats.ScaleTo(change, 1e3, change), at.Drift, 2) > 1e-6*floats.Norm(change, 2) {
+			t.Errorf("%s: the drift is %v, want %v", name, at.Drift, change)
+		}
+		hessian := mat.NewDense(n, n, at.Hessian)
+		if !mat.Equal(hessian, hessian.T()) || !new(mat.Cholesky).Factorize(mat.NewSymDense(n, at.Hessian)) {
+			t.Errorf("%s: the Hessian is not symmetric and positive definite", name)
+		}
+	}
+}
+
+// The wanted command here is that of a solver gone wrong: full ahead, whatever is there.
+func TestTheCheckAloneStopsShortAndLetsTheRobotLeave(t *testing.T) {
+	for name, c := range map[string]struct {
+		place func(*scene)
+		// The robot's centre must stop short of this x.
+		short float64
+	}{
+		"post":     {func(s *scene) { s.post(geom.Vec{X: 3}) }, 2.75},
+		"keep-out": {func(s *scene) { s.Around.Zones.KeepOuts = []actuation.Circle{{Center: r3.Vec{X: 4}, Radius: 1}} }, 3},
+		"fence":    {func(s *scene) { s.Around.Zones.Walls = []actuation.Wall{{Point: r3.Vec{X: 3}, Normal: r3.Vec{X: 1}}} }, 3},
+		"mover":    {func(s *scene) { s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 3}, Radius: 0.2}} }, 2.55},
+		"person": {func(s *scene) {
+			s.Around.Person, s.Around.HasPerson = Person{Position: geom.Vec{X: 3}, Contact: 0.5}, true
+		}, 2.5},
+	} {
+		for _, jerk := range []float64{robot.Boundless, 2} {
+			s := newScene(robot.Differential{Reverse: true}, 0)
+			s.Limits.Jerk = jerk
+			c.place(s)
+			check := Check{Start: &s.Start, Responses: &s.Responses, Limits: &s.Limits, Around: s.Around, Period: 0.02}
+			drive := func(speed float64) (furthest float64) {
+				for range 400 {
+					s.Start.Command, _ = check.Pass(robot.Twist{robot.Forward: speed}, check.Period)
+					s.Start.Advance(&s.Responses, s.Start.Command.Twist, check.Period)
+					furthest = max(furthest, s.Start.Position.X)
+				}
+				return furthest
+			}
+			if furthest := drive(9); furthest > c.short+1e-3 || furthest < c.short-0.15 {
+				t.Errorf("%s, jerk %g: stops at %.3f, want just short of %v", name, jerk, furthest, c.short)
+			}
+			if drive(-1); s.Start.Position.X > 0 {
+				t.Errorf("%s, jerk %g: backs off to %.2f only", name, jerk, s.Start.Position.X)
+			}
+		}
+	}
+}
+
+func TestBrakingForAPasserByKeepsThePlansSwerve(t *testing.T) {
+	s := newScene(robot.Differential{}, 1.2)
+	s.Start.Command.Twist[robot.Turn] = 0.6
+	s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 1.2, Y: -0.3}, Velocity: geom.Vec{X: -1.2}, Radius: 0.2}}
+	check := Check{Start: &s.Start, Responses: &s.Responses, Limits: &s.Limits, Around: s.Around, Period: 0.02}
+	command, braked := check.Pass(robot.Twist{robot.Forward: 1.2, robot.Turn: 0.65}, check.Period)
+	if !braked || command.Twist[robot.Forward] >= 1.2 || command.Twist[robot.Turn] < 0.65-1e-9 {
+		t.Errorf("braked %v, with %v", braked, command.Twist)
+	}
+}

@@ -1,0 +1,149 @@
+package mpc
+
+import (
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// Problem is what one tick asks of the planner.
+type Problem struct {
+	Start     Start
+	Responses robot.Responses
+	// Limits are those that the base really has.
+	Limits robot.Limits
+	Task   Task
+	Around *Surroundings
+	// Tether is nil without one.
+	Tether *Tether
+}
+
+// A Planner tracks the plan.
+type Planner struct {
+	cost      Cost
+	clearance Clearance
+	critics   [3]Critic
+	tracker   *tracking.Tracker
+	// mostSteps is the number of steps after which a plan is good enough for this tick.
+	mostSteps int
+	budget    stepBudget
+	explorer  explorer
+
+	plan    Trajectory
+	running bool
+	origin  timing.Time
+	zero    [mostUnknowns]float64
+}
+
+// NewPlanner returns a planner for a base with that many axes. It must be configured before use.
+func NewPlanner(axes int) (*Planner, error) {
+	p := new(Planner)
+	p.cost.axes = axes
+	var err error
+	if p.tracker, err = tracking.New(&p.cost, p.zero[:Knots*axes], tracking.Options{}); err != nil {
+		return nil, err
+	}
+	return p, p.explorer.init(&p.cost)
+}
+
+// Configure sets the method, and keeps the plan.
+func (p *Planner) Configure(options tracking.Options) error {
+	// The cost is anchored anew at each tick, so it is not worth solving to the last digit.
+	// A step of less than this is not taken, in m/s² or rad/s². Gradient steps are far shorter.
+	const newtonTolerance, gradientTolerance, newtonSteps, gradientSteps = 0.05, 1e-4, 5, 60
+	options.Order, options.Tolerance, p.mostSteps = 1, newtonTolerance, newtonSteps
+	if options.Method.Corrector() != tracking.Newton {
+		options.Tolerance, p.mostSteps = gradientTolerance, gradientSteps
+	}
+	if options.Steps > 0 {
+		p.mostSteps = options.Steps
+	}
+	return p.tracker.Configure(options)
+}
+
+// Reset drops the plan, so that the next one is made afresh.
+func (p *Planner) Reset() {
+	if p.running {
+		p.running = false
+		p.tracker.Reset()
+		p.tracker.SetX(p.zero[:Knots*p.cost.axes])
+	}
+}
+
+// Prepare does the prediction's linear algebra.
+func (p *Planner) Prepare() { p.tracker.Prepare() }
+
+// Predict takes the plan to a tick, and moves it on unless told not to.
+// Nothing of the last problem may change before this.
+func (p *Planner) Predict(now timing.Time, moves bool) {
+	if !moves {
+		p.tracker.Reset()
+	}
+	if !p.running {
+		p.running, p.origin, p.explorer.due = true, now, 0
+	}
+	t := now.Sub(p.origin).Seconds()
+	p.tracker.Predict(t)
+	p.cost.time = t
+}
+
+// Correct brings the plan up to this tick's problem.
+func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Result {
+	c := &p.cost
+	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort().suit(&problem.Limits)
+	c.linear.configure(problem.Responses.Linear)
+	c.turn.configure(problem.Responses.Turn)
+	p.clearance.around = problem.Around
+	if c.critics = append(p.critics[:0], problem.Task.critic(), &p.clearance); problem.Tether != nil {
+		c.critics = append(c.critics, problem.Tether)
+	}
+	c.anchor(p.tracker.X())
+	// Among movers, a way and a gap pull with only this share of their strength.
+	const amongMovers = 0.2
+	if c.leeway = 1; len(problem.Around.Movers) > 0 {
+		c.leeway = amongMovers
+	}
+
+	p.budget = stepBudget{Budget: budget, left: p.mostSteps}
+	result := p.tracker.Correct(c.time, &p.budget)
+	if p.clearance.pressed && !result.NotFinite && p.explorer.ready(c.time) {
+		if better := p.explorer.explore(problem, p.tracker.X(), &p.budget); better != nil {
+			p.tracker.SetX(better)
+		}
+		c.anchor(p.tracker.X())
+	}
+	result.Steps, result.OutOfBudget = p.budget.taken, p.budget.spent
+	c.rollOut(&p.plan, &c.start, p.tracker.X())
+	return result
+}
+
+// Running reports whether there is a plan.
+func (p *Planner) Running() bool { return p.running }
+
+// Plan returns the plan as of the last Correct.
+func (p *Planner) Plan() *Trajectory { return &p.plan }
+
+// Evades reports whether the plan touches no mover.
+func (p *Planner) Evades() bool { return p.clearance.evades(&p.plan) }
+
+// Pressed reports whether the surroundings have a say in the plan.
+func (p *Planner) Pressed() bool { return p.clearance.pressed }
+
+// stepBudget shares a tick's budget between corrections, each with a number of steps of its
+// own. Once the budget has refused it is not asked again, so a count of the steps repeats the tick.
+type stepBudget struct {
+	timing.Budget
+	left, taken int
+	spent       bool
+}
+
+// Allow implements timing.Budget.
+func (b *stepBudget) Allow(step timing.Step) bool {
+	if b.left == 0 || b.spent {
+		return false
+	}
+	if b.spent = !b.Budget.Allow(step); !b.spent {
+		b.left, b.taken = b.left-1, b.taken+1
+	}
+	return !b.spent
+}

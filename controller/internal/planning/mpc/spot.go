@@ -1,0 +1,156 @@
+package mpc
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+)
+
+// The weights at a point. tracePlace is for one that runs along a way.
+var (
+	spotPlace   = penalty{60, 0.3}
+	spotPace    = penalty{2, 0.5}
+	tracePlace  = penalty{200, 0.06}
+	spotHeading = penalty{3, 0.8}
+	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
+)
+
+// A Track is a point at the start and at each knot.
+type Track [Knots + 1]actuation.Point
+
+// Stand makes it that of a point which stands there.
+func (t *Track) Stand(at r3.Vec) *Track {
+	for k := range t {
+		t[k] = actuation.Point{Position: at}
+	}
+	return t
+}
+
+// Spot is the task of being at a point, which may move.
+type Spot struct {
+	way    *path.Way
+	from   float64
+	marks  [Knots + 1]mark
+	style  Effort
+	place  penalty
+	points Track
+	yaws   [Knots + 1]float64
+}
+
+// Trace makes a base that slides follow a way, facing along it unless a yaw is given.
+func (s *Spot) Trace(way *path.Way, from float64, start *Start, pace *Pace, bound Bound) {
+	cursor := way.Cursor()
+	s.way, s.from, s.style, s.place = way, from, courseEffort, tracePlace
+	s.marks = along(way, from, start, tangent(&cursor, from), 0, pace, bound)
+	yaw := start.Yaw
+	for k, m := range s.marks {
+		station := cursor.At(from + m.distance)
+		yaw = unwrap(station.Direction.Angle(), yaw)
+		s.points[k] = actuation.Point{Position: station.Point.At(station.Height), Velocity: r3.Scale(m.speed, tangent(&cursor, station.Arc))}
+		s.yaws[k] = yaw
+	}
+}
+
+func tangent(cursor *path.Cursor, arc float64) r3.Vec {
+	const step = 0.01 // m
+	a, b := cursor.At(arc-step), cursor.At(arc+step)
+	return r3.Scale(1/(2*step), r3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
+}
+
+// Chase makes the robot go to a goal that moves along a track. It faces
+// the way that it must go, once that is further than the tolerance. The way is scratch space.
+func (s *Spot) Chase(track *Track, tolerance float64, way *path.Way, start *Start, pace *Pace, backwards bool) {
+	// A moving goal is steered for where it will be in this many seconds.
+	const lead = 1.0
+	goal := track[0]
+	here, facing := start.Position.At(start.Height), geom.Heading(start.Yaw)
+	s.style, s.place = spotEffort.inGear(pace.model, backwards), spotPlace
+	gap := r3.Sub(goal.Position, here)
+	distance := geom.Length(gap)
+	direction := r3.Scale(1/max(distance, 1e-9), gap)
+	steering := geom.Flat(gap)
+	if pace.slides {
+		// It slides to what is near without turning.
+		steering = steering.Scale(geom.Ramp(distance, 2*path.Near, 4*path.Near))
+	}
+	course := steering.Along(geom.Flat(goal.Velocity), lead)
+	if backwards {
+		facing = facing.Scale(-1)
+	}
+	var wait float64
+	if course.Norm() > tolerance {
+		wait = pace.Pivot(course.Unturn(facing).Angle())
+	}
+	receding := r3.Dot(goal.Velocity, direction)
+	speed := start.along(start.Command.Twist, direction)
+	s.marks = pace.travel(speed, wait, func(seconds, travelled float64) float64 {
+		return max(0, receding) + pace.approach(distance+receding*seconds-travelled-pace.slack-pace.lag*(speed-receding))
+	})
+	yaw := start.Yaw
+	for k, m := range s.marks {
+		point := track[k]
+		if behind := r3.Dot(r3.Sub(point.Position, here), direction) - m.distance - pace.slack; behind > 0 {
+			point.Position = r3.Sub(point.Position, r3.Scale(behind, direction))
+			point.Velocity = r3.Add(point.Velocity, r3.Scale(m.speed-receding, direction))
+		}
+		if course.Norm() > tolerance {
+			left := steering.Scale(math.Exp(-m.distance/max(distance, tolerance))).Along(geom.Flat(track[k].Velocity), lead)
+			yaw = unwrap(start.Yaw+left.Unturn(facing).Angle(), yaw)
+		}
+		s.points[k], s.yaws[k] = point, yaw
+	}
+	way.Clear()
+	way.Add(here)
+	way.Add(s.points[Knots].Position)
+	way.Finish(facing)
+	s.way, s.from = way, 0
+	for k := range s.marks {
+		s.marks[k].distance = geom.Apart(s.points[k].Position, here)
+	}
+}
+
+// Face makes the robot keep that yaw, wherever it goes.
+func (s *Spot) Face(yaw float64, start *Start) {
+	for k := range s.yaws {
+		s.yaws[k] = unwrap(yaw, start.Yaw)
+	}
+}
+
+// Watch makes the robot face a point that keeps its velocity, while that is further than the tolerance.
+func (s *Spot) Watch(point actuation.Point, tolerance float64, start *Start) {
+	yaw := start.Yaw
+	for k := range s.yaws {
+		if sight := geom.Flat(r3.Sub(point.Position, s.points[k].Position)).Along(geom.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
+			yaw = unwrap(sight.Angle(), yaw)
+		}
+		s.yaws[k] = yaw
+	}
+}
+
+func (s *Spot) critic() Critic { return s }
+
+func (s *Spot) effort() Effort { return s.style }
+
+func (s *Spot) guide() (*path.Way, float64, *[Knots + 1]mark) { return s.way, s.from, &s.marks }
+
+// Anchor implements Critic.
+func (s *Spot) Anchor(*Trajectory) {}
+
+// Judge implements Critic.
+func (s *Spot) Judge(stage *Stage) {
+	point := &s.points[stage.K]
+	miss := stage.Position.Sub(geom.Flat(point.Position)).Along(geom.Flat(point.Velocity), -stage.Shift)
+	direction, distance := miss.Split()
+	stage.charge(s.place, distance, slope{position: direction})
+	// Across the miss the penalty curves too, though it has no slope there.
+	stage.charge(penalty{weight: s.place.weight / math.Sqrt(1+distance*distance/(s.place.width*s.place.width))}, 0, slope{position: direction.Left()})
+	stage.chargeHeight(s.place, stage.Height-point.Position.Z-stage.Shift*point.Velocity.Z)
+	forward := geom.Heading(s.yaws[stage.K])
+	stage.charge(spotPace, stage.Command.Twist[robot.Forward]-forward.Dot(geom.Flat(point.Velocity)), slope{speed: 1})
+	stage.charge(spotHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})
+}

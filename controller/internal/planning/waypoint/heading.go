@@ -1,0 +1,68 @@
+package waypoint
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+)
+
+// heading chooses the waypoint's yaw.
+type heading struct {
+	wanted float64
+	// tail is dragged behind on a short string. Jitter leaves the string slack.
+	tail r3.Vec
+}
+
+func (h *heading) choose(waypoint actuation.Point, goal *Goal, optimum actuation.Point, topSpeed float64) {
+	// Below these, in metres and m/s, a direction is mostly noise.
+	const nearest, slowest = 0.05, 0.1
+	if goal.Heading == target.AsTarget {
+		if yaw, _ := goal.Aim.Heading(0); geom.UsableNumber(yaw) {
+			h.wanted = yaw
+		}
+		return
+	}
+	if goal.Heading != target.AtTarget || !h.head(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
+		h.headAlong(waypoint, optimum, goal.Noise, min(slowest, topSpeed/5))
+	}
+}
+
+// headAlong wants the direction of travel, unless the waypoint is slower than that
+// speed or only trembling with the samples' noise.
+func (h *heading) headAlong(waypoint, optimum actuation.Point, noise, slowest float64) {
+	// Near the optimum, the waypoint's own velocity is mostly corrections.
+	const near = 0.05
+	slack := 3 * noise
+	offset := r3.Sub(waypoint.Position, h.tail)
+	pulled := geom.Length(offset)
+	if pulled <= slack {
+		return
+	}
+	h.tail = r3.Sub(waypoint.Position, r3.Scale(slack/pulled, offset))
+	velocity := waypoint.Velocity
+	if r3.Norm2(r3.Sub(optimum.Position, waypoint.Position)) < (slack+near)*(slack+near) {
+		velocity = optimum.Velocity
+	}
+	h.head(velocity, slowest)
+}
+
+// head wants that direction, if it is long enough to have one.
+func (h *heading) head(direction r3.Vec, shortest float64) (ok bool) {
+	if ok = direction.X*direction.X+direction.Y*direction.Y > shortest*shortest; ok {
+		h.wanted = math.Atan2(direction.Y, direction.X)
+	}
+	return ok
+}
+
+// turn moves the yaw towards the wanted one.
+func (w *Waypoint) turn(dt float64) {
+	// Samples step the wanted yaw, and the rate is a feed-forward, so it is smoothed.
+	const smoothing = 0.05 // s
+	limits := w.limiter.Limits
+	yaw, rate := limits.Turn(w.Yaw, w.heading.wanted, dt)
+	w.Yaw, w.YawRate = yaw, geom.Clamp(w.YawRate+(rate-w.YawRate)*dt/(smoothing+dt), limits.TurnRate)
+}

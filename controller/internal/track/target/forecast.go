@@ -1,0 +1,107 @@
+package target
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// Forecast is the target over the seconds that a plan looks ahead.
+type Forecast struct {
+	// Point is the target as at its newest sample, which is Age seconds old.
+	actuation.Point
+	Age float64
+	// Unseen is how old that knowledge may get before the next sample comes, in seconds.
+	Unseen float64
+	Noise  float64
+	// Turn is the rate at which its course turns, and Surge that at which its speed grows, as a share of it.
+	Turn, Surge float64
+	// Halting is how much it seems to be stopping, from 0 to 1. It errs on the side of alarm.
+	Halting float64
+	// Short is how much less far, and less fast, it has come if a stop that has become plausible is real.
+	Short actuation.Point
+	// Stands says that it has kept near Mean for a while.
+	Stands bool
+	Mean   r3.Vec
+
+	// Yaw means something if HasYaw is set.
+	Yaw    float64
+	HasYaw bool
+	// Jumps counts the times that the target was found to be somewhere else.
+	Jumps int
+}
+
+// Forecast returns the target as known at that time.
+func (t *Target) Forecast(now timing.Time) Forecast {
+	g := &t.gait
+	f := Forecast{
+		Age: now.Sub(t.motion.Stamp).Seconds(), Noise: g.noise, Stands: t.stance.stands(), Mean: t.stance.mean,
+		Yaw: t.heading.yaw, HasYaw: t.heading.known, Jumps: g.jumps,
+	}
+	f.Unseen = max(f.Age, g.delay+t.period.usual.Seconds())
+	switch {
+	case !t.settings.Predicts:
+		f.Position = t.newest.Position
+	case t.settings.UsesVelocity && t.newest.HasVelocity:
+		f.Position, f.Velocity = g.Position, t.newest.Velocity
+	case t.settings.Order > 0:
+		f.Position, f.Velocity, _ = t.motion.At(0)
+	default:
+		f.blend(t.motion, g)
+	}
+	return f
+}
+
+// blend takes the estimator's motion, but the gait's where that is the better: in much
+// noise, and at a stop.
+func (f *Forecast) blend(motion tracking.Motion, g *gait) {
+	const (
+		// At a crawl, in m/s, an acceleration says little of a turn or a surge.
+		crawl = 0.3
+		// The gait takes over between these noises, in metres, and from this chance of a stop on.
+		quiet, noisy, likely = 0.03, 0.12, 0.35
+	)
+	position, velocity, acceleration := motion.At(0)
+	share := g.trust * (1 - geom.Ramp(g.noise, quiet, noisy)) * (1 - geom.Ramp(g.chance[halting], likely, 1))
+	scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
+	f.Position, f.Velocity = geom.Between(g.Position, position, share), geom.Between(g.Velocity, velocity, share)
+	f.Turn, f.Surge, f.Halting = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration), g.alarm()
+	f.Short = g.shortOf(f.Point)
+}
+
+// At returns where the target will be that many seconds from now.
+func (f *Forecast) At(seconds float64) r3.Vec { return f.Ahead(seconds).Position }
+
+// Ahead returns where the target is expected that many seconds from now, and its velocity.
+func (f *Forecast) Ahead(seconds float64) actuation.Point {
+	seconds += f.Age
+	speed := geom.Length(f.Velocity)
+	if seconds <= 0 || speed == 0 {
+		return actuation.Point{Position: r3.Add(f.Position, r3.Scale(seconds, f.Velocity)), Velocity: f.Velocity}
+	}
+	// A surge and a turn fade over these times, in seconds, and are no faster than these rates.
+	const surgeTime, turnTime, mostSurge, mostTurn = 0.45, 0.6, 1, 2
+	surged, surge := fading(geom.Clamp(f.Surge, mostSurge), surgeTime, seconds)
+	turned, turn := fading(geom.Clamp(f.Turn, mostTurn), turnTime, seconds)
+	going, pace := seconds*(1+surged), 1+surge
+	level := geom.Flat(f.Velocity)
+	return actuation.Point{
+		Position: r3.Add(f.Position, r3.Scale(going, level.Turn(geom.Heading(turned)).At(f.Velocity.Z))),
+		Velocity: r3.Scale(pace, level.Turn(geom.Heading(turn)).At(f.Velocity.Z)),
+	}
+}
+
+// fading returns what a rate adds up to in some seconds if it fades over a time: the mean
+// of that sum, and the sum at the end.
+func fading(rate, fade, seconds float64) (mean, sum float64) {
+	sum = -rate * fade * math.Expm1(-seconds/fade)
+	return fade * (rate - sum/seconds), sum
+}
+
+// Freeze makes the forecast that of a target which stands there.
+func (f *Forecast) Freeze(at r3.Vec) { f.Point = actuation.Point{Position: at} }
