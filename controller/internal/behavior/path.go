@@ -186,7 +186,7 @@ func (p *Pilot) pathTask(tick *Tick, route *path.Path) mpc.Task {
 		p.along.stage = homing
 	}
 	if p.along.stage == stranded {
-		p.spot.Chase(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, p.backwards)
+		p.spot.Pursue(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, p.backwards)
 		return &p.spot
 	}
 	if p.along.stage != driving {
@@ -196,7 +196,7 @@ func (p *Pilot) pathTask(tick *Tick, route *path.Path) mpc.Task {
 		}
 		direction, _ := geom.Flat(end.Position).Sub(start.Position).Split()
 		p.shift(direction)
-		p.spot.Chase(p.track.Stand(end.Position), near, &p.way, start, &p.pace, p.backwards)
+		p.spot.Pursue(p.track.Stand(end.Position), near, &p.way, start, &p.pace, p.backwards)
 		if yaw, wanted := route.FinalYaw(); wanted && (p.along.stage == turning || robot.Slides(model)) {
 			p.spot.Face(yaw, start)
 		} else if robot.Slides(model) {

@@ -43,11 +43,11 @@ func (p *Pilot) mindPerson(tick *Tick, c *chase) {
 	// A tick of the usual period is part of the noticing. A limit on jerk delays the braking.
 	const usualPeriod = 0.02 // s
 	late := max(0, tick.Period-usualPeriod) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk))
-	c.room = mpc.Room{
-		Contact: contact + planSkin, Reaction: c.Unseen + noticing + late + response.DeadTime + response.Lag,
+	c.room = mpc.SafeDistance{
+		Contact: contact + planSkin, Reaction: c.WorstAge + noticing + late + response.DeadTime + response.Lag,
 		Braking: min(limits.Acceleration, (limits.Acceleration+sureBraking)/2), TargetBraking: s.TargetBraking,
 	}
-	seen, velocity := geom.Flat(r3.Sub(c.Position, c.Short.Position)), geom.Flat(r3.Sub(c.Velocity, c.Short.Velocity))
+	seen, velocity := geom.Flat(r3.Sub(c.Position, c.BrakingShortfall.Position)), geom.Flat(r3.Sub(c.Velocity, c.BrakingShortfall.Velocity))
 	unseen := c.Age + p.ahead
 	p.senses.around.HasPerson, p.senses.around.Person = true, mpc.Person{
 		Position: seen.Along(velocity, unseen), Velocity: velocity, Contact: contact + checkSkin, Caution: p.caution(tick, c),
@@ -75,7 +75,7 @@ func (p *Pilot) caution(tick *Tick, c *chase) float64 {
 	b := &p.behind
 	b.speed += (p.command.Twist.Speed() - b.speed) * min(1, tick.Elapsed/memory)
 	needed := geom.Ramp(p.gap(c, b.speed)+spread*c.Noise-p.settings.nominal(), from, to)
-	return c.Halting * needed * hiding * min(c.Noise, noisiest) * b.speed
+	return c.StopAlarm * needed * hiding * min(c.Noise, noisiest) * b.speed
 }
 
 // gap returns the distance to keep from something that moves at that speed.

@@ -81,14 +81,14 @@ type Pilot struct {
 
 	// The rest is the tick's problem, kept for its storage.
 	problem mpc.Problem
-	pace    mpc.Pace
+	pace    mpc.Cruise
 	// ahead is how many seconds after the tick the plan starts.
 	ahead  float64
-	course mpc.Course
-	spot   mpc.Spot
-	follow mpc.Follow
+	course mpc.TrackWay
+	spot   mpc.TrackPoint
+	follow mpc.FollowTarget
 	tether mpc.Tether
-	track  mpc.Track
+	track  mpc.Motion
 	way    path.Way
 	line   []r3.Vec
 	query  []geom.Vec
@@ -213,7 +213,7 @@ func (p *Pilot) begin(tick *Tick) {
 	*limits = p.limits
 	limits.Acceleration = min(limits.Acceleration, responses.Linear.Ramp)
 	limits.TurnAcceleration = min(limits.TurnAcceleration, responses.Turn.Ramp)
-	p.pace = mpc.NewPace(limits, responses.Linear.Lag)
+	p.pace = mpc.NewCruise(limits, responses.Linear.Lag)
 	if speed, held := p.observer.Held(); held {
 		// A base that is stuck or slipping is urged on, but not floored: it would leap when it came free.
 		p.pace.Speed = min(p.pace.Speed, speed+urging)
@@ -270,7 +270,7 @@ func (p *Pilot) drive(tick *Tick, task mpc.Task, tolerance float64) (result Resu
 		p.check.Evades = p.planner.Evades()
 		command, braked := p.check.Pass(wanted, tick.Elapsed)
 		p.send(tick.Now, command, tick.Elapsed)
-		p.stall.update(tick, p.problem.Start.Pose, braked && !resting, braked || p.planner.Pressed() || p.problem.Tether != nil)
+		p.stall.update(tick, p.problem.Start.Pose, braked && !resting, braked || p.planner.Constrained() || p.problem.Tether != nil)
 	}
 	const nearly = 0.99
 	result.Command, result.Pose = published(p.command.Twist), p.planned(tick, plan)

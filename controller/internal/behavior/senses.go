@@ -135,9 +135,9 @@ func (p *Pilot) blockage(advice *obstacles.Advice, short bool) string {
 		return advice.Blockage
 	case !short || !p.stall.stuck():
 		return ""
-	case p.senses.around.Map != nil && p.planner.Pressed():
+	case p.senses.around.Map != nil && p.planner.Constrained():
 		return "there is no room to get past"
-	case p.problem.Tether != nil && !p.planner.Pressed():
+	case p.problem.Tether != nil && !p.planner.Constrained():
 		return "the tether holds the robot back"
 	}
 	return "zones block the way"

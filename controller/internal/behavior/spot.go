@@ -45,7 +45,7 @@ func (p *Pilot) spotTask(tick *Tick, c *chase, advice *obstacles.Advice) (mpc.Ta
 		steering = c.tolerance
 	}
 	p.foresee(c)
-	p.spot.Chase(&p.track, steering, &p.way, start, &p.pace, p.backwards)
+	p.spot.Pursue(&p.track, steering, &p.way, start, &p.pace, p.backwards)
 	if free := robot.Slides(model) || needed <= c.tolerance && model.TurnRadius() == 0; free && s.Heading == target.AtTarget {
 		p.spot.Watch(c.person, c.tolerance, start)
 	} else if free && s.Heading == target.AsTarget && c.HasYaw {

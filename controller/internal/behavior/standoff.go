@@ -37,8 +37,8 @@ func (p *Pilot) standoffTask(tick *Tick, c *chase, advice *obstacles.Advice) (mp
 		return p.turnRound(c, gap), apart - gap
 	}
 	keepsYaw := s.Heading == target.AsTarget && c.HasYaw
-	if inPlace := apart-gap < c.tolerance && (gap-apart < c.tolerance || !model.Reverses()); keepsYaw && c.Stands && inPlace && turnsOnTheSpot(model) {
-		p.spot.Chase(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, false)
+	if inPlace := apart-gap < c.tolerance && (gap-apart < c.tolerance || !model.Reverses()); keepsYaw && c.Stationary && inPlace && turnsOnTheSpot(model) {
+		p.spot.Pursue(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, false)
 		p.spot.Face(c.Yaw, start)
 		return &p.spot, 0
 	}
@@ -52,7 +52,7 @@ func (p *Pilot) standoffTask(tick *Tick, c *chase, advice *obstacles.Advice) (mp
 	p.way.Finish(sight)
 	p.foresee(c)
 	p.follow.Set(&mpc.Leader{
-		Ahead: p.track, Noise: c.Noise, Standoff: c.standoff, Room: c.room, Stretches: s.TargetBraking > 0 && s.Offset == r3.Vec{},
+		Motion: p.track, Noise: c.Noise, Standoff: c.standoff, SafeDistance: c.room, KeepsSafeDistance: s.TargetBraking > 0 && s.Offset == r3.Vec{},
 		Crowded: len(p.senses.around.Movers) > 0, Trail: &p.way, TrailLeft: length,
 		Faces: s.Heading == target.AtTarget, Yaw: c.Yaw, HasYaw: keepsYaw && robot.Slides(model),
 	}, start, &p.pace)

@@ -39,7 +39,7 @@ type chase struct {
 	// person is the target at the plan's start, and goal the same with the offset.
 	person, goal actuation.Point
 	standoff     float64
-	room         mpc.Room
+	room         mpc.SafeDistance
 	// tolerance is how far from where it belongs the robot may rest.
 	tolerance float64
 }
@@ -75,7 +75,7 @@ func (p *Pilot) sight(tick *Tick, q *TargetState) chase {
 	switch {
 	case q.Hidden:
 		q.Freeze(q.Position)
-	case q.Stands && (p.rest.resting || !p.rest.begun):
+	case q.Stationary && (p.rest.resting || !p.rest.begun):
 		q.Freeze(q.Mean)
 	}
 	c.person = q.Ahead(p.ahead)

@@ -49,9 +49,9 @@ type contact struct {
 type contactKind uint8
 
 const (
-	standing contactKind = iota
-	moving
-	beyond // a mover, after the plan's end
+	static contactKind = iota
+	dynamic
+	oncoming // a mover, after the plan's end
 	person
 	zone
 )
@@ -63,13 +63,13 @@ type Clearance struct {
 	tight     barrier
 	contacts  [Knots + 1][]contact
 	store     [Knots + 1][20]contact
-	// pressed says that something is within its margin of the anchoring trajectory.
-	pressed bool
+	// constrained says that something is within its margin of the anchoring trajectory.
+	constrained bool
 }
 
 // Anchor implements Critic.
 func (c *Clearance) Anchor(t *Trajectory) {
-	if c.pressed, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
+	if c.constrained, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
 		c.tight.margin = roomy.margin
 	}
 	// It keeps a berth from the person, but does not flee to gain one.
@@ -96,7 +96,7 @@ func (c *Clearance) keep(k int, near contact, gap float64) {
 	if near.spare = gap - near.margin; near.spare >= lookOut {
 		return
 	}
-	c.pressed = c.pressed || near.spare < 0
+	c.constrained = c.constrained || near.spare < 0
 	contacts := c.contacts[k]
 	if len(contacts) < cap(contacts) {
 		c.contacts[k] = append(contacts, near)
@@ -134,7 +134,7 @@ func (c *Clearance) anchorPoints(k int, knot *Knot) {
 		}
 	}
 	for quadrant, gap := range gaps {
-		c.keep(k, contact{kind: standing, point: knot.Position.Add(nearest[quadrant]), margin: margin}, gap)
+		c.keep(k, contact{kind: static, point: knot.Position.Add(nearest[quadrant]), margin: margin}, gap)
 	}
 }
 
@@ -146,7 +146,7 @@ func passing(t *Trajectory, k int, position, velocity geom.Vec) geom.Vec {
 func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
 	at, offset := t[k].Position, passing(t, k, m.Center, m.Velocity)
 	margin := moverWide.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
-	c.keep(k, contact{kind: moving, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+	c.keep(k, contact{kind: dynamic, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	if k < Knots {
 		return
 	}
@@ -154,7 +154,7 @@ func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
 	// after its end, by slowing down in the way.
 	now := m.Center.Along(m.Velocity, Times[k]).Sub(at)
 	if offset = swept(now, m.Velocity.Along(t[k].Step, -1/span(k)).Scale(loomingTime)); offset != now {
-		c.keep(k, contact{kind: beyond, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: looming.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+		c.keep(k, contact{kind: oncoming, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: looming.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	}
 }
 
@@ -199,14 +199,14 @@ func (c *Clearance) Judge(s *Stage) {
 		case person:
 			towards, apart := offset.Split()
 			s.chargeWithin(berth.penalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
-		case beyond:
+		case oncoming:
 			gap, by := c.gap(offset, facing)
 			s.chargeWithin(looming.penalty, gap-near.radius, near.margin, by)
-		case moving:
+		case dynamic:
 			gap, by := c.gap(offset, facing)
 			s.chargeWithin(moverWide.penalty, gap-near.radius, near.margin, by)
 			s.chargeWithin(moverNear.penalty, gap-near.radius, moverNear.margin, by)
-		case standing:
+		case static:
 			gap, by := c.gap(offset, facing)
 			s.chargeWithin(roomy.penalty, gap, roomy.margin, by)
 			s.chargeWithin(c.tight.penalty, gap, c.tight.margin, by)

@@ -18,7 +18,7 @@ type Cost struct {
 	limits    robot.Limits
 	effort    Effort
 	critics   []Critic
-	leeway    float64
+	taskPull  float64
 
 	trajectory Trajectory
 	stage      Stage
@@ -49,7 +49,7 @@ func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
 	c.rollOut(&c.trajectory, &start, x)
 	clear(c.moves[:n])
 	for k := 1; k <= Knots; k++ {
-		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, leeway: c.leeway}
+		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, taskPull: c.taskPull}
 		for _, critic := range c.critics {
 			critic.Judge(&c.stage)
 		}

@@ -16,7 +16,7 @@ type Task interface {
 	critic() Critic
 	effort() Effort
 	// guide returns the way that the task leads along, and how far along it to be.
-	guide() (way *path.Way, from float64, marks *[Knots + 1]mark)
+	guide() (way *path.Way, from float64, marks *[Knots + 1]milestone)
 }
 
 // The weights along a way.
@@ -28,13 +28,13 @@ var (
 	courseEffort   = Effort{acceleration: 0.07, jerk: 0.01, turnAcceleration: 0.06, turnJerk: 0.006}
 )
 
-// Course is the task of driving along a way, for a base that cannot slide.
-type Course struct {
+// TrackWay is the task of driving along a way, for a base that cannot slide.
+type TrackWay struct {
 	way       *path.Way
 	from      float64
 	backwards bool
 	style     Effort
-	marks     [Knots + 1]mark
+	marks     [Knots + 1]milestone
 
 	stations [Knots + 1]path.Station
 	yaws     [Knots + 1]float64
@@ -46,7 +46,7 @@ type Bound func(seconds float64) (arc, speed float64)
 
 // Set makes the course ready for a tick. The way must have its profile, and the robot is
 // that far along it.
-func (c *Course) Set(way *path.Way, from float64, start *Start, pace *Pace, bound Bound, backwards bool) {
+func (c *TrackWay) Set(way *path.Way, from float64, start *Start, pace *Cruise, bound Bound, backwards bool) {
 	c.way, c.from, c.backwards, c.style = way, from, backwards, courseEffort.inGear(pace.model, backwards)
 	cursor, facing := way.Cursor(), start.Yaw
 	if backwards {
@@ -58,7 +58,7 @@ func (c *Course) Set(way *path.Way, from float64, start *Start, pace *Pace, boun
 
 // along returns the marks on a way, from that far along it. Their speeds are those to
 // command, and their distances those that the lagging base then covers.
-func along(way *path.Way, from float64, start *Start, direction r3.Vec, wait float64, pace *Pace, bound Bound) [Knots + 1]mark {
+func along(way *path.Way, from float64, start *Start, direction r3.Vec, wait float64, pace *Cruise, bound Bound) [Knots + 1]milestone {
 	// A stop is approached in whole steps, which may leave this many metres undriven.
 	const rounding = 0.1
 	cursor, lagged := way.Cursor(), start.along(start.Lagged, direction)
@@ -73,7 +73,7 @@ func along(way *path.Way, from float64, start *Start, direction r3.Vec, wait flo
 		arc, speed := bound(Times[k])
 		left := arc + pace.lag*speed - from - ahead - m.distance
 		if left <= 0 || m.speed <= speed && Times[k] > wait && left < min(rounding, pace.Acceleration*Times[k]*Times[k]/2) {
-			*m = mark{m.distance + left, speed}
+			*m = milestone{m.distance + left, speed}
 		}
 		lagged += ((m.speed+marks[k-1].speed)/2 - lagged) * span(k) / (pace.lag + span(k)/2)
 		m.distance += ahead - pace.lag*lagged
@@ -81,14 +81,16 @@ func along(way *path.Way, from float64, start *Start, direction r3.Vec, wait flo
 	return marks
 }
 
-func (c *Course) critic() Critic { return c }
+func (c *TrackWay) critic() Critic { return c }
 
-func (c *Course) effort() Effort { return c.style }
+func (c *TrackWay) effort() Effort { return c.style }
 
-func (c *Course) guide() (*path.Way, float64, *[Knots + 1]mark) { return c.way, c.from, &c.marks }
+func (c *TrackWay) guide() (*path.Way, float64, *[Knots + 1]milestone) {
+	return c.way, c.from, &c.marks
+}
 
 // Anchor implements Critic.
-func (c *Course) Anchor(t *Trajectory) {
+func (c *TrackWay) Anchor(t *Trajectory) {
 	cursor, yaw, reach := c.way.Cursor(), t[0].Yaw, c.from
 	cursor.At(c.from)
 	for k := range t {
@@ -105,10 +107,10 @@ func (c *Course) Anchor(t *Trajectory) {
 }
 
 // Judge implements Critic.
-func (c *Course) Judge(s *Stage) {
+func (c *TrackWay) Judge(s *Stage) {
 	station, mark := &c.stations[s.K], c.marks[s.K]
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
-	s.charge(courseLane.yielding(s.leeway), offset.Dot(across), slope{position: across})
+	s.charge(courseLane.withPull(s.taskPull), offset.Dot(across), slope{position: across})
 	s.charge(courseHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
 	s.charge(coursePace, s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
 	s.charge(courseProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})

@@ -12,8 +12,8 @@ import (
 type Effort struct {
 	acceleration, jerk         float64
 	turnAcceleration, turnJerk float64
-	// gear is +1 forwards, −1 backwards and 0 for any way. against is the share of the top speed that it may have the other way.
-	gear, against float64
+	// gear is +1 forwards, −1 backwards and 0 for any way. reverseShare is the share of the top speed that it may have the other way.
+	gear, reverseShare float64
 }
 
 // inGear returns the effort for a base that is to drive forwards or backwards. If it
@@ -27,22 +27,22 @@ func (e Effort) inGear(model robot.Model, backwards bool) Effort {
 	}
 	const slowly = 0.6
 	if model.Reverses() {
-		e.against = slowly
+		e.reverseShare = slowly
 	}
 	return e
 }
 
-// suit returns the effort for a base. What counts is the share of its acceleration that is
+// forLimits returns the effort for a base. What counts is the share of its acceleration that is
 // used, within reason: the weights are those of one that has the usual.
-func (e Effort) suit(l *robot.Limits) Effort {
+func (e Effort) forLimits(l *robot.Limits) Effort {
 	const usual, reason = 1.5, 2 // m/s², and a factor
 	scale := max(1.0/reason, min(usual/l.Acceleration, reason))
 	e.acceleration, e.jerk = e.acceleration*scale*scale, e.jerk*scale*scale
 	return e
 }
 
-// amid returns the effort behind a target with that noise, which is not worth chasing.
-func (e Effort) amid(noise float64) Effort {
+// forNoise returns the effort behind a target with that noise, which is not worth chasing.
+func (e Effort) forNoise(noise float64) Effort {
 	// An exact target gets this share of the weights, and one with that noise in metres all.
 	const least, noisy = 0.25, 0.05
 	scale := least + (1-least)*square(min(1, noise/noisy))
@@ -50,9 +50,9 @@ func (e Effort) amid(noise float64) Effort {
 	return e
 }
 
-// calmed returns the effort where the standoff has so many metres to spare beyond the room to
+// withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
 // stop in. The gap then takes up the target's noise, and the speed does not.
-func (e Effort) calmed(noise, spare float64) Effort {
+func (e Effort) withSpareGap(noise, spare float64) Effort {
 	// Of the spare metres, so many times the noise are not to be counted on. With plenty
 	// more, and that much noise, in metres, the weights grow by so many times themselves.
 	const doubt, plenty, noisy, growth = 5, 0.3, 0.04, 8
@@ -125,7 +125,7 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	if excess := speed + turn*l.WheelTrack/2 - l.Speed; excess > 0 {
 		over(&commandMap[k], overSpeed, excess, slopeOf(twist, 1/speed, side*l.WheelTrack/2))
 	}
-	if excess := -c.effort.gear*twist[robot.Forward] - c.effort.against*l.Speed; excess > 0 && c.effort.gear != 0 {
+	if excess := -c.effort.gear*twist[robot.Forward] - c.effort.reverseShare*l.Speed; excess > 0 && c.effort.gear != 0 {
 		over(&commandMap[k], overSpeed, excess, robot.Twist{robot.Forward: -c.effort.gear})
 	}
 	if excess := turn - l.TurnRate; excess > 0 {
@@ -136,7 +136,7 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	}
 	if radius := l.Model.TurnRadius(); turn*radius > speed && radius > 0 {
 		gear := c.effort.gear
-		if c.effort.against > 0 && speed > 0 {
+		if c.effort.reverseShare > 0 && speed > 0 {
 			gear = math.Copysign(1, twist[robot.Forward])
 		}
 		over(&commandMap[k], overSteering/(1+radius*radius), turn*radius-speed, robot.Twist{robot.Forward: -gear, robot.Turn: side * radius})

@@ -37,8 +37,8 @@ const (
 	easing, clean, noisy = 0.4, 0.025, 0.05
 )
 
-// Room is the distance between centres from which the robot can stop short of a target that brakes.
-type Room struct {
+// SafeDistance is the distance between centres from which the robot can stop short of a target that brakes.
+type SafeDistance struct {
 	// Contact is the distance at which they touch, and Reaction the time until the robot brakes.
 	Contact, Reaction float64
 	// Braking is the robot's deceleration, and TargetBraking the target's.
@@ -46,18 +46,18 @@ type Room struct {
 }
 
 // At returns the room for the robot's speed and the target's, and its derivative by the former.
-func (r Room) At(speed, receding float64) (room, slope float64) {
+func (r SafeDistance) At(speed, receding float64) (room, slope float64) {
 	own, targets := speed*(r.Reaction+math.Abs(speed)/(2*r.Braking)), receding*math.Abs(receding)/(2*r.TargetBraking)
 	return r.Contact + own - targets, r.Reaction + math.Abs(speed)/r.Braking
 }
 
 // Leader is whom a Follow task keeps behind.
 type Leader struct {
-	Ahead           Track
+	Motion          Motion
 	Standoff, Noise float64
-	// Room counts if Stretches is set.
-	Room      Room
-	Stretches bool
+	// SafeDistance counts if Stretches is set.
+	SafeDistance      SafeDistance
+	KeepsSafeDistance bool
 	// Crowded says that others move nearby, so that the robot must stay nimble.
 	Crowded bool
 	// Trail leads from the robot towards the target, which is TrailLeft along it.
@@ -69,8 +69,8 @@ type Leader struct {
 	HasYaw bool
 }
 
-// Follow is the task of keeping a distance behind a target, along its trail.
-type Follow struct {
+// FollowTarget is the task of keeping a distance behind a target, along its trail.
+type FollowTarget struct {
 	leader           Leader
 	style            Effort
 	reverses, slides bool
@@ -81,7 +81,7 @@ type Follow struct {
 	easing float64
 	// retreat is the target's course while the robot backs off before it, and else zero.
 	retreat geom.Vec
-	marks   [Knots + 1]mark
+	marks   [Knots + 1]milestone
 	knots   [Knots + 1]followKnot
 }
 
@@ -93,8 +93,8 @@ type followKnot struct {
 
 	// The rest is anchored at from. toward points at the target, and onward along the trail.
 	from, toward, onward geom.Vec
-	// behind is by how much the robot lags the pace, and least the gap that this can get down to.
-	behind, least float64
+	// shortfall is by how much the robot lags the pace, and leastGap the gap that this can get down to.
+	shortfall, leastGap float64
 	// drift is how far it has strayed across its course.
 	drift  float64
 	across geom.Vec
@@ -122,14 +122,14 @@ func bearingOf(direction geom.Vec, distance, before, yaw float64) bearing {
 }
 
 // Set makes the task ready for a tick.
-func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
+func (f *FollowTarget) Set(leader *Leader, start *Start, pace *Cruise) {
 	// Round a corner, the trail to a target at the standoff is this many times as long.
 	const winding = 1.5
 	f.leader, f.slack, f.steers, f.retreat = *leader, pace.slack, 1, geom.Vec{}
-	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).amid(leader.Noise), pace.model.Reverses(), pace.slides
+	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).forNoise(leader.Noise), pace.model.Reverses(), pace.slides
 	f.easing = easing * (1 - geom.Ramp(leader.Noise, clean, noisy))
 
-	target, velocity := geom.Flat(leader.Ahead[0].Position), geom.Flat(leader.Ahead[0].Velocity)
+	target, velocity := geom.Flat(leader.Motion[0].Position), geom.Flat(leader.Motion[0].Velocity)
 	cursor := leader.Trail.Cursor()
 	direction, apart := target.Sub(start.Position).Split()
 	excess, receding := max(apart-leader.Standoff, leader.TrailLeft-winding*leader.Standoff), velocity.Dot(direction)
@@ -145,12 +145,12 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	f.marks = pace.travel(start.along(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
 		return max(0, receding) + pace.approach(excess+receding*seconds-travelled-pace.slack)
 	})
-	if leader.Stretches && !leader.Crowded {
-		needed, _ := leader.Room.At(max(receding, start.Lagged.Speed()), max(0, receding))
-		f.style = f.style.calmed(leader.Noise, leader.Standoff-needed)
+	if leader.KeepsSafeDistance && !leader.Crowded {
+		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
+		f.style = f.style.withSpareGap(leader.Noise, leader.Standoff-needed)
 	}
 	if f.reverses {
-		f.style.against = max(f.style.against, (makingRoom-receding)/pace.Speed)
+		f.style.reverseShare = max(f.style.reverseShare, (makingRoom-receding)/pace.Speed)
 	}
 	if f.reverses && receding < -makingRoom/2 {
 		f.retreat, _ = velocity.Split()
@@ -163,37 +163,39 @@ func (f *Follow) Set(leader *Leader, start *Start, pace *Pace) {
 	for k := range f.knots {
 		knot := &f.knots[k]
 		knot.far = f.marks[k].distance+pace.slack+winding*leader.Standoff < leader.TrailLeft
-		knot.nearest, knot.contact = min(leader.Standoff, apart+makingRoom*Times[k]), leader.Room.Contact
+		knot.nearest, knot.contact = min(leader.Standoff, apart+makingRoom*Times[k]), leader.SafeDistance.Contact
 		if !f.reverses {
 			// It does not turn its back to make room.
-			apart := geom.Flat(leader.Ahead[k].Position).Distance(start.Position)
+			apart := geom.Flat(leader.Motion[k].Position).Distance(start.Position)
 			knot.nearest, knot.contact = min(leader.Standoff, apart), min(knot.contact, apart)
 		}
 	}
 }
 
-func (f *Follow) critic() Critic { return f }
+func (f *FollowTarget) critic() Critic { return f }
 
-func (f *Follow) effort() Effort { return f.style }
+func (f *FollowTarget) effort() Effort { return f.style }
 
-func (f *Follow) guide() (*path.Way, float64, *[Knots + 1]mark) { return f.leader.Trail, 0, &f.marks }
+func (f *FollowTarget) guide() (*path.Way, float64, *[Knots + 1]milestone) {
+	return f.leader.Trail, 0, &f.marks
+}
 
 // Anchor implements Critic.
-func (f *Follow) Anchor(t *Trajectory) {
+func (f *FollowTarget) Anchor(t *Trajectory) {
 	l, travelled := &f.leader, 0.0
 	cursor, before := l.Trail.Cursor(), &followKnot{steer: bearing{angle: t[0].Yaw}, view: bearing{angle: t[0].Yaw}}
 	for k := range t {
-		knot, at, target := &f.knots[k], &t[k], geom.Flat(l.Ahead[k].Position)
+		knot, at, target := &f.knots[k], &t[k], geom.Flat(l.Motion[k].Position)
 		toward, apart := target.Sub(at.Position).Split()
 		// Nobody walks through the robot, so a target that is foreseen to stays on its side.
-		if k > 0 && (toward.Dot(before.toward) < 0 || apart < l.Room.Contact/2) {
+		if k > 0 && (toward.Dot(before.toward) < 0 || apart < l.SafeDistance.Contact/2) {
 			toward = before.toward
 		}
 		onward, distance := cursor.Shortcut(at.Position, at.Position.Along(toward, apart), f.cut)
 		travelled += at.Step.Dot(before.onward)
 		knot.from, knot.toward, knot.onward = at.Position, toward, onward
-		knot.behind = f.marks[k].distance + f.slack - travelled
-		knot.least = apart - knot.behind
+		knot.shortfall = f.marks[k].distance + f.slack - travelled
+		knot.leastGap = apart - knot.shortfall
 
 		if knot.across = f.retreat.Left(); f.slides && f.retreat == (geom.Vec{}) {
 			knot.across = onward.Left()
@@ -201,7 +203,7 @@ func (f *Follow) Anchor(t *Trajectory) {
 		knot.drift = before.drift + at.Step.Dot(knot.across)
 		local := toward.Unturn(geom.Heading(at.Yaw))
 		knot.ahead, knot.rest = local.X, local.Y*at.Command.Twist[robot.Left]
-		knot.receding = geom.Flat(l.Ahead[k].Velocity).Dot(toward)
+		knot.receding = geom.Flat(l.Motion[k].Velocity).Dot(toward)
 		if knot.matched = knot.receding; !f.reverses {
 			knot.matched = max(0, knot.receding) * geom.Ramp(apart, l.Standoff/2, l.Standoff)
 		}
@@ -210,7 +212,7 @@ func (f *Follow) Anchor(t *Trajectory) {
 	}
 }
 
-func (f *Follow) anchorSight(knot, before *followKnot, yaw, apart, onward float64) {
+func (f *FollowTarget) anchorSight(knot, before *followKnot, yaw, apart, onward float64) {
 	switch l := &f.leader; {
 	case l.HasYaw:
 		knot.view = bearing{angle: unwrap(l.Yaw, before.view.angle)}
@@ -225,29 +227,29 @@ func (f *Follow) anchorSight(knot, before *followKnot, yaw, apart, onward float6
 }
 
 // Judge implements Critic.
-func (f *Follow) Judge(s *Stage) {
-	knot, target := &f.knots[s.K], &f.leader.Ahead[s.K]
+func (f *FollowTarget) Judge(s *Stage) {
+	knot, target := &f.knots[s.K], &f.leader.Motion[s.K]
 	offset, moved := s.Position.Sub(knot.from), geom.Flat(target.Velocity).Scale(s.Shift)
 	if knot.far {
-		behind := knot.behind + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
-		s.charge(followGap.yielding(s.leeway), behind, slope{position: knot.onward.Scale(-1)})
+		behind := knot.shortfall + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
+		s.charge(followGap.withPull(s.taskPull), behind, slope{position: knot.onward.Scale(-1)})
 	} else {
 		f.judgeGap(s, knot, geom.Flat(target.Position).Add(moved))
 	}
 	f.judgeSight(s, knot, offset.Sub(moved))
 	// A base that slides would orbit the target for nothing, and one that backs off would jackknife.
 	if knot.across != (geom.Vec{}) {
-		s.charge(followDrift.yielding(s.leeway), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
+		s.charge(followDrift.withPull(s.taskPull), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
 	}
 	s.chargeHeight(followGap, s.Height-target.Position.Z-s.Shift*target.Velocity.Z)
 }
 
 // judgeGap wants the standoff, or the room to stop in at the planned speed if that is more.
-func (f *Follow) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
+func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 	apart, closing := target.Sub(s.Position).Dot(knot.toward), knot.ahead*s.Command.Twist[robot.Forward]+knot.rest
-	wanted, by := max(knot.nearest, knot.least), slope{position: knot.toward.Scale(-1)}
-	if f.leader.Stretches {
-		room := f.leader.Room
+	wanted, by := max(knot.nearest, knot.leastGap), slope{position: knot.toward.Scale(-1)}
+	if f.leader.KeepsSafeDistance {
+		room := f.leader.SafeDistance
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
 		if gaining := closing - max(0, knot.receding); gaining > 0 {
@@ -261,14 +263,14 @@ func (f *Follow) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 			wanted, by = needed, short
 		}
 	}
-	s.charge(followGap.yielding(s.leeway), apart-wanted, by)
-	if knot.least < knot.nearest {
+	s.charge(followGap.withPull(s.taskPull), apart-wanted, by)
+	if knot.leastGap < knot.nearest {
 		s.charge(followPace, closing-knot.matched, slope{speed: knot.ahead})
 	}
 }
 
 // judgeSight steers along the trail, and insists on keeping the target in a narrow camera's view.
-func (f *Follow) judgeSight(s *Stage, knot *followKnot, offset geom.Vec) {
+func (f *FollowTarget) judgeSight(s *Stage, knot *followKnot, offset geom.Vec) {
 	steer, view, cone := &knot.steer, &knot.view, viewCone
 	if f.leader.Faces {
 		cone = faceCone

@@ -23,9 +23,9 @@ import (
 // scene is a robot at the origin that drives along x, in a problem that has no task yet.
 type scene struct {
 	Problem
-	pace  Pace
+	pace  Cruise
 	way   path.Way
-	track Track
+	track Motion
 }
 
 func newScene(model robot.Model, speed float64) *scene {
@@ -35,7 +35,7 @@ func newScene(model robot.Model, speed float64) *scene {
 		Limits: robot.Limits{Model: model, Speed: 1.5, Acceleration: 1.5, Jerk: robot.Boundless, TurnRate: 1.5, TurnAcceleration: 3},
 	}}
 	twist := robot.Twist{robot.Forward: speed}
-	s.Start.Command.Twist, s.Start.Ramped, s.Start.Lagged, s.pace = twist, twist, twist, NewPace(&s.Limits, response.Lag)
+	s.Start.Command.Twist, s.Start.Ramped, s.Start.Lagged, s.pace = twist, twist, twist, NewCruise(&s.Limits, response.Lag)
 	return s
 }
 
@@ -51,13 +51,13 @@ func (s *scene) lay(corners ...r3.Vec) {
 
 func (s *scene) course(corners ...r3.Vec) *scene {
 	s.lay(corners...)
-	course := new(Course)
+	course := new(TrackWay)
 	course.Set(&s.way, 0, &s.Start, &s.pace, func(float64) (float64, float64) { return math.Inf(1), 0 }, false)
 	s.Task = course
 	return s
 }
 
-func (s *scene) moving(at, velocity r3.Vec) *Track {
+func (s *scene) moving(at, velocity r3.Vec) *Motion {
 	for k, seconds := range Times {
 		s.track[k] = actuation.Point{Position: r3.Add(at, r3.Scale(seconds, velocity)), Velocity: velocity}
 	}
@@ -65,18 +65,18 @@ func (s *scene) moving(at, velocity r3.Vec) *Track {
 }
 
 func (s *scene) spot(at, velocity r3.Vec) *scene {
-	spot := new(Spot)
-	spot.Chase(s.moving(at, velocity), 0.05, &s.way, &s.Start, &s.pace, false)
+	spot := new(TrackPoint)
+	spot.Pursue(s.moving(at, velocity), 0.05, &s.way, &s.Start, &s.pace, false)
 	s.Task = spot
 	return s
 }
 
 func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
 	s.lay(s.Start.Position.At(0), at)
-	follow := new(Follow)
+	follow := new(FollowTarget)
 	follow.Set(&Leader{
-		Ahead: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
-		Stretches: true, Room: Room{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7},
+		Motion: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
+		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7},
 	}, &s.Start, &s.pace)
 	s.Task = follow
 	return s

@@ -7,10 +7,10 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 )
 
-// Pace is how briskly a task asks the robot to get on. It is within the limits, and the
+// Cruise is how briskly a task asks the robot to get on. It is within the limits, and the
 // rest of those is left for corrections. Asking only for what can be done keeps the cost
 // nearly quadratic, and a robot from lunging at a goal that is far away.
-type Pace struct {
+type Cruise struct {
 	Speed, Acceleration, Braking float64
 	Cornering                    float64
 	TurnRate, TurnAcceleration   float64
@@ -24,15 +24,15 @@ type Pace struct {
 	slack float64
 }
 
-// NewPace returns the pace for a base with those limits and that lag.
-func NewPace(l *robot.Limits, lag float64) Pace {
+// NewCruise returns the pace for a base with those limits and that lag.
+func NewCruise(l *robot.Limits, lag float64) Cruise {
 	// The shares of the limits. Braking has the least, so that a stop can still be corrected.
 	const speeding, braking, cornering, turning = 0.8, 0.5, 0.6, 0.8
 	// The slack is this many seconds at the top speed, or at what two seconds can reach.
 	const slack = 0.15
 	// With a limit on jerk, an acceleration takes a second to build up.
 	acceleration := min(l.Acceleration, l.Jerk)
-	return Pace{
+	return Cruise{
 		Speed: l.Speed, Acceleration: speeding * acceleration, Braking: braking * acceleration, Cornering: cornering * l.Acceleration,
 		TurnRate: turning * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
 		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: robot.Slides(l.Model), model: l.Model, lag: lag,
@@ -41,7 +41,7 @@ func NewPace(l *robot.Limits, lag float64) Pace {
 }
 
 // Curve returns the speed for a curvature.
-func (p *Pace) Curve(curvature float64) float64 {
+func (p *Cruise) Curve(curvature float64) float64 {
 	if p.turnRadius > 0 {
 		curvature = min(curvature, 1/p.turnRadius)
 	}
@@ -59,7 +59,7 @@ func (p *Pace) Curve(curvature float64) float64 {
 }
 
 // Pivot returns how long a robot that is that far off its course should turn before it drives.
-func (p *Pace) Pivot(angle float64) float64 {
+func (p *Cruise) Pivot(angle float64) float64 {
 	// It steers out this many radians as it goes.
 	const steerable = 0.6
 	if angle = math.Abs(geom.Wrap(angle)) - steerable; angle <= 0 || p.slides || p.turnRadius > 0 {
@@ -69,14 +69,16 @@ func (p *Pace) Pivot(angle float64) float64 {
 }
 
 // approach returns the speed from which the robot can brake within a distance.
-func (p *Pace) approach(distance float64) float64 { return math.Sqrt(2 * p.Braking * max(0, distance)) }
+func (p *Cruise) approach(distance float64) float64 {
+	return math.Sqrt(2 * p.Braking * max(0, distance))
+}
 
-// A mark is how far the robot should have got by a knot, and its speed there.
-type mark struct{ distance, speed float64 }
+// A milestone is how far the robot should have got by a knot, and its speed there.
+type milestone struct{ distance, speed float64 }
 
 // travel drives at this pace from that speed, after waiting for some seconds, and never
 // faster than most allows at each time and distance.
-func (p *Pace) travel(speed, wait float64, most func(seconds, distance float64) float64) (marks [Knots + 1]mark) {
+func (p *Cruise) travel(speed, wait float64, most func(seconds, distance float64) float64) (marks [Knots + 1]milestone) {
 	marks[0].speed = max(0, speed)
 	for k := 1; k <= Knots; k++ {
 		h, m := span(k), marks[k-1]
@@ -87,7 +89,7 @@ func (p *Pace) travel(speed, wait float64, most func(seconds, distance float64) 
 		}
 		// An abrupt end is met as hard as the limits allow.
 		next = max(next, m.speed-2*p.Braking*h, 0)
-		marks[k] = mark{m.distance + h*(m.speed+next)/2, next}
+		marks[k] = milestone{m.distance + h*(m.speed+next)/2, next}
 	}
 	return marks
 }

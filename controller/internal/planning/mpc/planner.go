@@ -90,7 +90,7 @@ func (p *Planner) Predict(now timing.Time, moves bool) {
 // Correct brings the plan up to this tick's problem.
 func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Result {
 	c := &p.cost
-	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort().suit(&problem.Limits)
+	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort().forLimits(&problem.Limits)
 	c.linear.configure(problem.Responses.Linear)
 	c.turn.configure(problem.Responses.Turn)
 	p.clearance.around = problem.Around
@@ -100,13 +100,13 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 	c.anchor(p.tracker.X())
 	// Among movers, a way and a gap pull with only this share of their strength.
 	const amongMovers = 0.2
-	if c.leeway = 1; len(problem.Around.Movers) > 0 {
-		c.leeway = amongMovers
+	if c.taskPull = 1; len(problem.Around.Movers) > 0 {
+		c.taskPull = amongMovers
 	}
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}
 	result := p.tracker.Correct(c.time, &p.budget)
-	if p.clearance.pressed && !result.NotFinite && p.explorer.ready(c.time) {
+	if p.clearance.constrained && !result.NotFinite && p.explorer.ready(c.time) {
 		if better := p.explorer.explore(problem, p.tracker.X(), &p.budget); better != nil {
 			p.tracker.SetX(better)
 		}
@@ -126,8 +126,8 @@ func (p *Planner) Plan() *Trajectory { return &p.plan }
 // Evades reports whether the plan touches no mover.
 func (p *Planner) Evades() bool { return p.clearance.evades(&p.plan) }
 
-// Pressed reports whether the surroundings have a say in the plan.
-func (p *Planner) Pressed() bool { return p.clearance.pressed }
+// Constrained reports whether the surroundings have a say in the plan.
+func (p *Planner) Constrained() bool { return p.clearance.constrained }
 
 // stepBudget shares a tick's budget between corrections, each with a number of steps of its
 // own. Once the budget has refused it is not asked again, so a count of the steps repeats the tick.

@@ -20,30 +20,30 @@ var (
 	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
 )
 
-// A Track is a point at the start and at each knot.
-type Track [Knots + 1]actuation.Point
+// A Motion is a point at the start and at each knot.
+type Motion [Knots + 1]actuation.Point
 
 // Stand makes it that of a point which stands there.
-func (t *Track) Stand(at r3.Vec) *Track {
+func (t *Motion) Stand(at r3.Vec) *Motion {
 	for k := range t {
 		t[k] = actuation.Point{Position: at}
 	}
 	return t
 }
 
-// Spot is the task of being at a point, which may move.
-type Spot struct {
+// TrackPoint is the task of being at a point, which may move.
+type TrackPoint struct {
 	way    *path.Way
 	from   float64
-	marks  [Knots + 1]mark
+	marks  [Knots + 1]milestone
 	style  Effort
 	place  penalty
-	points Track
+	points Motion
 	yaws   [Knots + 1]float64
 }
 
 // Trace makes a base that slides follow a way, facing along it unless a yaw is given.
-func (s *Spot) Trace(way *path.Way, from float64, start *Start, pace *Pace, bound Bound) {
+func (s *TrackPoint) Trace(way *path.Way, from float64, start *Start, pace *Cruise, bound Bound) {
 	cursor := way.Cursor()
 	s.way, s.from, s.style, s.place = way, from, courseEffort, tracePlace
 	s.marks = along(way, from, start, tangent(&cursor, from), 0, pace, bound)
@@ -62,9 +62,9 @@ func tangent(cursor *path.Cursor, arc float64) r3.Vec {
 	return r3.Scale(1/(2*step), r3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
 }
 
-// Chase makes the robot go to a goal that moves along a track. It faces
+// Pursue makes the robot go to a goal that moves along a track. It faces
 // the way that it must go, once that is further than the tolerance. The way is scratch space.
-func (s *Spot) Chase(track *Track, tolerance float64, way *path.Way, start *Start, pace *Pace, backwards bool) {
+func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, start *Start, pace *Cruise, backwards bool) {
 	// A moving goal is steered for where it will be in this many seconds.
 	const lead = 1.0
 	goal := track[0]
@@ -115,14 +115,14 @@ func (s *Spot) Chase(track *Track, tolerance float64, way *path.Way, start *Star
 }
 
 // Face makes the robot keep that yaw, wherever it goes.
-func (s *Spot) Face(yaw float64, start *Start) {
+func (s *TrackPoint) Face(yaw float64, start *Start) {
 	for k := range s.yaws {
 		s.yaws[k] = unwrap(yaw, start.Yaw)
 	}
 }
 
 // Watch makes the robot face a point that keeps its velocity, while that is further than the tolerance.
-func (s *Spot) Watch(point actuation.Point, tolerance float64, start *Start) {
+func (s *TrackPoint) Watch(point actuation.Point, tolerance float64, start *Start) {
 	yaw := start.Yaw
 	for k := range s.yaws {
 		if sight := geom.Flat(r3.Sub(point.Position, s.points[k].Position)).Along(geom.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
@@ -132,17 +132,19 @@ func (s *Spot) Watch(point actuation.Point, tolerance float64, start *Start) {
 	}
 }
 
-func (s *Spot) critic() Critic { return s }
+func (s *TrackPoint) critic() Critic { return s }
 
-func (s *Spot) effort() Effort { return s.style }
+func (s *TrackPoint) effort() Effort { return s.style }
 
-func (s *Spot) guide() (*path.Way, float64, *[Knots + 1]mark) { return s.way, s.from, &s.marks }
+func (s *TrackPoint) guide() (*path.Way, float64, *[Knots + 1]milestone) {
+	return s.way, s.from, &s.marks
+}
 
 // Anchor implements Critic.
-func (s *Spot) Anchor(*Trajectory) {}
+func (s *TrackPoint) Anchor(*Trajectory) {}
 
 // Judge implements Critic.
-func (s *Spot) Judge(stage *Stage) {
+func (s *TrackPoint) Judge(stage *Stage) {
 	point := &s.points[stage.K]
 	miss := stage.Position.Sub(geom.Flat(point.Position)).Along(geom.Flat(point.Velocity), -stage.Shift)
 	direction, distance := miss.Split()

@@ -21,8 +21,8 @@ type Stage struct {
 	// Shift is the time since the anchoring, in seconds. What moves has moved on by it.
 	Shift float64
 
-	// leeway is the share of its pull that a task has.
-	leeway   float64
+	// taskPull is the share of its pull that a task has.
+	taskPull float64
 	value    float64
 	gradient [4]float64
 	// curvature is the lower triangle, row after row.
@@ -51,8 +51,8 @@ func (p penalty) of(residual float64) (value, force, stiffness float64) {
 	return p.weight * residual * residual / (1 + root), p.weight * residual / root, p.weight / squared
 }
 
-// yielding returns the penalty with only a share of its greatest pull.
-func (p penalty) yielding(share float64) penalty { return penalty{p.weight, p.width * share} }
+// withPull returns the penalty with only a share of its greatest pull.
+func (p penalty) withPull(share float64) penalty { return penalty{p.weight, p.width * share} }
 
 func (p penalty) times(factor float64) penalty { return penalty{p.weight * factor, p.width} }
 

@@ -16,18 +16,18 @@ type Forecast struct {
 	// Point is the target as at its newest sample, which is Age seconds old.
 	actuation.Point
 	Age float64
-	// Unseen is how old that knowledge may get before the next sample comes, in seconds.
-	Unseen float64
-	Noise  float64
-	// Turn is the rate at which its course turns, and Surge that at which its speed grows, as a share of it.
-	Turn, Surge float64
-	// Halting is how much it seems to be stopping, from 0 to 1. It errs on the side of alarm.
-	Halting float64
-	// Short is how much less far, and less fast, it has come if a stop that has become plausible is real.
-	Short actuation.Point
-	// Stands says that it has kept near Mean for a while.
-	Stands bool
-	Mean   r3.Vec
+	// WorstAge is how old that knowledge may get before the next sample comes, in seconds.
+	WorstAge float64
+	Noise    float64
+	// Turn is the rate at which its course turns, and SpeedGrowth that at which its speed grows, as a share of it.
+	Turn, SpeedGrowth float64
+	// StopAlarm is how much it seems to be stopping, from 0 to 1. It errs on the side of alarm.
+	StopAlarm float64
+	// BrakingShortfall is how much less far, and less fast, it has come if a stop that has become plausible is real.
+	BrakingShortfall actuation.Point
+	// Stationary says that it has kept near Mean for a while.
+	Stationary bool
+	Mean       r3.Vec
 
 	// Yaw means something if HasYaw is set.
 	Yaw    float64
@@ -38,12 +38,12 @@ type Forecast struct {
 
 // Forecast returns the target as known at that time.
 func (t *Target) Forecast(now timing.Time) Forecast {
-	g := &t.gait
+	g := &t.speedModel
 	f := Forecast{
-		Age: now.Sub(t.motion.Stamp).Seconds(), Noise: g.noise, Stands: t.stance.stands(), Mean: t.stance.mean,
+		Age: now.Sub(t.motion.Stamp).Seconds(), Noise: g.noise, Stationary: t.rest.stationary(), Mean: t.rest.mean,
 		Yaw: t.heading.yaw, HasYaw: t.heading.known, Jumps: g.jumps,
 	}
-	f.Unseen = max(f.Age, g.delay+t.period.usual.Seconds())
+	f.WorstAge = max(f.Age, g.delay+t.period.usual.Seconds())
 	switch {
 	case !t.settings.Predicts:
 		f.Position = t.newest.Position
@@ -57,21 +57,21 @@ func (t *Target) Forecast(now timing.Time) Forecast {
 	return f
 }
 
-// blend takes the estimator's motion, but the gait's where that is the better: in much
+// blend takes the estimator's motion, but the speed model's where that is the better: in much
 // noise, and at a stop.
-func (f *Forecast) blend(motion tracking.Motion, g *gait) {
+func (f *Forecast) blend(motion tracking.Motion, g *speedModel) {
 	const (
 		// At a crawl, in m/s, an acceleration says little of a turn or a surge.
 		crawl = 0.3
-		// The gait takes over between these noises, in metres, and from this chance of a stop on.
+		// The speed model takes over between these noises, in metres, and from this chance of a stop on.
 		quiet, noisy, likely = 0.03, 0.12, 0.35
 	)
 	position, velocity, acceleration := motion.At(0)
-	share := g.trust * (1 - geom.Ramp(g.noise, quiet, noisy)) * (1 - geom.Ramp(g.chance[halting], likely, 1))
+	share := g.trust * (1 - geom.Ramp(g.noise, quiet, noisy)) * (1 - geom.Ramp(g.probability[stopping], likely, 1))
 	scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
 	f.Position, f.Velocity = geom.Between(g.Position, position, share), geom.Between(g.Velocity, velocity, share)
-	f.Turn, f.Surge, f.Halting = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration), g.alarm()
-	f.Short = g.shortOf(f.Point)
+	f.Turn, f.SpeedGrowth, f.StopAlarm = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration), g.stopAlarm()
+	f.BrakingShortfall = g.brakingShortfall(f.Point)
 }
 
 // At returns where the target will be that many seconds from now.
@@ -86,7 +86,7 @@ func (f *Forecast) Ahead(seconds float64) actuation.Point {
 	}
 	// A surge and a turn fade over these times, in seconds, and are no faster than these rates.
 	const surgeTime, turnTime, mostSurge, mostTurn = 0.45, 0.6, 1, 2
-	surged, surge := fading(geom.Clamp(f.Surge, mostSurge), surgeTime, seconds)
+	surged, surge := fading(geom.Clamp(f.SpeedGrowth, mostSurge), surgeTime, seconds)
 	turned, turn := fading(geom.Clamp(f.Turn, mostTurn), turnTime, seconds)
 	going, pace := seconds*(1+surged), 1+surge
 	level := geom.Flat(f.Velocity)

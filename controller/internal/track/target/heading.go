@@ -67,7 +67,7 @@ func (h *heading) followCourse(t *Target, jumped bool) {
 	if !h.turns || jumped {
 		h.tail = geom.Flat(position)
 	}
-	pulled, slack := geom.Flat(position).Sub(h.tail), max(shortest, length*t.gait.noise)
+	pulled, slack := geom.Flat(position).Sub(h.tail), max(shortest, length*t.speedModel.noise)
 	if pulled.Norm() <= slack {
 		return
 	}

@@ -70,13 +70,13 @@ type Target struct {
 	started   bool
 
 	// The rest holds if known: the newest accepted sample, and what follows from it.
-	known   bool
-	newest  Sample
-	motion  tracking.Motion
-	noise   float64
-	heading heading
-	gait    gait
-	stance  stance
+	known      bool
+	newest     Sample
+	motion     tracking.Motion
+	noise      float64
+	heading    heading
+	speedModel speedModel
+	rest       restDetector
 	// heardAt is the newest stamp that vouches for it, which may be that of a resend.
 	heardAt timing.Time
 	// height is the newest sample's z before it was flattened.
@@ -158,7 +158,7 @@ func (t *Target) Observe(sample Sample) Verdict {
 
 	horizon := max(0, sample.Received.Sub(stamp)) + timing.Seconds(t.settings.Lead)
 	position := sample.Position
-	if trust := t.stated.trust(sample.Noise); trust < 1 && t.gait.samples > 0 && t.settings.Order == 0 {
+	if trust := t.stated.trust(sample.Noise); trust < 1 && t.speedModel.samples > 0 && t.settings.Order == 0 {
 		expected, _, _ := t.motion.At(stamp.Sub(t.motion.Stamp).Seconds())
 		position = geom.Between(expected, position, trust)
 	}
@@ -168,8 +168,8 @@ func (t *Target) Observe(sample Sample) Verdict {
 	}
 	t.known, t.newest, t.height, t.heardAt = true, sample, height, stamp
 	t.motion, t.noise = t.positions.Motion(), t.positions.Noise()
-	t.gait.observe(t, position, verdict == tracking.Jumped)
-	t.stance.observe(&t.gait)
+	t.speedModel.observe(t, position, verdict == tracking.Jumped)
+	t.rest.observe(&t.speedModel)
 	t.heading.observe(t, horizon, verdict == tracking.Jumped)
 	if verdict == tracking.Jumped {
 		return Jumped
@@ -213,7 +213,7 @@ func (t *Target) admit(sample Sample) Verdict {
 
 func (t *Target) restart() {
 	t.positions.Reset()
-	t.heading.turns, t.gait.samples = false, 0
+	t.heading.turns, t.speedModel.samples = false, 0
 }
 
 // median is that of the latest durations, which dropouts and bursts leave alone.

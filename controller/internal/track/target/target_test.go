@@ -29,9 +29,9 @@ func TestAStopIsBelievedWithinThreeSamplesAndLeavesTheHeading(t *testing.T) {
 		believed := math.Inf(1)
 		watch(seed, 0.02, 30, func(t float64) float64 { return 1.2 * min(t, 10) }, func(now float64, f Forecast) {
 			if now > 10 && now < 10.35 {
-				believed = min(believed, f.Velocity.Y-f.Short.Velocity.Y)
+				believed = min(believed, f.Velocity.Y-f.BrakingShortfall.Velocity.Y)
 			}
-			if now > 13 && (!f.Stands || geom.Apart(f.Mean, r3.Vec{Y: 12}) > 0.06 || math.Abs(f.Yaw-math.Pi/2) > 0.4) {
+			if now > 13 && (!f.Stationary || geom.Apart(f.Mean, r3.Vec{Y: 12}) > 0.06 || math.Abs(f.Yaw-math.Pi/2) > 0.4) {
 				t.Fatalf("seed %d at %v s: %+v", seed, now, f)
 			}
 		})

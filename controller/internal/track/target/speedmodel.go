@@ -12,38 +12,38 @@ import (
 
 // The ways in which a target may be getting along its course.
 const (
-	even    = iota // at one speed, as a vehicle does
-	walking        // with a walker's small changes
-	hurried        // setting off, or changing its pace
-	halting        // braking to a stop, or standing
+	steady       = iota // at one speed, as a vehicle does
+	walking             // with a walker's small changes
+	accelerating        // setting off, or changing its pace
+	stopping            // braking to a stop, or standing
 	modes
 )
 
 var (
-	// restlessness is each mode's white acceleration, in m²/s³.
-	restlessness = [modes]float64{even: 0.0001, walking: 0.04, hurried: 2.5, halting: 0.3}
+	// processNoise is each mode's white acceleration, in m²/s³.
+	processNoise = [modes]float64{steady: 0.0001, walking: 0.04, accelerating: 2.5, stopping: 0.3}
 	// switching is how often one mode turns into another, in 1/s.
 	switching = [modes][modes]float64{
-		even:    {walking: 0.06, hurried: 0.01, halting: 0.12},
-		walking: {even: 0.06, hurried: 0.26, halting: 0.04},
-		hurried: {walking: 0.8, halting: 0.04},
-		halting: {walking: 0.45, hurried: 0.45},
+		steady:       {walking: 0.06, accelerating: 0.01, stopping: 0.12},
+		walking:      {steady: 0.06, accelerating: 0.26, stopping: 0.04},
+		accelerating: {walking: 0.8, stopping: 0.04},
+		stopping:     {walking: 0.45, accelerating: 0.45},
 	}
 )
 
-// haltingBrake is that of a usual stop, in m/s².
-const haltingBrake = 1.6
+// usualBraking is that of a usual stop, in m/s².
+const usualBraking = 1.6
 
-// gait follows the target along its course with an interacting multiple-model filter. The
+// speedModel follows the target along its course with an interacting multiple-model filter. The
 // estimator is made to be right on average, and so believes a stop late. This one expects
 // stops, and says how likely one is. Across the course the estimator's belief is kept.
-type gait struct {
+type speedModel struct {
 	actuation.Point
 	course r3.Vec
 	// trust is in the estimator, whose first velocities are mostly noise.
-	trust   float64
-	filters [modes]paceFilter
-	chance  [modes]float64
+	trust       float64
+	filters     [modes]speedFilter
+	probability [modes]float64
 
 	stamp          timing.Time
 	samples, jumps int
@@ -52,13 +52,13 @@ type gait struct {
 	noise, delay float64
 }
 
-// paceFilter is a Kalman filter of the distance beyond the gait's position, and the speed.
-type paceFilter struct {
+// speedFilter is a Kalman filter of the distance beyond the speed model's position, and the speed.
+type speedFilter struct {
 	distance, speed float64
 	dd, ds, ss      float64
 }
 
-func (g *gait) observe(t *Target, sample r3.Vec, jumped bool) {
+func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	const (
 		// An unknown sensor has this noise, in metres, which fades by 1/e in so many samples.
 		unknownNoise, fade = 0.1, 4
@@ -83,7 +83,7 @@ func (g *gait) observe(t *Target, sample r3.Vec, jumped bool) {
 			g.course = r3.Unit(velocity)
 		}
 		for i := range modes {
-			g.filters[i], g.chance[i] = paceFilter{speed: r3.Dot(velocity, g.course), dd: variance, ss: unknownSpeed}, 1.0/modes
+			g.filters[i], g.probability[i] = speedFilter{speed: r3.Dot(velocity, g.course), dd: variance, ss: unknownSpeed}, 1.0/modes
 		}
 		return
 	}
@@ -103,19 +103,19 @@ func (g *gait) observe(t *Target, sample r3.Vec, jumped bool) {
 	}
 }
 
-// alarm returns how much the target seems to be stopping, from 0 to 1. With a noisy
+// stopAlarm returns how much the target seems to be stopping, from 0 to 1. With a noisy
 // sensor certainty would come too late, so a small chance is enough. A good one can wait for more.
-func (g *gait) alarm() float64 {
+func (g *speedModel) stopAlarm() float64 {
 	// The chances between which it rises at that noise, in metres. With less they are up to so many times higher.
 	const from, to, noisy, patience = 0.03, 0.07, 0.05, 10
-	return geom.Ramp(g.chance[halting]*max(1.0/patience, min(1, g.noise*g.noise/(noisy*noisy))), from, to)
+	return geom.Ramp(g.probability[stopping]*max(1.0/patience, min(1, g.noise*g.noise/(noisy*noisy))), from, to)
 }
 
-// shortOf returns by how much the target falls short of a belief if it is halting, as far as that is plausible.
-func (g *gait) shortOf(belief actuation.Point) actuation.Point {
+// brakingShortfall returns by how much the target falls short of a belief if it is halting, as far as that is plausible.
+func (g *speedModel) brakingShortfall(belief actuation.Point) actuation.Point {
 	// It is between these chances. Between these noises, in metres, the chance comes to say too little.
 	const from, to, quiet, noisy = 0.16, 0.3, 0.03, 0.05
-	f, weight := &g.filters[halting], geom.Ramp(g.chance[halting], from, to)*(1-geom.Ramp(g.noise, quiet, noisy))
+	f, weight := &g.filters[stopping], geom.Ramp(g.probability[stopping], from, to)*(1-geom.Ramp(g.noise, quiet, noisy))
 	forward := r3.Scale(math.Copysign(1, r3.Dot(belief.Velocity, g.course)), g.course)
 	short := func(believed, halted r3.Vec) r3.Vec {
 		return r3.Scale(weight*max(0, r3.Dot(r3.Sub(believed, halted), forward)), forward)
@@ -127,30 +127,30 @@ func (g *gait) shortOf(belief actuation.Point) actuation.Point {
 }
 
 // mix starts each mode from all that may have turned into it within h seconds.
-func (g *gait) mix(h float64) {
+func (g *speedModel) mix(h float64) {
 	var flow [modes][modes]float64
 	for from := range modes {
-		flow[from][from] = g.chance[from]
+		flow[from][from] = g.probability[from]
 		for to, rate := range switching[from] {
 			// The divisor keeps a long gap from moving more than there is.
-			moved := g.chance[from] * rate * h / (1 + 2*h)
+			moved := g.probability[from] * rate * h / (1 + 2*h)
 			flow[from][to] += moved
 			flow[from][from] -= moved
 		}
 	}
 	before := g.filters
 	for to := range modes {
-		var f paceFilter
-		g.chance[to] = 0
+		var f speedFilter
+		g.probability[to] = 0
 		for from := range modes {
-			g.chance[to] += flow[from][to]
+			g.probability[to] += flow[from][to]
 		}
 		for from, b := range before {
-			share := flow[from][to] / g.chance[to]
+			share := flow[from][to] / g.probability[to]
 			f.distance, f.speed = f.distance+share*b.distance, f.speed+share*b.speed
 		}
 		for from, b := range before {
-			share, d, s := flow[from][to]/g.chance[to], b.distance-f.distance, b.speed-f.speed
+			share, d, s := flow[from][to]/g.probability[to], b.distance-f.distance, b.speed-f.speed
 			f.dd, f.ds, f.ss = f.dd+share*(b.dd+d*d), f.ds+share*(b.ds+d*s), f.ss+share*(b.ss+s*s)
 		}
 		g.filters[to] = f
@@ -158,7 +158,7 @@ func (g *gait) mix(h float64) {
 }
 
 // correct takes every mode on to a sample, weighs them by it, and returns their mean.
-func (g *gait) correct(measured, h, variance float64) (distance, speed float64) {
+func (g *speedModel) correct(measured, h, variance float64) (distance, speed float64) {
 	// No mode is ever ruled out.
 	const leastChance = 1e-9
 	var likelihood [modes]float64
@@ -167,31 +167,31 @@ func (g *gait) correct(measured, h, variance float64) (distance, speed float64) 
 		f := &g.filters[i]
 		f.predict(i, h)
 		surprise, spread := measured-f.distance, f.dd+variance
-		likelihood[i] = math.Log(g.chance[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
+		likelihood[i] = math.Log(g.probability[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
 		best = max(best, likelihood[i])
-		*f = paceFilter{
+		*f = speedFilter{
 			f.distance + surprise*f.dd/spread, f.speed + surprise*f.ds/spread,
 			f.dd * variance / spread, f.ds * variance / spread, max(0, f.ss-f.ds*f.ds/spread),
 		}
 	}
 	var total float64
 	for i := range modes {
-		g.chance[i] = math.Exp(likelihood[i]-best) + leastChance
-		total += g.chance[i]
+		g.probability[i] = math.Exp(likelihood[i]-best) + leastChance
+		total += g.probability[i]
 	}
 	for i, f := range g.filters {
-		g.chance[i] /= total
-		distance, speed = distance+g.chance[i]*f.distance, speed+g.chance[i]*f.speed
+		g.probability[i] /= total
+		distance, speed = distance+g.probability[i]*f.distance, speed+g.probability[i]*f.speed
 	}
 	return distance, speed
 }
 
-func (f *paceFilter) predict(mode int, h float64) {
-	q, speed := restlessness[mode], f.speed
-	if mode == halting {
-		if speed -= geom.Clamp(speed, haltingBrake*h); speed == 0 {
-			q, f.ds, f.ss = restlessness[even], 0, 0
+func (f *speedFilter) predict(mode int, h float64) {
+	q, speed := processNoise[mode], f.speed
+	if mode == stopping {
+		if speed -= geom.Clamp(speed, usualBraking*h); speed == 0 {
+			q, f.ds, f.ss = processNoise[steady], 0, 0
 		}
 	}
-	*f = paceFilter{f.distance + h*(f.speed+speed)/2, speed, f.dd + h*(2*f.ds+h*(f.ss+q*h/3)), f.ds + h*(f.ss+q*h/2), f.ss + q*h}
+	*f = speedFilter{f.distance + h*(f.speed+speed)/2, speed, f.dd + h*(2*f.ds+h*(f.ss+q*h/3)), f.ds + h*(f.ss+q*h/2), f.ss + q*h}
 }

@@ -9,9 +9,9 @@ import (
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// stance tells whether a target stands. Noise that wanders looks like motion to any
+// restDetector tells whether a target stands. Noise that wanders looks like motion to any
 // filter, but it never gets anywhere.
-type stance struct {
+type restDetector struct {
 	// mean is where the target has been for the last dwell seconds.
 	mean  r3.Vec
 	dwell float64
@@ -20,7 +20,7 @@ type stance struct {
 	stamp   timing.Time
 }
 
-func (s *stance) observe(g *gait) {
+func (s *restDetector) observe(g *speedModel) {
 	const (
 		// Mean and scatter remember this many seconds.
 		meanMemory, scatterMemory = 1.5, 5
@@ -31,7 +31,7 @@ func (s *stance) observe(g *gait) {
 	)
 	h := g.stamp.Sub(s.stamp).Seconds()
 	if s.stamp = g.stamp; g.samples == 1 {
-		*s = stance{mean: g.Position, dwell: settledAfter, stamp: g.stamp}
+		*s = restDetector{mean: g.Position, dwell: settledAfter, stamp: g.stamp}
 		return
 	}
 	// A slow walk must not pass for scatter, so that is bounded by the noise.
@@ -42,7 +42,7 @@ func (s *stance) observe(g *gait) {
 	}
 	s.dwell += h
 	s.mean = geom.Between(s.mean, g.Position, h/(min(s.dwell, meanMemory, h*float64(g.samples))+h))
-	if s.stands() {
+	if s.stationary() {
 		s.scatter += (away*away - s.scatter) * min(1, h/scatterMemory)
 	}
 }
@@ -50,4 +50,4 @@ func (s *stance) observe(g *gait) {
 // settledAfter is how many seconds a target must keep its place to stand.
 const settledAfter = 1
 
-func (s *stance) stands() bool { return s.dwell >= settledAfter }
+func (s *restDetector) stationary() bool { return s.dwell >= settledAfter }
