@@ -4,7 +4,6 @@ import (
 	"reflect"
 	"time"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -51,10 +50,13 @@ func (b *fairBudget) Allow(step timing.Step) bool {
 	return allowed
 }
 
+// ablation names parts of the method to leave out.
+type ablation struct{ prediction, warmStart bool }
+
 // without returns the parts of the method that are left out.
-func (b *fairBudget) without() (parts behavior.Ablation) {
+func (b *fairBudget) without() (parts ablation) {
 	if b.ablates {
-		parts.Prediction, parts.WarmStart = b.given.(ablator).Without()
+		parts.prediction, parts.warmStart = b.given.(ablator).Without()
 	}
 	return parts
 }

@@ -3,7 +3,6 @@ package controller
 import (
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
@@ -17,14 +16,16 @@ type Controller struct {
 	stats  Stats
 	clock  clock
 
-	robot  odometryState
-	scans  scans
-	target targetReference
-	path   pathReference
+	robot      odometryState
+	scans      scans
+	perception perception
+	target     targetReference
+	path       pathReference
 
 	waypoint waypoint.Waypoint
-	// pilot plans for a drive, or for a waypoint among obstacles. Else it is nil.
-	pilot *behavior.Pilot
+	// driver plans for a drive, or for a waypoint among obstacles. Else it is nil.
+	driver  *driver
+	driving driverSettings
 	// work is the storage of a tick.
 	work work
 }
@@ -67,13 +68,13 @@ func (c *Controller) configure(config Config) error {
 		return err
 	}
 	c.target.configure(parts.target, &config)
-	c.path.configure(parts.route, &config)
-	c.config, c.stats.UnstableGamma, c.scans.pilot = config, false, parts.pilot
+	c.path.configure(parts.path, &config)
+	c.config, c.stats.UnstableGamma, c.driving = config, false, parts.driver
 	switch {
-	case c.pilot != nil:
-		err = c.pilot.Configure(parts.pilot)
+	case c.driver != nil:
+		err = c.driver.configure(&c.driving)
 	case config.driving() || config.Obstacles:
-		c.pilot, err = behavior.New(parts.pilot)
+		c.driver, err = newDriver(&c.driving)
 	}
 	return err
 }
@@ -95,8 +96,9 @@ func (c *Controller) Restart() {
 func (c *Controller) forget() {
 	c.target.Forget()
 	c.robot, c.scans.known = odometryState{}, false
-	if c.pilot != nil {
-		c.pilot.Forget()
+	if c.perception.reset(); c.driver != nil {
+		c.driver.base.Forget()
+		c.driver.abandon()
 	}
 }
 
@@ -169,8 +171,8 @@ func (c *Controller) ObserveOdometry(odometry Odometry) {
 	if !c.waypoint.Placed() {
 		c.waypoint.Place(odometry.Position, odometry.Yaw)
 	}
-	if c.pilot != nil {
-		c.pilot.ObserveOdometry(c.robot.stamp, c.robot.Pose)
+	if r := &c.robot; c.config.driving() {
+		c.driver.base.Observe(r.stamp, geom.Pose{Position: geom.Flat(r.Position), Yaw: r.Yaw}, r.Position.Z)
 	}
 }
 

@@ -43,15 +43,15 @@ func (c *Controller) become(next State) {
 		c.path.Halt()
 	}
 	// Through a pause in the samples, the trail and any detour are kept.
-	if c.pilot != nil && !c.follows(next) && next != Coasting {
-		c.pilot.Abandon()
+	if c.driver != nil && !c.follows(next) && next != Coasting {
+		c.driver.abandon()
 	}
 }
 
 // owesStop reports whether the robot must be stopped at once, and has not been told so.
 func (c *Controller) owesStop(now timing.Time) bool {
 	if !c.waypoint.Placed() {
-		return c.config.driving() && c.pilot.Moving()
+		return c.config.driving() && c.driver.base.Moving()
 	}
 	return c.clock.ticked && c.clock.lastState != Stopped && c.stateAt(now) == Stopped
 }

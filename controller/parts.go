@@ -13,6 +13,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -21,9 +22,9 @@ import (
 // parts are the settings as each part of the controller takes them.
 type parts struct {
 	target   target.Settings
-	route    path.Settings
+	path     path.Settings
 	waypoint waypoint.Settings
-	pilot    behavior.Settings
+	driver   driverSettings
 }
 
 // The choices that the controller tells apart by name.
@@ -40,14 +41,14 @@ func (c *Config) driving() bool       { return c.Drive != driveNone }
 func (c *Config) needsOdometry() bool { return c.driving() || c.Leash > 0 || c.Obstacles }
 func (c *Config) predicts() bool      { return c.Method != "rn" && c.Method != "rg" }
 
-func (c *Config) facing() target.Facing {
+func (c *Config) facing() world.Facing {
 	switch c.Heading {
 	case "face":
-		return target.AtTarget
+		return world.AtTarget
 	case "target":
-		return target.AsTarget
+		return world.AsTarget
 	}
-	return target.AlongMotion
+	return world.AlongMotion
 }
 
 func (c *Config) parts() (p parts, err error) {
@@ -77,9 +78,9 @@ func (c *Config) parts() (p parts, err error) {
 	p.target = target.Settings{
 		Flat: c.Dims == 2, Stamps: c.Stamps, Timeout: timing.Seconds(c.Timeout), Lead: c.Lead, Order: options.Order,
 		Predicts: c.predicts(), UsesVelocity: needsVelocity || c.Method == "hybrid", NeedsVelocity: needsVelocity,
-		NeedsYaw: c.facing() == target.AsTarget || turns && len(c.Offset) > 0, Offset: offset, OffsetTurns: turns,
+		NeedsYaw: c.facing() == world.AsTarget || turns && len(c.Offset) > 0, Offset: offset, OffsetTurns: turns,
 	}
-	p.route = path.Settings{
+	p.path = path.Settings{
 		Flat: c.Dims == 2, Driven: c.driving() || c.Obstacles, Limits: limits,
 		Speed: c.Path.Speed, Tolerance: c.Path.Tolerance, TurnRadius: driven.Model.TurnRadius(), FinalHeading: c.Path.FinalHeading,
 	}
@@ -87,8 +88,9 @@ func (c *Config) parts() (p parts, err error) {
 		Dims: c.Dims, Limits: limits, Options: options, Zones: zones, Margin: c.Zones.Margin, Tether: tether,
 		Leash: c.Leash, Trailing: c.Lead + c.OdomTimeout,
 	}
-	p.pilot = behavior.Settings{
-		Limits: driven, Options: options, Virtual: !c.driving(), Footprint: footprint, Zones: zones, Tether: tether,
+	p.driver = driverSettings{limits: driven, footprint: footprint, options: options}
+	p.driver.behavior = behavior.Settings{
+		Zones: zones, Tether: tether,
 		Standoff: c.Standoff, TargetBraking: c.TargetBraking, Lead: c.Lead, Offset: offset, OffsetTurns: turns,
 		KeepsTrail: c.Course == "trail", Heading: c.facing(), PathSpeed: c.Path.Speed, Tolerance: c.Path.Tolerance,
 	}

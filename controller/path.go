@@ -36,12 +36,12 @@ func (c *Controller) Follow(points []PathPoint, received timing.Time) error {
 		return err
 	case !changed:
 		return nil
-	case c.pilot == nil:
+	case c.driver == nil:
 		c.path.Ready()
 	case running:
-		c.pilot.Replan()
+		c.driver.behavior.Replan()
 	default:
-		c.pilot.Abandon()
+		c.driver.abandon()
 	}
 	c.stats.Paths++
 	c.stats.Blockage, c.clock.news = "", true

@@ -11,7 +11,9 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
 // A reference is something to follow: a target or a path.
@@ -21,27 +23,39 @@ type reference interface {
 	changesAt(now timing.Time) timing.Time
 	// outset returns where a waypoint begins that has nothing else to go by.
 	outset(now timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64)
-	// lead moves a waypoint after it, and steer has a pilot plan for it.
+	// lead moves a waypoint after it.
 	lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome
-	steer(p *behavior.Pilot, w *waypoint.Waypoint, tick *behavior.Tick) outcome
+
+	// These are its parts in a drive: describe enters it in the snapshot, task chooses the
+	// behaviour, and review tells that behaviour what came of it.
+	describe(w *world.Snapshot, point *waypoint.Waypoint) outcome
+	task(b *behavior.Planner, w *world.Snapshot) *behavior.Task
+	review(b *behavior.Planner, feedback behavior.Feedback, o *outcome)
 }
 
 // outcome is how a tick of following went.
 type outcome struct {
-	behavior.Result
-	newest, predicted r3.Vec
+	tracking.Result
+	// goal is where the robot would be if nothing held it back. The other two are those of [Output].
+	goal, newest, predicted r3.Vec
+	speedLimited            bool
+	// blockage says why there is no way, if there is none.
+	blockage string
+
+	// A drive has a command, and the pose that its plan has at the tick's time plus the lead.
+	command actuation.Command
+	pose    actuation.Pose
 }
 
 const never = timing.Time(math.MaxInt64)
 
 func led(result waypoint.Result, predicted r3.Vec) outcome {
-	return outcome{behavior.Result{Result: result.Result, Goal: result.Optimum.Position, SpeedLimited: result.SpeedLimited}, predicted, predicted}
+	return outcome{Result: result.Result, goal: result.Optimum.Position, speedLimited: result.SpeedLimited, newest: predicted, predicted: predicted}
 }
 
 type targetReference struct {
 	target.Target
 	goal     waypoint.Goal
-	current  behavior.TargetState
 	tethered bool
 }
 
@@ -79,7 +93,7 @@ func (t *targetReference) aim(now timing.Time) *waypoint.Goal {
 }
 
 func (t *targetReference) outset(now timing.Time, w *waypoint.Waypoint) (position r3.Vec, yaw, height float64) {
-	if t.goal.Heading == target.AsTarget {
+	if t.goal.Heading == world.AsTarget {
 		yaw = t.Yaw()
 	}
 	return w.Outset(t.aim(now)), yaw, t.Height()
@@ -92,24 +106,26 @@ func (t *targetReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcom
 	return o
 }
 
-func (t *targetReference) steer(p *behavior.Pilot, w *waypoint.Waypoint, tick *behavior.Tick) outcome {
-	goal := t.aim(tick.Now)
-	t.current = behavior.TargetState{Forecast: t.Forecast(tick.Now), Hidden: t.state(tick.Now) == Coasting}
+func (t *targetReference) describe(w *world.Snapshot, point *waypoint.Waypoint) outcome {
+	goal, seen := t.aim(w.Now), &w.Target
+	*seen = world.Target{Forecast: t.Forecast(w.Now), Coasting: t.state(w.Now) == Coasting}
 	o := outcome{newest: t.Newest(), predicted: goal.Aim.Subject(0).Position}
-	if t.current.Hidden {
-		o.predicted = t.current.Position
+	if seen.Coasting {
+		o.predicted = seen.Position
 	}
-	if o.NotFinite = !geom.Usable(o.predicted) || !geom.Usable(t.current.At(0)) || !geom.Usable(t.current.Velocity); o.NotFinite {
-		return o
+	if o.NotFinite = !geom.Usable(o.predicted) || !geom.Usable(seen.At(0)) || !geom.Usable(seen.Velocity); t.tethered && !o.NotFinite {
+		balance := point.Solve(w.Now, goal, point.Position, nil)
+		seen.Optimum, o.NotFinite = balance.Optimum, balance.NotFinite
 	}
-	if t.tethered {
-		balance := w.Solve(tick.Now, goal, w.Position, nil)
-		if t.current.Optimum, o.NotFinite = balance.Optimum, balance.NotFinite; o.NotFinite {
-			return o
-		}
-	}
-	o.Result = p.FollowTarget(tick, &t.current)
 	return o
+}
+
+func (*targetReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.Task {
+	return b.FollowTarget(w)
+}
+
+func (*targetReference) review(b *behavior.Planner, feedback behavior.Feedback, o *outcome) {
+	o.blockage = b.Review(feedback, nil)
 }
 
 type pathReference struct {
@@ -153,27 +169,32 @@ func (p *pathReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcome 
 	}
 	yaw, turns := p.FinalYaw()
 	if p.goal = (waypoint.Goal{Aim: target.Line(point)}); turns && p.Left() == 0 {
-		p.goal.Aim, p.goal.Heading = p.goal.Aim.Facing(yaw), target.AsTarget
+		p.goal.Aim, p.goal.Heading = p.goal.Aim.Facing(yaw), world.AsTarget
 	}
 	o := led(w.Track(tick, &p.goal, leash), point.Position)
 	if o.NotFinite {
 		return o
 	}
-	cleared := w.Cleared(o.Goal)
+	cleared := w.Cleared(o.goal)
 	p.Deflect(cleared)
 	if p.Left() > 0 || !w.Stands() || p.Early(due) || geom.Apart(w.Position, cleared) > p.tolerance {
 		return o
 	}
 	const aligned = 1e-3 // rad
 	if geom.Apart(w.Position, p.End()) > p.tolerance {
-		o.Blockage = "zones or the tether bar the path's end"
+		o.blockage = "zones or the tether bar the path's end"
 	} else if !turns || math.Abs(geom.Wrap(yaw-w.Yaw)) < aligned {
 		p.Arrive()
 	}
 	return o
 }
 
-func (p *pathReference) steer(driver *behavior.Pilot, _ *waypoint.Waypoint, tick *behavior.Tick) outcome {
-	result := driver.FollowPath(tick, &p.Path)
-	return outcome{result, result.Goal, result.Goal}
+func (*pathReference) describe(*world.Snapshot, *waypoint.Waypoint) outcome { return outcome{} }
+
+func (p *pathReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.Task {
+	return b.FollowPath(w, &p.Path)
+}
+
+func (p *pathReference) review(b *behavior.Planner, feedback behavior.Feedback, o *outcome) {
+	o.blockage, o.newest, o.predicted = b.Review(feedback, &p.Path), o.goal, o.goal
 }

@@ -3,7 +3,6 @@ package controller
 import (
 	"math"
 
-	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
@@ -16,8 +15,6 @@ type scans struct {
 	heeded, known bool
 	stamp         timing.Time
 
-	// pilot is for a waypoint that comes to need one.
-	pilot    behavior.Settings
 	sweep    obstacles.Sweep
 	followed target.Forecast
 }
@@ -46,9 +43,9 @@ func (c *Controller) ObserveScan(scan Scan) {
 			s.sweep.Beams = append(s.sweep.Beams, obstacles.Beam{End: geom.Flat(beam.End), Hit: beam.Hit})
 		}
 	}
-	if c.pilot == nil {
+	if c.driver == nil {
 		// The settings have been through Validate.
-		c.pilot, _ = behavior.New(s.pilot)
+		c.driver, _ = newDriver(&c.driving)
 	}
 	if s.heeded = true; len(s.sweep.Beams) == 0 || !geom.Usable(scan.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
 		c.stats.BadScans++
@@ -62,12 +59,15 @@ func (c *Controller) ObserveScan(scan Scan) {
 		return
 	}
 	s.sweep.Robot = geom.Pose{Position: geom.Flat(robot.Position), Yaw: robot.Yaw}
+	if s.sweep.Footprint = &c.driving.footprint; c.config.driving() {
+		s.sweep.Robot = c.driver.base.Predict(stamp).Pose
+	}
 	var followed *target.Forecast
-	if !c.path.Running() && c.target.state(now) == Tracking {
+	if !c.path.Running() && c.driving.behavior.Distance() > 0 && c.target.state(now) == Tracking {
 		s.followed = c.target.Forecast(stamp)
 		followed = &s.followed
 	}
-	c.pilot.ObserveScan(&s.sweep, followed)
+	c.perception.observe(&s.sweep, followed)
 	if !s.known || stamp > s.stamp {
 		s.stamp, s.known = stamp, true
 	}

@@ -52,7 +52,7 @@ func (c *Controller) advance(t timing.Time) (now timing.Time, advanced bool) {
 		return now, true
 	case c.owesStop(now):
 		return c.arrive(now.Add(1)), now < never
-	case c.config.driving() && c.pilot.Moving() && c.clock.lastTick.Sub(t) > c.period():
+	case c.config.driving() && c.driver.base.Moving() && c.clock.lastTick.Sub(t) > c.period():
 		// A pause would leave the base running on its last command, unwatched.
 		c.jumpBack(t)
 		return t, true
@@ -83,7 +83,7 @@ func (c *Controller) NextTick() (due timing.Time, scheduled bool) {
 	}
 	due = clock.lastTick.Add(c.period())
 	followsTarget := !c.path.Running() && c.target.Known() && (c.follows(clock.lastState) || clock.lastState == Coasting)
-	if c.config.Rate == 0 && c.pilot == nil && followsTarget {
+	if c.config.Rate == 0 && c.driver == nil && followsTarget {
 		due = c.target.LostAt()
 	}
 	scheduled = c.config.Rate > 0 || followsTarget || c.follows(clock.lastState) || !c.waypoint.Still()
@@ -102,7 +102,7 @@ func (c *Controller) deadline() timing.Time {
 	if c.scans.heeded {
 		deadline = min(deadline, c.scans.staleAt(&c.config))
 	}
-	if c.config.driving() && c.pilot.Moving() {
+	if c.config.driving() && c.driver.base.Moving() {
 		deadline = min(deadline, c.reference().changesAt(c.clock.lastTick))
 	}
 	return deadline
@@ -114,7 +114,7 @@ func (c *Controller) period() time.Duration {
 	switch {
 	case c.config.Rate > 0:
 		return time.Duration(min(1/c.config.Rate, longest) * 1e9)
-	case c.target.Period() > 0 && !c.path.Running() && c.pilot == nil:
+	case c.target.Period() > 0 && !c.path.Running() && c.driver == nil:
 		return c.target.Period()
 	}
 	return fallbackPeriod

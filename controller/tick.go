@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -13,10 +12,12 @@ import (
 // work is what the stages of a tick are handed.
 type work struct {
 	waypoint waypoint.Tick
-	pilot    behavior.Tick
 	budget   fairBudget
 	// stalled is for how many seconds zones have held a waypoint from its goal.
 	stalled float64
+	// points and movers are storage for [Controller.View].
+	points []geom.Vec
+	movers []geom.Disc
 }
 
 // Tick computes the output for that time, taking correction steps while the budget
@@ -54,8 +55,8 @@ func (c *Controller) Tick(now timing.Time, budget timing.Budget) (Output, bool) 
 // same without it.
 func (c *Controller) Prepare() {
 	c.waypoint.Prepare()
-	if c.pilot != nil {
-		c.pilot.Prepare()
+	if c.driver != nil {
+		c.driver.planner.Prepare()
 	}
 }
 
@@ -112,10 +113,10 @@ func (c *Controller) follow(out *Output, tick *waypoint.Tick, followed bool) boo
 		c.path.Rejoin()
 	}
 	var o outcome
-	if c.pilot == nil {
+	if c.driver == nil {
 		o = c.reference().lead(&c.waypoint, tick)
 	} else {
-		o = c.reference().steer(c.pilot, &c.waypoint, c.pilotTick(tick))
+		o = c.drive(tick, c.reference())
 	}
 	out.Steps, out.Overrun = o.Steps, o.OutOfBudget
 	c.stats.UnstableGamma = c.stats.UnstableGamma || o.GammaUnstable
@@ -124,15 +125,15 @@ func (c *Controller) follow(out *Output, tick *waypoint.Tick, followed bool) boo
 	}
 	switch {
 	case c.config.driving():
-		out.Command = o.Command
-		c.waypoint.Mirror(tick, o.Pose)
-	case c.pilot != nil:
-		c.waypoint.Move(o.Pose)
-	case o.Blockage == "":
-		o.Blockage = c.work.stall(&c.waypoint, o.Goal, tick.Elapsed)
+		out.Command = o.command
+		c.waypoint.Mirror(tick, o.pose)
+	case c.driver != nil:
+		c.waypoint.Move(o.pose)
+	case o.blockage == "":
+		o.blockage = c.work.stall(&c.waypoint, o.goal, tick.Elapsed)
 	}
-	out.HasTarget, out.Newest, out.Predicted, out.Optimum, out.SpeedLimited = true, o.newest, o.predicted, o.Goal, o.SpeedLimited
-	if c.stats.Blockage = o.Blockage; c.path.Arrived() {
+	out.HasTarget, out.Newest, out.Predicted, out.Optimum, out.SpeedLimited = true, o.newest, o.predicted, o.goal, o.speedLimited
+	if c.stats.Blockage = o.blockage; c.path.Arrived() {
 		c.target.Suspend()
 	}
 	return true
@@ -150,22 +151,13 @@ func (w *work) stall(point *waypoint.Waypoint, goal r3.Vec, elapsed float64) str
 	return ""
 }
 
-func (c *Controller) pilotTick(tick *waypoint.Tick) *behavior.Tick {
-	t := &c.work.pilot
-	*t = behavior.Tick{Now: tick.Now, Elapsed: uninterrupted(tick.Elapsed, tick.Period), Period: tick.Period, Budget: tick.Budget, Without: c.work.budget.without()}
-	if !c.config.driving() {
-		t.Waypoint, t.Leash = c.waypoint.Pose, c.waypoint.Leash(tick.Robot, true)
-	}
-	return t
-}
-
 // brake brings waypoint and robot to rest within the limits.
 func (c *Controller) brake(out *Output, tick *waypoint.Tick) {
 	out.Command = actuation.Command{}
 	if c.config.driving() {
-		out.Command = c.pilot.Brake(c.pilotTick(tick))
-	} else if c.pilot != nil {
-		c.pilot.Halt(tick.Now)
+		out.Command = c.brakeDrive(tick)
+	} else if c.driver != nil {
+		c.driver.halt(tick.Now)
 	}
 	// Before anything has been followed, someone may be flying the robot into place.
 	c.waypoint.Idle(tick, out.State == Waiting && !c.config.driving() && len(c.config.Start) == 0 && c.stats.Paths == 0)
@@ -173,8 +165,8 @@ func (c *Controller) brake(out *Output, tick *waypoint.Tick) {
 
 // stop halts waypoint and robot at once.
 func (c *Controller) stop(tick *waypoint.Tick) {
-	if c.pilot != nil {
-		c.pilot.Halt(tick.Now)
+	if c.driver != nil {
+		c.driver.halt(tick.Now)
 	}
 	if c.waypoint.Placed() {
 		c.waypoint.Stop(tick.Robot)

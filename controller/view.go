@@ -1,6 +1,10 @@
 package controller
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+)
 
 // View is what the controller sees and intends, for drawing. All is in the fixed frame.
 type View struct {
@@ -19,13 +23,25 @@ type Mover struct {
 
 // View overwrites dst with the view as of the last tick, and reuses its slices.
 func (c *Controller) View(dst *View) {
-	if dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]; c.pilot == nil {
+	if dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]; c.driver == nil {
 		return
 	}
 	up := c.waypoint.Height()
 	here := r3.Add(c.waypoint.Position, r3.Vec{Z: up})
-	dst.Plan, dst.Obstacles = c.pilot.Plan(dst.Plan, up), c.pilot.Obstacles(dst.Obstacles, here)
-	for _, disc := range c.pilot.Movers(c.clock.now) {
+	if planner := c.driver.planner; planner.Running() {
+		for _, knot := range planner.Plan() {
+			dst.Plan = append(dst.Plan, knot.Position.At(knot.Height+up))
+		}
+	}
+	if c.perception.grid == nil {
+		return
+	}
+	const radius = 12 // m
+	c.work.points, c.work.movers = c.perception.grid.Around(c.work.points[:0], geom.Flat(here), radius), c.perception.movers(c.work.movers[:0], c.clock.now)
+	for _, point := range c.work.points {
+		dst.Obstacles = append(dst.Obstacles, point.At(here.Z))
+	}
+	for _, disc := range c.work.movers {
 		dst.Movers = append(dst.Movers, Mover{disc.Center.At(here.Z), disc.Velocity.At(0), disc.Radius})
 	}
 }

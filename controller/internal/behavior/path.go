@@ -3,20 +3,24 @@ package behavior
 import (
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/detour"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// along is what the pilot remembers of a path.
-type along struct {
+// pathFollower drives along a path, leg by leg, and settles at its end.
+type pathFollower struct {
 	stage stage
 	// geared says that the gear for this leg has been chosen.
 	geared bool
+	// points is storage for a stretch of the path.
+	points []r3.Vec
 }
 
 // The stages of a path.
@@ -29,79 +33,65 @@ const (
 	stranded       // a car that has come to rest beside the end
 )
 
-// Replan notes that the path is another, for a robot that may be on the same mission.
-func (p *Pilot) Replan() { p.along = along{} }
+func (p *pathFollower) restart() { p.stage, p.geared = driving, false }
 
-// FollowPath drives along a path, and ends it on arrival.
-func (p *Pilot) FollowPath(tick *Tick, route *path.Path) Result {
-	p.predict(tick)
-	p.pacePath(route)
-	if p.settings.Tether != nil {
-		p.tether.Set(p.settings.Tether, geom.Vec{}, false)
-		p.problem.Tether = &p.tether
+func (p *pathFollower) plan(c *context, route *path.Path) {
+	setPathSpeed(c, route)
+	if c.settings.Tether != nil {
+		c.tether.Set(c.settings.Tether, geom.Vec{}, false)
+		c.task.Tether = &c.tether
 	}
-	route.Locate(actuation.Point{Position: p.here(), Velocity: p.velocity().At(0)}, tick.Elapsed)
-	if left, final := route.LegLeft(); !final && left <= p.settings.Tolerance && p.velocity().Norm() <= p.settings.Tolerance/settling {
+	route.Locate(actuation.Point{Position: c.Robot.Point(), Velocity: c.Robot.FloorVelocity().At(0)}, c.Elapsed)
+	if left, final := route.LegLeft(); !final && left <= c.settings.Tolerance && c.Robot.FloorVelocity().Norm() <= c.settings.Tolerance/settling {
 		route.NextLeg()
-		p.Replan()
-		p.senses.navigator.Reset()
+		p.restart()
+		c.router.planner.Reset()
 	}
 
-	var advice obstacles.Advice
-	var task mpc.Task
-	var tolerance float64
-	if p.watchful() {
-		advice = p.surveyPath(tick, route)
+	var result detour.Result
+	if c.mayBeBlocked() {
+		result = p.checkAhead(c, route)
 	}
-	if diverts(&advice) {
-		task = p.detourPath(tick, route, &advice)
-		if advice.Blockage != "" {
-			tolerance = waitingRoom
-		}
+	if diverts(&result) {
+		c.task.Task = p.detourTask(c, route, &result)
 	} else {
-		task = p.pathTask(tick, route)
+		c.task.Task = p.legTask(c, route)
 	}
-	result := p.drive(tick, task, tolerance)
-	result.Goal, result.Blockage = route.Foot(), p.blockage(&advice, !route.Early(tick.Now))
-	p.finish(tick, route, &result)
-	return result
+	if c.task.blockage = result.Blockage; result.Blockage != "" {
+		c.task.tolerance = waitingTolerance
+	}
+	c.task.Goal, c.task.short = route.Foot(), !route.Early(c.Now)
 }
 
 // settling is the time, in seconds, within which a robot that counts as standing could cross the tolerance.
 const settling = 0.5
 
-// velocity returns the robot's at the plan's start, in the fixed frame.
-func (p *Pilot) velocity() geom.Vec {
-	start := &p.problem.Start
-	return start.Velocity(&p.problem.Responses).Along(start.Slip, 1).Level().Turn(geom.Heading(start.Yaw))
-}
-
-func (p *Pilot) pacePath(route *path.Path) {
+func setPathSpeed(c *context, route *path.Path) {
 	// Without a schedule, some speed is left for corrections.
 	const cruise = 0.97
 	if route.Timed() {
 		// Whoever planned the schedule knows the robot, so it gets nearly everything.
 		const nearly = 0.9
-		limits := &p.problem.Limits
-		p.pace.Acceleration, p.pace.Cornering = nearly*min(limits.Acceleration, limits.Jerk), robot.CorneringShare*limits.Acceleration
+		limits := &c.task.Limits
+		c.lane.cruise.Acceleration, c.lane.cruise.Cornering = nearly*min(limits.Acceleration, limits.Jerk), robot.CorneringShare*limits.Acceleration
 		return
 	}
-	if p.pace.Speed *= cruise; p.settings.PathSpeed > 0 {
-		p.pace.Speed = min(p.pace.Speed, p.settings.PathSpeed)
+	if c.lane.cruise.Speed *= cruise; c.settings.PathSpeed > 0 {
+		c.lane.cruise.Speed = min(c.lane.cruise.Speed, c.settings.PathSpeed)
 	}
 }
 
 // merge returns how far beyond the progress a robot should make for, and whether it is
 // so far off the path, or a car so askew, that it has to.
-func (p *Pilot) merge(route *path.Path) (distance float64, off bool) {
-	radius, apart := p.limits.Model.TurnRadius(), geom.Apart(route.Foot(), p.here())
-	if !p.along.geared {
+func (p *pathFollower) merge(c *context, route *path.Path) (distance float64, off bool) {
+	radius, apart := c.Limits.Model.TurnRadius(), geom.Apart(route.Foot(), c.Robot.Point())
+	if !p.geared {
 		direction := route.Direction()
 		if apart > path.Near {
-			direction, _ = geom.Flat(route.Foot()).Sub(p.problem.Start.Position).Split()
+			direction, _ = geom.Flat(route.Foot()).Sub(c.Robot.Position).Split()
 		}
-		p.shift(direction)
-		p.along.geared = true
+		c.lane.shift(direction)
+		p.geared = true
 	}
 	// A path that has not been begun is joined at its beginning, and else at a shallow angle.
 	const shallow = 4 // to one
@@ -114,166 +104,171 @@ func (p *Pilot) merge(route *path.Path) (distance float64, off bool) {
 	}
 	// A car cannot turn on the spot, so it needs a way that it can drive from further in.
 	const askew = 0.85 // as a cosine
-	return distance, apart > path.Near/2+radius/4 || route.Direction().Dot(p.facing()) < askew
+	return distance, apart > path.Near/2+radius/4 || route.Direction().Dot(c.lane.facing()) < askew
 }
 
-// surveyPath asks the navigator about the leg ahead.
-func (p *Pilot) surveyPath(tick *Tick, route *path.Path) obstacles.Advice {
+// checkAhead asks whether the leg ahead is free.
+func (p *pathFollower) checkAhead(c *context, route *path.Path) detour.Result {
 	// It looks this far ahead in steps of this, in metres.
 	const sight, step = 15, 0.16
-	from, off := p.merge(route)
-	if p.query = p.query[:0]; off && (!p.detouring || !route.Begun()) {
-		p.query = append(p.query, p.problem.Start.Position)
+	from, off := p.merge(c, route)
+	if c.router.line = c.router.line[:0]; off && (!c.router.detouring || !route.Begun()) {
+		c.router.line = append(c.router.line, c.Robot.Position)
 	} else {
 		from = 0
 	}
 	var ends bool
-	to := max(sight, p.reach())
+	to := max(sight, c.Reach())
 	// To get round a large keep-out, it must see the far side.
 	for spacing := step * to / sight; ; from, to, spacing = to, 4*to, 8*spacing {
-		p.line, ends = route.Ahead(p.line[:0], from, to, spacing)
-		for _, point := range p.line[:min(len(p.line), cap(p.query)-len(p.query))] {
-			p.query = append(p.query, geom.Flat(point))
+		p.points, ends = route.Ahead(p.points[:0], from, to, spacing)
+		for _, point := range p.points[:min(len(p.points), cap(c.router.line)-len(c.router.line))] {
+			c.router.line = append(c.router.line, geom.Flat(point))
 		}
-		if ends || len(p.query) == cap(p.query) || !p.inKeepOut(p.query[len(p.query)-1]) {
+		if ends || len(c.router.line) == cap(c.router.line) || !inKeepOut(c, c.router.line[len(c.router.line)-1]) {
 			break
 		}
 	}
 	slack := math.Inf(1)
 	if ends {
-		slack = p.settings.Tolerance
+		slack = c.settings.Tolerance
 	}
-	advice := p.advise(tick, slack)
-	if n := len(advice.Detour); n > 0 && !advice.Halt && advice.Detour[n-1].Distance(p.problem.Start.Position) < 2*path.Near {
-		route.Skip(advice.Rejoin)
+	result := c.router.check(c, slack)
+	if n := len(result.Detour); n > 0 && !result.Halt && result.Detour[n-1].Distance(c.Robot.Position) < 2*path.Near {
+		route.Skip(result.Rejoin)
 	}
-	return advice
+	return result
 }
 
-func (p *Pilot) inKeepOut(point geom.Vec) bool {
-	keepOuts := actuation.Zones{KeepOuts: p.settings.Zones.KeepOuts}
-	return keepOuts.Distance(point.At(0)) < p.reach()
+func inKeepOut(c *context, point geom.Vec) bool {
+	keepOuts := actuation.Zones{KeepOuts: c.settings.Zones.KeepOuts}
+	return keepOuts.Distance(point.At(0)) < c.Reach()
 }
 
-func (p *Pilot) detourPath(tick *Tick, route *path.Path, advice *obstacles.Advice) mpc.Task {
-	length := p.layDetour(advice, route.Foot().Z)
+func (p *pathFollower) detourTask(c *context, route *path.Path, result *detour.Result) mpc.Task {
+	length := c.lane.layDetour(result, c.router.line, route.Foot().Z)
 	left, _ := route.LegLeft()
-	stops := length <= p.way.Length()+p.spacing() && (halts(advice) || left < length+path.Near)
-	p.along.stage = driving
-	return p.alongWay(func(seconds float64) (arc, speed float64) {
+	stops := length <= c.lane.way.Length()+c.lane.spacing() && (halts(result) || left < length+path.Near)
+	p.stage = driving
+	return c.lane.task(func(seconds float64) (arc, speed float64) {
 		if !route.Timed() {
 			return length, 0
 		}
-		due, speed := p.due(tick, route, seconds)
+		due, speed := scheduled(c, route, seconds)
 		return min(length, max(0, due)), speed
-	}, stops, p.backwards || advice.Backward)
+	}, stops, c.lane.backwards || result.Backward)
 }
 
-// due returns how far beyond the progress the schedule is at a time of the plan, and its speed.
-func (p *Pilot) due(tick *Tick, route *path.Path, seconds float64) (distance, speed float64) {
+// scheduled returns how far beyond the progress the schedule is at a time of the plan, and its speed.
+func scheduled(c *context, route *path.Path, seconds float64) (distance, speed float64) {
 	// The schedule's speed is taken over this time either way, to smooth its steps.
 	const window = 0.1 // s
-	at := tick.Now.Add(timing.Seconds(p.settings.Lead))
-	seconds += p.ahead
+	at := c.Now.Add(timing.Seconds(c.settings.Lead))
+	seconds += c.Robot.Latency
 	return route.Due(at, seconds), (route.Due(at, seconds+window) - route.Due(at, seconds-window)) / (2 * window)
 }
 
-func (p *Pilot) pathTask(tick *Tick, route *path.Path) mpc.Task {
-	start, model, tolerance := &p.problem.Start, p.limits.Model, p.settings.Tolerance
-	left, final := route.LegLeft()
-	miss := geom.Apart(route.End(), p.here())
-	if p.along.stage == driving && final && left <= tolerance/2 && miss > tolerance && model.TurnRadius() == 0 {
-		p.along.stage = homing
+func (p *pathFollower) legTask(c *context, route *path.Path) mpc.Task {
+	tolerance := c.settings.Tolerance
+	if left, final := route.LegLeft(); p.stage == driving && final && left <= tolerance/2 && geom.Apart(route.End(), c.Robot.Point()) > tolerance && c.Limits.Model.TurnRadius() == 0 {
+		p.stage = homing
 	}
-	if p.along.stage == stranded {
-		p.spot.Pursue(p.track.Stand(p.here()), math.Inf(1), &p.way, start, &p.pace, p.backwards)
-		return &p.spot
-	}
-	if p.along.stage != driving {
-		end, near := actuation.Point{Position: route.End()}, tolerance/2
-		if p.along.stage == turning {
-			near = math.Inf(1)
-		}
-		direction, _ := geom.Flat(end.Position).Sub(start.Position).Split()
-		p.shift(direction)
-		p.spot.Pursue(p.track.Stand(end.Position), near, &p.way, start, &p.pace, p.backwards)
-		if yaw, wanted := route.FinalYaw(); wanted && (p.along.stage == turning || robot.Slides(model)) {
-			p.spot.Face(yaw, start)
-		} else if robot.Slides(model) {
-			p.spot.Face(start.Yaw, start)
-		}
-		return &p.spot
+	if p.stage != driving {
+		return p.endTask(c, route)
 	}
 
 	// A little of what lies behind is kept, for a robot that its localiser has put back.
 	const behind = 0.1 // m
-	from, off := p.merge(route)
+	from, off := p.merge(c, route)
 	if !off {
 		from = -behind
 	}
-	spacing, reach := p.spacing(), p.reach()
+	spacing, reach := c.lane.spacing(), c.Reach()
 	var stops bool
-	p.line, stops = route.Ahead(p.line[:0], from, reach, spacing)
-	if p.way.Clear(); off {
-		p.setOut(geom.Flat(p.line[0]))
-		stops = p.way.Reach(p.line[0], spacing, reach) && stops
+	p.points, stops = route.Ahead(p.points[:0], from, reach, spacing)
+	if c.lane.way.Clear(); off {
+		c.lane.beginTowards(geom.Flat(p.points[0]))
+		stops = c.lane.way.Reach(p.points[0], spacing, reach) && stops
 	}
-	for _, point := range p.line {
-		if p.way.Length() > reach+behind+spacing || !p.way.Add(point) {
+	for _, point := range p.points {
+		if c.lane.way.Length() > reach+behind+spacing || !c.lane.way.Add(point) {
 			stops = false
 			break
 		}
 	}
 	end := math.Inf(1)
 	if stops {
-		end = p.way.Length()
+		end = c.lane.way.Length()
 	}
-	p.way.Finish(p.facing())
-	progress := p.way.Locate(p.here())
-	return p.alongWay(func(seconds float64) (arc, speed float64) {
+	c.lane.way.Finish(c.lane.facing())
+	progress := c.lane.way.Locate(c.Robot.Point())
+	return c.lane.task(func(seconds float64) (arc, speed float64) {
 		if !route.Timed() || off {
 			return end, 0
 		}
-		due, speed := p.due(tick, route, seconds)
+		due, speed := scheduled(c, route, seconds)
 		if progress+due >= end {
 			return end, 0
 		}
 		return progress + max(0, due), speed
-	}, stops, p.backwards)
+	}, stops, c.lane.backwards)
+}
+
+// endTask brings the robot to the path's end and its final heading.
+func (p *pathFollower) endTask(c *context, route *path.Path) mpc.Task {
+	if p.stage == stranded {
+		return c.lane.hold(c.Robot.Point())
+	}
+	near, slides := c.settings.Tolerance/2, robot.Slides(c.Limits.Model)
+	if p.stage == turning {
+		near = math.Inf(1)
+	}
+	direction, _ := geom.Flat(route.End()).Sub(c.Robot.Position).Split()
+	c.lane.shift(direction)
+	task := c.lane.pursue(c.lane.motion.Stand(route.End()), near)
+	if yaw, wanted := route.FinalYaw(); wanted && (p.stage == turning || slides) {
+		task.Face(yaw, &c.Robot)
+	} else if slides {
+		task.Face(c.Robot.Yaw, &c.Robot)
+	}
+	return task
 }
 
 // finish moves on through the last stages, and ends the path once the robot is there.
-func (p *Pilot) finish(tick *Tick, route *path.Path, result *Result) {
+// It reports whether a car has come to rest beside the end.
+func (p *pathFollower) finish(c *context, route *path.Path, command robot.Twist) (isStranded bool) {
 	// A final heading is met within this angle and turn rate.
 	const aligned, still = 0.03, 0.1
 	left, final := route.LegLeft()
-	tolerance, start := p.settings.Tolerance, &p.problem.Start
-	if !final || left > 2*tolerance || route.Early(tick.Now.Add(timing.Seconds(p.settings.Lead))) {
-		if p.along.stage == stranded {
-			p.along.stage = driving
+	tolerance, start := c.settings.Tolerance, &c.Robot
+	if !final || left > 2*tolerance || route.Early(c.Now.Add(timing.Seconds(c.settings.Lead))) {
+		if p.stage == stranded {
+			p.stage = driving
 		}
-		return
+		return false
 	}
-	miss, velocity := geom.Apart(route.End(), p.here()), p.velocity()
+	miss, velocity := geom.Apart(route.End(), c.Robot.Point()), c.Robot.FloorVelocity()
 	speed := math.Hypot(velocity.Norm(), start.Lagged[robot.Up])
-	coasting := p.problem.Responses.Linear.Lag + p.command.Twist.Speed()/p.problem.Limits.Acceleration
+	coasting := c.Robot.Responses.Linear.Lag + command.Speed()/c.task.Limits.Acceleration
 	rested := geom.Apart(route.End(), start.Position.Along(velocity, coasting).At(start.Height))
 	// It settles anywhere within the tolerance, but not before it has tried for better.
-	tried := rested <= tolerance/3 || left <= tolerance/4 || speed <= tolerance/10 && p.command.Twist.Speed() <= tolerance/5
+	tried := rested <= tolerance/3 || left <= tolerance/4 || speed <= tolerance/10 && command.Speed() <= tolerance/5
 	yaw, wanted := route.FinalYaw()
-	switch car := p.limits.Model.TurnRadius() > 0; {
+	switch car := c.Limits.Model.TurnRadius() > 0; {
 	case car && miss <= tolerance && speed <= tolerance/settling && tried:
 		route.Arrive()
 	case car && miss <= path.Near && left <= tolerance/2 && speed <= tolerance/settling && miss > tolerance:
-		p.along.stage, result.Blockage = stranded, "the path's end is beside the car"
+		p.stage = stranded
+		return true
 	case car:
-		p.along.stage = driving
-	case miss > tolerance && p.along.stage == turning:
-		p.along.stage = homing
-	case miss > tolerance || rested > tolerance || speed > tolerance/settling || !tried && p.along.stage == driving:
+		p.stage = driving
+	case miss > tolerance && p.stage == turning:
+		p.stage = homing
+	case miss > tolerance || rested > tolerance || speed > tolerance/settling || !tried && p.stage == driving:
 	case !wanted || math.Abs(geom.Wrap(yaw-start.Yaw)) < aligned && math.Abs(start.Lagged[robot.Turn]) < still:
 		route.Arrive()
 	default:
-		p.along.stage = turning
+		p.stage = turning
 	}
+	return false
 }

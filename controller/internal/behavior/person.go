@@ -7,6 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
 // This file says how much room the followed person gets.
@@ -16,54 +17,51 @@ const (
 	personRadius, usualRadius = 0.2, 0.25
 	// The plan and the check keep this much more than touching, in metres.
 	planSkin, checkSkin = 0.01, 0.035
-	// noticing is how many seconds a stop takes to show in the samples.
-	noticing = 0.105
+	// detectionDelay is how many seconds a stop takes to show in the samples.
+	detectionDelay = 0.105
 	// Of braking beyond sureBraking, in m/s², the gap counts on half, as wheels may skid. The rest is a reserve.
 	sureBraking = 1.5
 	// behindThem is the cosine of the angle within which the robot is straight behind the person.
 	behindThem = 0.8
 )
 
-// nominal is the distance that the robot is meant to keep from the target on the floor.
-// It is 0 for one that is to go to the target or hover over it.
-func (s *Settings) nominal() float64 { return max(s.Standoff, geom.Flat(s.Offset).Norm()) }
-
-// mindPerson works out the room to stop in, and tells plan and check of the person.
-func (p *Pilot) mindPerson(tick *Tick, c *chase) {
-	s, start, limits, response := &p.settings, &p.problem.Start, &p.problem.Limits, &p.problem.Responses.Linear
-	toward, _ := geom.Flat(c.person.Position).Sub(start.Position).Split()
-	reach := s.Footprint.Reach(toward.Unturn(geom.Heading(start.Yaw)))
-	if s.Footprint.Outer == 0 {
+// setSafeDistance works out the distance to stop in, and enters the person as an obstacle.
+func (f *targetFollower) setSafeDistance(c *context, t *pursuit) {
+	s, start, limits, response := &c.settings, &c.Robot, &c.task.Limits, &c.Robot.Responses.Linear
+	toward, _ := geom.Flat(t.person.Position).Sub(start.Position).Split()
+	reach := c.Footprint.Reach(toward.Unturn(geom.Heading(start.Yaw)))
+	if c.Footprint.Outer == 0 {
 		reach = usualRadius
 	}
-	// Who asks for little more distance than that is following something smaller than a person.
+	// A standoff this short means the target is smaller than a person, so shrink its radius.
 	const closest = 0.8
-	contact := min(reach+personRadius, closest*s.nominal())
+	contact := min(reach+personRadius, closest*s.Distance())
 
-	// A tick of the usual period is part of the noticing. A limit on jerk delays the braking.
+	// A tick of the usual period is part of the detectionDelay. A limit on jerk delays the braking.
 	const usualPeriod = 0.02 // s
-	late := max(0, tick.Period-usualPeriod) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk))
-	c.room = mpc.SafeDistance{
-		Contact: contact + planSkin, Reaction: c.WorstAge + noticing + late + response.DeadTime + response.Lag,
+	late := max(0, c.Period-usualPeriod) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk))
+	t.safeDistance = mpc.SafeDistance{
+		Contact: contact + planSkin, Reaction: t.WorstAge + detectionDelay + late + response.DeadTime + response.Lag,
 		Braking: min(limits.Acceleration, (limits.Acceleration+sureBraking)/2), TargetBraking: s.TargetBraking,
 	}
-	seen, velocity := geom.Flat(r3.Sub(c.Position, c.BrakingShortfall.Position)), geom.Flat(r3.Sub(c.Velocity, c.BrakingShortfall.Velocity))
-	unseen := c.Age + p.ahead
-	p.senses.around.HasPerson, p.senses.around.Person = true, mpc.Person{
-		Position: seen.Along(velocity, unseen), Velocity: velocity, Contact: contact + checkSkin, Caution: p.caution(tick, c),
-		Braking: s.TargetBraking, Unseen: unseen, Avoided: c.standoff == 0 || s.Offset != r3.Vec{},
+	seen, velocity := geom.Flat(r3.Sub(t.Position, t.BrakingShortfall.Position)), geom.Flat(r3.Sub(t.Velocity, t.BrakingShortfall.Velocity))
+	unseen := t.Age + c.Robot.Latency
+	c.HasPerson, c.Person = true, world.Person{
+		Position: seen.Along(velocity, unseen), Velocity: velocity, Contact: contact + checkSkin, Caution: f.caution(c, t),
+		Braking: s.TargetBraking, Unseen: unseen,
 	}
-	if c.Hidden {
+	c.task.AvoidPerson = t.standoff == 0 || s.Offset != r3.Vec{}
+	if t.Coasting {
 		// It goes on to look round the corner, but no nearer than is safe if they stand there.
 		const berth = 0.15 // m
-		c.goal, c.standoff, c.room.Reaction = c.person, min(s.nominal(), contact+berth), noticing
+		t.goal, t.standoff, t.safeDistance.Reaction = t.person, min(s.Distance(), contact+berth), detectionDelay
 	}
 }
 
 // caution returns the margin to add while the person seems to be stopping, which makes the
 // robot brake before it is sure. That costs false alarms, so it is only as much as the
 // noise hides a stop, and only as far as the standoff is no margin already.
-func (p *Pilot) caution(tick *Tick, c *chase) float64 {
+func (f *targetFollower) caution(c *context, t *pursuit) float64 {
 	const (
 		// Each metre of noise hides this many seconds of walking, up to that noise.
 		hiding, noisiest = 6, 0.07
@@ -72,17 +70,16 @@ func (p *Pilot) caution(tick *Tick, c *chase) float64 {
 		// The speed is that of the last second or so, which braking does not at once take back.
 		memory = 1
 	)
-	b := &p.behind
-	b.speed += (p.command.Twist.Speed() - b.speed) * min(1, tick.Elapsed/memory)
-	needed := geom.Ramp(p.gap(c, b.speed)+spread*c.Noise-p.settings.nominal(), from, to)
-	return c.StopAlarm * needed * hiding * min(c.Noise, noisiest) * b.speed
+	f.speed += (c.Robot.Command.Twist.Speed() - f.speed) * min(1, c.Elapsed/memory)
+	needed := geom.Ramp(t.safeGap(f.speed)+spread*t.Noise-c.settings.Distance(), from, to)
+	return t.StopAlarm * needed * hiding * min(t.Noise, noisiest) * f.speed
 }
 
-// gap returns the distance to keep from something that moves at that speed.
-func (p *Pilot) gap(c *chase, speed float64) float64 {
-	if p.settings.TargetBraking == 0 {
+// safeGap returns the distance to keep from something that moves at that speed.
+func (t *pursuit) safeGap(speed float64) float64 {
+	if t.safeDistance.TargetBraking == 0 {
 		return 0
 	}
-	room, _ := c.room.At(speed, speed)
+	room, _ := t.safeDistance.At(speed, speed)
 	return room
 }

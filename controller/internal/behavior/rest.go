@@ -44,27 +44,27 @@ func (r *rest) update(plan *mpc.Trajectory, tolerance float64) bool {
 type stall struct {
 	since   geom.Pose
 	seconds float64
-	// vetoed is for how many of them the check has held it, and backing for how many more it makes room.
+	// vetoed is for how many of them the guard has held it, and backing for how many more it makes room.
 	vetoed, backing float64
 }
 
-func (s *stall) update(tick *Tick, pose geom.Pose, vetoed, hindered bool) {
+func (s *stall) update(elapsed float64, pose geom.Pose, vetoed, hindered bool) {
 	// Less than this is no progress, in metres and radians.
 	const way, turn = 0.05, 0.3
-	if s.seconds += tick.Elapsed; !hindered || pose.Position.Distance(s.since.Position) > way || math.Abs(geom.Wrap(pose.Yaw-s.since.Yaw)) > turn {
+	if s.seconds += elapsed; !hindered || pose.Position.Distance(s.since.Position) > way || math.Abs(geom.Wrap(pose.Yaw-s.since.Yaw)) > turn {
 		*s = stall{since: pose, backing: s.backing}
 	}
 	// After being held for a moment it makes room for a while, in seconds.
 	const moment, while = 0.4, 1.2
-	if s.backing = max(0, s.backing-tick.Elapsed); vetoed {
-		s.vetoed += tick.Elapsed
+	if s.backing = max(0, s.backing-elapsed); vetoed {
+		s.vetoed += elapsed
 	}
 	if s.vetoed > moment {
 		s.vetoed, s.backing = 0, while
 	}
 }
 
-// cornered reports whether the plan wants what the check will not allow, so that the
+// cornered reports whether the plan wants what the guard will not allow, so that the
 // robot should first get some room.
 func (s *stall) cornered() bool {
 	return s.backing > 0

@@ -7,130 +7,103 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/detour"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
-// behind is what the pilot remembers of a target.
-type behind struct {
-	trail target.Trail
-	jumps int
+// targetFollower follows a target: at the standoff if there is one, and else at a point.
+type targetFollower struct {
+	follow    follow
+	formation formation
 	// speed is the robot's, smoothed.
 	speed float64
-	// yaw stands in for the target's heading until it has shown one.
-	yaw     float64
-	guessed bool
 }
 
-// TargetState is a target as one tick sees it.
-type TargetState struct {
-	target.Forecast
-	// Hidden says that samples have paused.
-	Hidden bool
-	// Optimum is where to be, if a tether has a say in that.
-	Optimum actuation.Point
-}
-
-// chase is the tick's view of a target.
-type chase struct {
-	*TargetState
+// pursuit is the target as one tick's behaviour sees it.
+type pursuit struct {
+	*world.Target
 	// person is the target at the plan's start, and goal the same with the offset.
 	person, goal actuation.Point
 	standoff     float64
-	room         mpc.SafeDistance
-	// tolerance is how far from where it belongs the robot may rest.
+	safeDistance mpc.SafeDistance
+	// tolerance is how far from where it belongs the robot may rest, in metres.
 	tolerance float64
 }
 
-// FollowTarget drives after a target.
-func (p *Pilot) FollowTarget(tick *Tick, seen *TargetState) Result {
-	p.predict(tick)
-	c := p.sight(tick, seen)
-	var task mpc.Task
-	var advice obstacles.Advice
-	var short float64
-	if c.standoff > 0 {
-		task, short = p.standoffTask(tick, &c, &advice)
+func (f *targetFollower) plan(c *context) {
+	t := f.locate(c)
+	var result detour.Result
+	var behind float64
+	if t.standoff > 0 {
+		c.task.Task, behind = f.follow.task(c, &t, &result)
 	} else {
-		task, short = p.spotTask(tick, &c, &advice)
+		c.task.Task, behind = f.formation.task(c, &t, &result)
 	}
-	if advice.Blockage != "" {
-		c.tolerance = max(c.tolerance, waitingRoom)
+	if result.Blockage != "" {
+		t.tolerance = max(t.tolerance, waitingTolerance)
 	}
-	result := p.drive(tick, task, c.tolerance)
-	away, _ := p.problem.Start.Position.Sub(geom.Flat(c.goal.Position)).Split()
-	result.Goal = r3.Add(c.goal.Position, away.Scale(c.standoff).At(0))
-	result.Blockage = p.blockage(&advice, short > c.tolerance+path.Near)
-	return result
+	away, _ := c.Robot.Position.Sub(geom.Flat(t.goal.Position)).Split()
+	c.task.Goal = r3.Add(t.goal.Position, away.Scale(t.standoff).At(0))
+	c.task.tolerance, c.task.short, c.task.blockage = t.tolerance, behind > t.tolerance+path.Near, result.Blockage
 }
 
-// sight works out where the target and the goal are.
-func (p *Pilot) sight(tick *Tick, q *TargetState) chase {
-	// A robot rests within path.tolerance, so many times the noise, and this share of its distance.
+// locate works out where the target and the goal are.
+func (f *targetFollower) locate(c *context) pursuit {
+	// A robot rests within path.tolerance, plus so many times the noise, plus this share of its distance.
 	const noises, share = 2.5, 0.05
-	s := &p.settings
-	c := chase{TargetState: q, standoff: s.Standoff, tolerance: s.Tolerance + noises*q.Noise + share*s.nominal()}
+	s := &c.settings
+	t := pursuit{Target: &c.Target, standoff: s.Standoff, tolerance: s.Tolerance + noises*c.Target.Noise + share*s.Distance()}
 	switch {
-	case q.Hidden:
-		q.Freeze(q.Position)
-	case q.Stationary && (p.rest.resting || !p.rest.begun):
-		q.Freeze(q.Mean)
+	case t.Coasting:
+		t.Freeze(t.Position)
+	case t.Stationary && (c.rest.resting || !c.rest.begun):
+		t.Freeze(t.Mean)
 	}
-	c.person = q.Ahead(p.ahead)
-	c.goal = c.person
-	c.goal.Position = r3.Add(r3.Add(c.goal.Position, p.offset(&c)), r3.Scale(s.Lead, c.goal.Velocity))
+	t.person = t.Ahead(c.Robot.Latency)
+	t.goal = t.person
+	t.goal.Position = r3.Add(r3.Add(t.goal.Position, f.formation.offset(c, &t)), r3.Scale(s.Lead, t.goal.Velocity))
 	if s.Tether != nil {
-		c.goal, c.standoff = q.Optimum, 0
-		p.tether.Set(s.Tether, geom.Flat(q.Optimum.Position), true)
-		p.problem.Tether = &p.tether
+		t.goal, t.standoff = t.Optimum, 0
+		c.tether.Set(s.Tether, geom.Flat(t.Optimum.Position), true)
+		c.task.Tether = &c.tether
 	}
-	if s.nominal() > 0 {
-		p.mindPerson(tick, &c)
+	if s.Distance() > 0 {
+		f.setSafeDistance(c, &t)
 	}
-	return c
+	return t
 }
 
-// foresee fills in the goal's track, which is the target's unless a tether bends it.
-func (p *Pilot) foresee(c *chase) {
+// predict returns the goal's motion, which is the target's unless a tether bends it.
+func (t *pursuit) predict(c *context) *mpc.Motion {
 	for k, seconds := range mpc.Times {
-		moved := actuation.Point{Position: r3.Scale(seconds, c.goal.Velocity), Velocity: c.goal.Velocity}
-		if c.goal.Velocity == c.person.Velocity && k > 0 {
-			moved = c.Ahead(p.ahead + seconds)
-			moved.Position = r3.Sub(moved.Position, c.person.Position)
+		moved := actuation.Point{Position: r3.Scale(seconds, t.goal.Velocity), Velocity: t.goal.Velocity}
+		if t.goal.Velocity == t.person.Velocity && k > 0 {
+			moved = t.Ahead(c.Robot.Latency + seconds)
+			moved.Position = r3.Sub(moved.Position, t.person.Position)
 		}
-		p.track[k] = actuation.Point{Position: r3.Add(c.goal.Position, moved.Position), Velocity: moved.Velocity}
+		c.lane.motion[k] = actuation.Point{Position: r3.Add(t.goal.Position, moved.Position), Velocity: moved.Velocity}
 	}
+	return &c.lane.motion
 }
 
-// adviseOnward asks about a way whose end is only foreseen. That there is no way there is
-// not heeded before the robot has fallen behind, as the target may well turn in time. A car cannot wait so long.
-func (p *Pilot) adviseOnward(tick *Tick, slack, behind float64) obstacles.Advice {
-	advice := p.advise(tick, slack)
-	if halts(&advice) && behind < path.Near && p.limits.Model.TurnRadius() == 0 && p.settings.Zones.Distance(p.here()) >= 0 {
-		p.detouring = false
-		return obstacles.Advice{}
+// detourTask drives a detour, up to that far behind the goal.
+func (t *pursuit) detourTask(c *context, result *detour.Result, gap float64) mpc.Task {
+	end, speed := c.lane.layDetour(result, c.router.line, t.goal.Position.Z), 0.0
+	if c.task.AvoidPerson = true; !halts(result) {
+		end, speed = max(0, end-gap), geom.Flat(t.goal.Velocity).Norm()
 	}
-	return advice
-}
-
-// detourTarget drives a detour, up to that far behind the goal.
-func (p *Pilot) detourTarget(c *chase, advice *obstacles.Advice, gap float64) mpc.Task {
-	end, speed := p.layDetour(advice, c.goal.Position.Z), 0.0
-	if p.senses.around.Person.Avoided = true; !halts(advice) {
-		end, speed = max(0, end-gap), geom.Flat(c.goal.Velocity).Norm()
-	}
-	return p.alongWay(func(seconds float64) (float64, float64) { return end + speed*seconds, speed }, false, p.backwards || advice.Backward)
+	return c.lane.task(func(seconds float64) (float64, float64) { return end + speed*seconds, speed }, false, c.lane.backwards || result.Backward)
 }
 
 // turnRound brings a car round to a goal that it cannot steer for.
-func (p *Pilot) turnRound(c *chase, gap float64) mpc.Task {
-	p.setOut(geom.Flat(c.goal.Position))
+func (t *pursuit) turnRound(c *context, gap float64) mpc.Task {
+	c.lane.beginTowards(geom.Flat(t.goal.Position))
 	end := math.Inf(1)
-	if p.way.Reach(c.goal.Position, p.spacing(), p.reach()) {
-		end = p.way.Length() - gap
+	if c.lane.way.Reach(t.goal.Position, c.lane.spacing(), c.Reach()) {
+		end = c.lane.way.Length() - gap
 	}
-	p.senses.around.Person.Avoided = true
-	return p.alongWay(func(float64) (float64, float64) { return end, 0 }, false, p.backwards)
+	c.task.AvoidPerson = true
+	return c.lane.task(func(float64) (float64, float64) { return end, 0 }, false, c.lane.backwards)
 }

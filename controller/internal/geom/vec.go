@@ -96,6 +96,16 @@ type Pose struct {
 	Yaw      float64
 }
 
+// Disc is something round that may move.
+type Disc struct {
+	Center, Velocity Vec
+	Radius           float64
+}
+
+// Swept returns a point's offset from the robot when the two are nearest, during a step of
+// the robot's that ends at the given offset.
+func Swept(offset, step Vec) Vec { return offset.Along(step, offset.Foot(Vec{}, step.Scale(-1))) }
+
 // Wrap brings an angle into [−π, π].
 func Wrap(angle float64) float64 { return angle - 2*math.Pi*math.Round(angle/(2*math.Pi)) }
 

@@ -9,10 +9,7 @@ import (
 )
 
 // Disc is something round that may move.
-type Disc struct {
-	Center, Velocity geom.Vec
-	Radius           float64
-}
+type Disc = geom.Disc
 
 // Beam is free up to End, where it met something if Hit is set.
 type Beam struct {
@@ -147,7 +144,7 @@ func (m *Map) Movers(dst []Disc, now timing.Time) []Disc {
 	for i := range m.tracker.tracks {
 		if t := &m.tracker.tracks[i]; t.confirmed {
 			ahead := geom.Clamp(now.Sub(t.time).Seconds(), longestCoast)
-			dst = append(dst, Disc{t.center.Along(t.velocity, ahead), t.velocity, t.radius()})
+			dst = append(dst, Disc{Center: t.center.Along(t.velocity, ahead), Velocity: t.velocity, Radius: t.radius()})
 		}
 	}
 	return dst

@@ -192,7 +192,7 @@ func TestFollowedLegsAreLeftOutAndTheJambIsNot(t *testing.T) {
 	w, jambs := watch(cheapLaser()), doorway(4, 0, 0.8)
 	w.look(jambs.with(legs(xy(1, 0.2), xy(1, 0), 2.1)...), pose(0, 0, 0), 20) // before anyone is followed
 	for x := 1.0; x < 6; x += 0.1 {
-		w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{xy(x-0.05, 0.2), xy(1, 0), 0.44}, true }
+		w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{Center: xy(x-0.05, 0.2), Velocity: xy(1, 0), Radius: 0.44}, true }
 		w.look(jambs.with(legs(xy(x, 0.2), xy(1, 0), w.now)...), pose(x-1, 0, 0), 1)
 		for _, p := range w.Around(nil, xy(x, 0), 3) {
 			if jambs.gap(circle(0), geom.Pose{Position: p}) > 0.05 {

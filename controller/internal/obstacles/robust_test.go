@@ -66,7 +66,7 @@ func TestWildInput(t *testing.T) {
 			}
 			s := cheapLaser().sweep(walls(polyline{vec(), vec(), vec()}), q.Robot, 0)
 			s.Beams = append(s.Beams[:rapid.IntRange(0, 360).Draw(t, "beams")], Beam{vec(), true}, Beam{s.Origin, true})
-			s.Footprint, s.Height, s.Followed, s.HasFollowed = footprint, number(), Disc{vec(), vec(), number()}, number() > 0
+			s.Footprint, s.Height, s.Followed, s.HasFollowed = footprint, number(), Disc{Center: vec(), Velocity: vec(), Radius: number()}, number() > 0
 			q.Now = q.Now.Add(timing.Seconds(number()))
 			for i := range 30 {
 				if q.Now = q.Now.Add(20 * time.Millisecond); i%5 == 0 {

@@ -220,7 +220,7 @@ func TestDrumIsBelievedInBehindTheLaser(t *testing.T) {
 
 func TestBystanderWhoBrushesPastTheFollowedIsTracked(t *testing.T) {
 	w, person, other := watch(cheapLaser()), mover{Center: xy(1, 0), Velocity: xy(1.2, 0)}, mover{Center: xy(6, 0.5), Velocity: xy(-1.2, 0)}
-	w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{person.at(w.now), person.Velocity, 0.47}, true }
+	w.adjust = func(s *Sweep) { s.Followed, s.HasFollowed = Disc{Center: person.at(w.now), Velocity: person.Velocity, Radius: 0.47}, true }
 	for w.now < 3 {
 		now := w.now + w.period
 		w.look(world{}.with(person.discs(now)...).with(other.discs(now)...), pose(1.2*now, 0, 0), 1)

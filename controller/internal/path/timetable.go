@@ -4,11 +4,14 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"time"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
+
+// otherClock is the difference beyond which a schedule is not on our clock at all.
+const otherClock = time.Hour
 
 // timetable says how far along a route to be, and when.
 type timetable struct {
@@ -34,7 +37,7 @@ func newTimetable(path []Point, distances []float64, received timing.Time) *time
 	for i, point := range path {
 		t.seconds[i] = point.Stamp.Sub(first).Seconds()
 	}
-	t.floating = first == 0 || last <= received || received.Sub(first).Abs() > target.OtherClock
+	t.floating = first == 0 || last <= received || received.Sub(first).Abs() > otherClock
 	return t
 }
 

@@ -41,6 +41,9 @@ func (t Twist) Along(other Twist, s float64) Twist {
 	return t
 }
 
+// Usable reports whether it is finite and of a size that can be computed with.
+func (t Twist) Usable() bool { return geom.Usable(t.Linear()) && geom.UsableNumber(t[Turn]) }
+
 // Halfway returns the mean of t and other.
 func (t Twist) Halfway(other Twist) Twist { return t.Along(other.Along(t, -1), 0.5) }
 

@@ -65,10 +65,10 @@ func BenchmarkPlanAgainstGonum(b *testing.B) {
 			}
 			misses = append(misses, floats.Distance(rivals[0].x, p.tracker.X(), math.Inf(1)))
 
-			last := s.Start.Command
-			s.Start.Command = s.Limits.Next(last, p.Plan().Next(dt), dt)
-			s.Start.Jerk = robot.Twist{}.Along(s.Start.Command.Rate.Along(last.Rate, -1), 1/dt)
-			s.Start.Advance(&s.Responses, s.Start.Command.Twist, dt)
+			last := s.Robot.Command
+			s.Robot.Command = s.Problem.Limits.Next(last, p.Plan().Next(dt), dt)
+			s.Robot.Jerk = robot.Twist{}.Along(s.Robot.Command.Rate.Along(last.Rate, -1), 1/dt)
+			s.Robot.Advance(&s.Robot.Responses, s.Robot.Command.Twist, dt)
 		}
 	}
 	median := func(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }

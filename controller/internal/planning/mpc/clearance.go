@@ -2,7 +2,7 @@ package mpc
 
 import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
 // A barrier charges what a gap lacks of its margin, in metres.
@@ -11,29 +11,8 @@ type barrier struct {
 	margin float64
 }
 
-var (
-	// What stands is a nuisance within the first, and a danger within the second. A robot is
-	// willing to take any gap that the navigator finds.
-	roomy, tight = barrier{penalty{60, 0}, 0.18}, barrier{penalty{10000, 0.1}, 0.05}
-	// What moves gets a wide, soft berth that grows with its speed, as it may turn, and a firm one.
-	moverWide, moverNear = barrier{penalty{17, 0}, 0.55}, barrier{penalty{700, 0.2}, 0.35}
-	looming              = barrier{penalty{300, 0}, 0.3}
-	berth                = barrier{penalty{2000, 0.2}, 0.25}
-	zoneEdge             = penalty{2000, 0.2}
-	haste                = penalty{1000, 0.2}
-)
-
-const (
-	// Wheels skid and models err in proportion to the speed, so the robot keeps this many
-	// seconds of its speed from what stands.
-	hasteTime = 0.15
-	// A mover's berth grows by this many seconds of its speed, and this share of how far it has been foreseen to go.
-	moverTime, moverDoubt = 0.45, 0.2
-	// loomingTime is how many seconds beyond the plan a mover is still looked out for.
-	loomingTime = 2
-	// lookOut is how far beyond its margin something is still heeded, in metres, as the plan may move that way.
-	lookOut = 0.2
-)
+// lookOut is how far beyond its margin something is still heeded, in metres, as the plan may move that way.
+const lookOut = 0.2
 
 // A contact is something near one knot.
 type contact struct {
@@ -58,35 +37,37 @@ const (
 
 // Clearance is the critic that keeps the robot away from its surroundings.
 type Clearance struct {
-	around    *Surroundings
+	problem   *Problem
+	world     *world.Snapshot
 	footprint geom.Footprint
-	tight     barrier
+	hard      barrier
 	contacts  [Knots + 1][]contact
 	store     [Knots + 1][20]contact
 	// constrained says that something is within its margin of the anchoring trajectory.
 	constrained bool
+	points      []geom.Vec
 }
 
 // Anchor implements Critic.
 func (c *Clearance) Anchor(t *Trajectory) {
-	if c.constrained, c.footprint, c.tight = false, *c.around.Footprint, tight; c.around.Cornered {
-		c.tight.margin = roomy.margin
+	if c.constrained, c.footprint, c.hard = false, *c.world.Footprint, staticHard; c.problem.Cornered {
+		c.hard.margin = staticSoft.margin
 	}
 	// It keeps a berth from the person, but does not flee to gain one.
-	p := &c.around.Person
-	kept := min(berth.margin, p.Position.Distance(t[0].Position)-p.Contact)
+	p := &c.world.Person
+	kept := min(personBarrier.margin, p.Position.Distance(t[0].Position)-p.Contact)
 	for k := 1; k <= Knots; k++ {
 		c.contacts[k] = c.store[k][:0]
-		if c.around.Map != nil {
+		if c.world.Grid != nil {
 			c.anchorPoints(k, &t[k])
 		}
 		c.anchorZones(k, &t[k])
-		if c.around.HasPerson && p.Avoided {
+		if c.world.HasPerson && c.problem.AvoidPerson {
 			offset := passing(t, k, p.Position, p.Velocity)
 			c.keep(k, contact{kind: person, point: t[k].Position.Add(offset), velocity: p.Velocity, radius: p.Contact, margin: kept}, offset.Norm()-p.Contact)
 		}
-		for i := range c.around.Movers {
-			c.anchorMover(t, k, &c.around.Movers[i])
+		for i := range c.world.Movers {
+			c.anchorMover(t, k, &c.world.Movers[i])
 		}
 	}
 }
@@ -113,12 +94,13 @@ func (c *Clearance) keep(k int, near contact, gap float64) {
 
 // anchorPoints keeps the nearest standing point in each quadrant.
 func (c *Clearance) anchorPoints(k int, knot *Knot) {
-	margin := max(roomy.margin, tight.margin+hasteTime*knot.Command.Twist.Speed())
+	margin := max(staticSoft.margin, staticHard.margin+skidTime*knot.Command.Twist.Speed())
 	reach, facing := c.footprint.Outer+margin+lookOut, geom.Heading(knot.Yaw)
 	var nearest [4]geom.Vec
 	gaps := [4]float64{reach, reach, reach, reach}
-	for _, point := range c.around.near(knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2) {
-		offset := swept(point.Sub(knot.Position), knot.Step)
+	c.points = c.world.Grid.Around(c.points[:0], knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2)
+	for _, point := range c.points {
+		offset := geom.Swept(point.Sub(knot.Position), knot.Step)
 		local, quadrant := offset.Unturn(facing), 0
 		if local.X < 0 {
 			quadrant++
@@ -140,12 +122,12 @@ func (c *Clearance) anchorPoints(k int, knot *Knot) {
 
 // passing returns the offset at which something that moves is nearest on the way to knot k.
 func passing(t *Trajectory, k int, position, velocity geom.Vec) geom.Vec {
-	return swept(position.Along(velocity, Times[k]).Sub(t[k].Position), t[k].Step.Along(velocity, -span(k)))
+	return geom.Swept(position.Along(velocity, Times[k]).Sub(t[k].Position), t[k].Step.Along(velocity, -span(k)))
 }
 
-func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
+func (c *Clearance) anchorMover(t *Trajectory, k int, m *geom.Disc) {
 	at, offset := t[k].Position, passing(t, k, m.Center, m.Velocity)
-	margin := moverWide.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
+	margin := dynamicSoft.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
 	c.keep(k, contact{kind: dynamic, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	if k < Knots {
 		return
@@ -153,14 +135,15 @@ func (c *Clearance) anchorMover(t *Trajectory, k int, m *obstacles.Disc) {
 	// Where will it pass if both go on? Else a plan could put a meeting off until just
 	// after its end, by slowing down in the way.
 	now := m.Center.Along(m.Velocity, Times[k]).Sub(at)
-	if offset = swept(now, m.Velocity.Along(t[k].Step, -1/span(k)).Scale(loomingTime)); offset != now {
-		c.keep(k, contact{kind: oncoming, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: looming.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
+	if offset = geom.Swept(now, m.Velocity.Along(t[k].Step, -1/span(k)).Scale(oncomingTime)); offset != now {
+		c.keep(k, contact{kind: oncoming, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: oncomingBarrier.margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	}
 }
 
 // evades reports whether a trajectory touches no mover.
 func (c *Clearance) evades(t *Trajectory) bool {
-	for _, m := range c.around.Movers {
+	const moverSkin = 0.05 // m
+	for _, m := range c.world.Movers {
 		for k := 1; k <= Knots; k++ {
 			if passing(t, k, m.Center, m.Velocity).Norm() < m.Radius+c.footprint.Inner+moverSkin {
 				return false
@@ -172,7 +155,7 @@ func (c *Clearance) evades(t *Trajectory) bool {
 
 // anchorZones keeps the edges of the zones nearby, as straight lines.
 func (c *Clearance) anchorZones(k int, knot *Knot) {
-	zones := &c.around.Zones
+	zones := &c.world.Zones
 	for _, circle := range zones.KeepOuts {
 		center := geom.Flat(circle.Center)
 		normal, distance := knot.Position.Sub(center).Split()
@@ -198,21 +181,21 @@ func (c *Clearance) Judge(s *Stage) {
 			s.chargeWithin(zoneEdge, -offset.Dot(near.normal), near.margin, slope{position: near.normal})
 		case person:
 			towards, apart := offset.Split()
-			s.chargeWithin(berth.penalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
+			s.chargeWithin(personBarrier.penalty, apart-near.radius, near.margin, slope{position: towards.Scale(-1)})
 		case oncoming:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(looming.penalty, gap-near.radius, near.margin, by)
+			s.chargeWithin(oncomingBarrier.penalty, gap-near.radius, near.margin, by)
 		case dynamic:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(moverWide.penalty, gap-near.radius, near.margin, by)
-			s.chargeWithin(moverNear.penalty, gap-near.radius, moverNear.margin, by)
+			s.chargeWithin(dynamicSoft.penalty, gap-near.radius, near.margin, by)
+			s.chargeWithin(dynamicHard.penalty, gap-near.radius, dynamicHard.margin, by)
 		case static:
 			gap, by := c.gap(offset, facing)
-			s.chargeWithin(roomy.penalty, gap, roomy.margin, by)
-			s.chargeWithin(c.tight.penalty, gap, c.tight.margin, by)
+			s.chargeWithin(staticSoft.penalty, gap, staticSoft.margin, by)
+			s.chargeWithin(c.hard.penalty, gap, c.hard.margin, by)
 			course, speed := s.Command.Twist.Level().Split()
-			by.speed = -hasteTime * course.X
-			s.chargeWithin(haste, gap, hasteTime*speed, by)
+			by.speed = -skidTime * course.X
+			s.chargeWithin(staticAtSpeed, gap, skidTime*speed, by)
 		}
 	}
 }

@@ -12,13 +12,12 @@ const mostUnknowns = Knots * robot.MostAxes
 // what the tracker predicts from.
 type Cost struct {
 	dynamics
-	time      float64
-	start     Start
-	responses robot.Responses
-	limits    robot.Limits
-	effort    Effort
-	critics   []Critic
-	taskPull  float64
+	time     float64
+	start    robot.Estimate
+	limits   robot.Limits
+	effort   effort
+	critics  []Critic
+	taskPull float64
 
 	trajectory Trajectory
 	stage      Stage
@@ -45,7 +44,7 @@ func (c *Cost) Add(dst *objective.Evaluation, x []float64, t float64) {
 }
 
 func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
-	start, n := c.start.after(&c.responses, shift), len(x)
+	start, n := c.start.After(shift), len(x)
 	c.rollOut(&c.trajectory, &start, x)
 	clear(c.moves[:n])
 	for k := 1; k <= Knots; k++ {

@@ -8,8 +8,8 @@ import (
 	"github.com/wayahead-robotics/wayahead/objective"
 )
 
-// Effort is the price of unsmooth commands: weights on the squares of their rates.
-type Effort struct {
+// effort is the price of unsmooth commands: weights on the squares of their rates.
+type effort struct {
 	acceleration, jerk         float64
 	turnAcceleration, turnJerk float64
 	// gear is +1 forwards, −1 backwards and 0 for any way. reverseShare is the share of the top speed that it may have the other way.
@@ -18,41 +18,37 @@ type Effort struct {
 
 // inGear returns the effort for a base that is to drive forwards or backwards. If it
 // reverses it may go the other way too, but slowly, as its sensors may not look there.
-func (e Effort) inGear(model robot.Model, backwards bool) Effort {
+func (e effort) inGear(model robot.Model, backwards bool) effort {
 	if robot.Slides(model) {
 		return e
 	}
 	if e.gear = 1; backwards {
 		e.gear = -1
 	}
-	const slowly = 0.6
 	if model.Reverses() {
-		e.reverseShare = slowly
+		e.reverseShare = reverseShare
 	}
 	return e
 }
 
 // forLimits returns the effort for a base. What counts is the share of its acceleration that is
 // used, within reason: the weights are those of one that has the usual.
-func (e Effort) forLimits(l *robot.Limits) Effort {
-	const usual, reason = 1.5, 2 // m/s², and a factor
-	scale := max(1.0/reason, min(usual/l.Acceleration, reason))
+func (e effort) forLimits(l *robot.Limits) effort {
+	scale := max(1.0/mostRescaling, min(usualAcceleration/l.Acceleration, mostRescaling))
 	e.acceleration, e.jerk = e.acceleration*scale*scale, e.jerk*scale*scale
 	return e
 }
 
 // forNoise returns the effort behind a target with that noise, which is not worth chasing.
-func (e Effort) forNoise(noise float64) Effort {
-	// An exact target gets this share of the weights, and one with that noise in metres all.
-	const least, noisy = 0.25, 0.05
-	scale := least + (1-least)*square(min(1, noise/noisy))
+func (e effort) forNoise(noise float64) effort {
+	scale := exactTargetEffort + (1-exactTargetEffort)*square(min(1, noise/roughNoise))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }
 
 // withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
 // stop in. The gap then takes up the target's noise, and the speed does not.
-func (e Effort) withSpareGap(noise, spare float64) Effort {
+func (e effort) withSpareGap(noise, spare float64) effort {
 	// Of the spare metres, so many times the noise are not to be counted on. With plenty
 	// more, and that much noise, in metres, the weights grow by so many times themselves.
 	const doubt, plenty, noisy, growth = 5, 0.3, 0.04, 8
@@ -93,17 +89,6 @@ func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
 		}
 	}
 }
-
-// The weights on the squares of what exceeds a limit. Those of accelerations are on their
-// share of the limit. They let a few per cent through, and the clamp comes afterwards.
-const (
-	overSpeed            = 500
-	overTurnRate         = 200
-	overSteering         = 1000
-	overAcceleration     = 400
-	overTurnAcceleration = 400
-	overJerk             = 1
-)
 
 // unitMap[k] picks the unknowns of knot k.
 var unitMap = func() (m [Knots + 1][Knots]float64) {

@@ -19,8 +19,8 @@ type explorer struct {
 }
 
 // A manoeuvre is a rough plan: to keep a distance to the left of the task's way, in metres,
-// at a share of its pace.
-type manoeuvre struct{ aside, pace float64 }
+// at a share of its cruise.
+type manoeuvre struct{ aside, speedShare float64 }
 
 var (
 	plainManoeuvres = []manoeuvre{{0, 1}, {0, 0.5}, {0, 0}}
@@ -53,11 +53,11 @@ func (e *explorer) explore(problem *Problem, plan []float64, budget *stepBudget)
 	}
 	trial, best, least := e.trial[:len(plan)], e.best[:len(plan)], math.Inf(1)
 	manoeuvres := plainManoeuvres
-	if around := problem.Around; len(around.Movers) > 0 || around.Cornered || around.HasPerson && around.Person.Avoided {
+	if w := problem.World; len(w.Movers) > 0 || problem.Cornered || w.HasPerson && problem.AvoidPerson {
 		manoeuvres = allManoeuvres
 	}
 	for _, m := range manoeuvres {
-		if m.pace < 0 && !problem.Limits.Model.Reverses() {
+		if m.speedShare < 0 && !problem.Limits.Model.Reverses() {
 			continue
 		}
 		m.sketch(trial, problem)
@@ -87,12 +87,12 @@ func (m manoeuvre) sketch(x []float64, problem *Problem) {
 	const settle = 0.25
 	way, from, marks := problem.Task.guide()
 	l, axes := &problem.Limits, problem.Limits.Model.Axes()
-	state, command, cursor, seeker := problem.Start.State, problem.Start.Command, way.Cursor(), way.Cursor()
+	state, command, cursor, seeker := problem.World.Robot.State, problem.World.Robot.Command, way.Cursor(), way.Cursor()
 	seeker.At(from)
 	for k := 1; k <= Knots; k++ {
-		h, speed := span(k), m.pace*marks[min(k+1, Knots)].speed
-		if m.pace < 0 {
-			speed = m.pace * l.Speed
+		h, speed := span(k), m.speedShare*marks[min(k+1, Knots)].speed
+		if m.speedShare < 0 {
+			speed = m.speedShare * l.Speed
 		}
 		station := cursor.At(seeker.Abreast(state.Position, math.Inf(1)).Arc + nearest + lookAhead*math.Abs(speed))
 		sight, distance := station.Point.Along(station.Direction.Left(), m.aside).Sub(state.Position).Unturn(geom.Heading(state.Yaw)).Split()

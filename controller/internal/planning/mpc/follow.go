@@ -8,35 +8,6 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 )
 
-// The weights behind a target.
-var (
-	followGap  = penalty{250, 0.2}
-	followRoom = penalty{100, 0.5} // besides, for too little room to stop in
-	followPace = penalty{3, 0.5}
-	// Steering is easy on a walker's sway, and firm beyond steerCone.
-	followBearing, followSteer = penalty{3, 1}, penalty{20, 0.5}
-	followView                 = penalty{500, 0.2}
-	followDrift                = penalty{50, 0.3}
-	followEffort               = Effort{acceleration: 1, jerk: 0.18, turnAcceleration: 0.25, turnJerk: 0.012}
-)
-
-const (
-	// Beyond steerCone off its course the robot steers firmly. The target is kept within viewCone of straight ahead, which leaves a camera of 60°
-	// some margin, or within faceCone if the robot is to face it. All are in radians.
-	steerCone, viewCone, faceCone = 0.15, 0.4, 0.2
-	// trailSlack is by how many metres the robot may cut inside the trail of a target that is well ahead.
-	trailSlack = 0.2
-	// makingRoom is how fast a robot that is too near backs off, in m/s.
-	makingRoom = 0.3
-	// overstretch is the share by which a gap that must stretch is stretched further, since
-	// the standoff is then no margin.
-	overstretch = 0.24
-	// easing is how many seconds of the speed by which the robot gains are added to the room, so that it
-	// has matched the target's speed before the gap is at its least. It fades between these
-	// noises, in metres, where gaining is mostly the estimate's jitter.
-	easing, clean, noisy = 0.4, 0.025, 0.05
-)
-
 // SafeDistance is the distance between centres from which the robot can stop short of a target that brakes.
 type SafeDistance struct {
 	// Contact is the distance at which they touch, and Reaction the time until the robot brakes.
@@ -72,13 +43,13 @@ type Leader struct {
 // FollowTarget is the task of keeping a distance behind a target, along its trail.
 type FollowTarget struct {
 	leader           Leader
-	style            Effort
+	style            effort
 	reverses, slides bool
 	// steers is the share of the steering's weights that applies.
 	steers, slack float64
 	// cut is by how many metres the robot may cut inside the trail.
-	cut    float64
-	easing float64
+	cut         float64
+	closingTime float64
 	// retreat is the target's course while the robot backs off before it, and else zero.
 	retreat geom.Vec
 	marks   [Knots + 1]milestone
@@ -93,7 +64,7 @@ type followKnot struct {
 
 	// The rest is anchored at from. toward points at the target, and onward along the trail.
 	from, toward, onward geom.Vec
-	// shortfall is by how much the robot lags the pace, and leastGap the gap that this can get down to.
+	// shortfall is by how much the robot lags the cruise, and leastGap the gap that this can get down to.
 	shortfall, leastGap float64
 	// drift is how far it has strayed across its course.
 	drift  float64
@@ -122,12 +93,12 @@ func bearingOf(direction geom.Vec, distance, before, yaw float64) bearing {
 }
 
 // Set makes the task ready for a tick.
-func (f *FollowTarget) Set(leader *Leader, start *Start, pace *Cruise) {
+func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise) {
 	// Round a corner, the trail to a target at the standoff is this many times as long.
 	const winding = 1.5
-	f.leader, f.slack, f.steers, f.retreat = *leader, pace.slack, 1, geom.Vec{}
-	f.style, f.reverses, f.slides = followEffort.inGear(pace.model, false).forNoise(leader.Noise), pace.model.Reverses(), pace.slides
-	f.easing = easing * (1 - geom.Ramp(leader.Noise, clean, noisy))
+	f.leader, f.slack, f.steers, f.retreat = *leader, cruise.slack, 1, geom.Vec{}
+	f.style, f.reverses, f.slides = followEffort.inGear(cruise.model, false).forNoise(leader.Noise), cruise.model.Reverses(), cruise.slides
+	f.closingTime = closingTime * (1 - geom.Ramp(leader.Noise, cleanNoise, roughNoise))
 
 	target, velocity := geom.Flat(leader.Motion[0].Position), geom.Flat(leader.Motion[0].Velocity)
 	cursor := leader.Trail.Cursor()
@@ -141,29 +112,29 @@ func (f *FollowTarget) Set(leader *Leader, start *Start, pace *Cruise) {
 	f.cut = trailSlack + near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far))
 	cursor = leader.Trail.Cursor()
 	onward, _ := cursor.Shortcut(start.Position, target, f.cut)
-	wait := pace.Pivot(onward.Angle() - start.Yaw)
-	f.marks = pace.travel(start.along(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
-		return max(0, receding) + pace.approach(excess+receding*seconds-travelled-pace.slack)
+	wait := cruise.Pivot(onward.Angle() - start.Yaw)
+	f.marks = cruise.travel(start.SpeedAlong(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
+		return max(0, receding) + cruise.approach(excess+receding*seconds-travelled-cruise.slack)
 	})
 	if leader.KeepsSafeDistance && !leader.Crowded {
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
 		f.style = f.style.withSpareGap(leader.Noise, leader.Standoff-needed)
 	}
 	if f.reverses {
-		f.style.reverseShare = max(f.style.reverseShare, (makingRoom-receding)/pace.Speed)
+		f.style.reverseShare = max(f.style.reverseShare, (backOffSpeed-receding)/cruise.Speed)
 	}
-	if f.reverses && receding < -makingRoom/2 {
+	if f.reverses && receding < -backOffSpeed/2 {
 		f.retreat, _ = velocity.Split()
 	}
-	if pace.turnRadius > 0 {
+	if cruise.turnRadius > 0 {
 		// A car cannot turn to look without driving, so it looks only where it drives. Its way
 		// to a stop counts, or it would swerve there to make room.
-		f.steers = geom.Ramp(max(excess+receding, square(start.Lagged.Speed())/(2*pace.Braking)), 0, pace.slack)
+		f.steers = geom.Ramp(max(excess+receding, square(start.Lagged.Speed())/(2*cruise.Braking)), 0, cruise.slack)
 	}
 	for k := range f.knots {
 		knot := &f.knots[k]
-		knot.far = f.marks[k].distance+pace.slack+winding*leader.Standoff < leader.TrailLeft
-		knot.nearest, knot.contact = min(leader.Standoff, apart+makingRoom*Times[k]), leader.SafeDistance.Contact
+		knot.far = f.marks[k].distance+cruise.slack+winding*leader.Standoff < leader.TrailLeft
+		knot.nearest, knot.contact = min(leader.Standoff, apart+backOffSpeed*Times[k]), leader.SafeDistance.Contact
 		if !f.reverses {
 			// It does not turn its back to make room.
 			apart := geom.Flat(leader.Motion[k].Position).Distance(start.Position)
@@ -174,7 +145,7 @@ func (f *FollowTarget) Set(leader *Leader, start *Start, pace *Cruise) {
 
 func (f *FollowTarget) critic() Critic { return f }
 
-func (f *FollowTarget) effort() Effort { return f.style }
+func (f *FollowTarget) smoothness() effort { return f.style }
 
 func (f *FollowTarget) guide() (*path.Way, float64, *[Knots + 1]milestone) {
 	return f.leader.Trail, 0, &f.marks
@@ -253,19 +224,19 @@ func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
 		if gaining := closing - max(0, knot.receding); gaining > 0 {
-			needed, growth = needed+f.easing*gaining, growth+f.easing
+			needed, growth = needed+f.closingTime*gaining, growth+f.closingTime
 		}
 		if needed > f.leader.Standoff {
 			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
 		}
 		short := slope{position: by.position, speed: -growth * knot.ahead}
-		if s.chargeWithin(followRoom, apart, needed, short); needed > wanted {
+		if s.chargeWithin(followTooClose, apart, needed, short); needed > wanted {
 			wanted, by = needed, short
 		}
 	}
 	s.charge(followGap.withPull(s.taskPull), apart-wanted, by)
 	if knot.leastGap < knot.nearest {
-		s.charge(followPace, closing-knot.matched, slope{speed: knot.ahead})
+		s.charge(followSpeed, closing-knot.matched, slope{speed: knot.ahead})
 	}
 }
 

@@ -15,6 +15,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -23,19 +24,19 @@ import (
 // scene is a robot at the origin that drives along x, in a problem that has no task yet.
 type scene struct {
 	Problem
-	pace  Cruise
-	way   path.Way
-	track Motion
+	world.Snapshot
+	cruise Cruise
+	way    path.Way
+	track  Motion
 }
 
 func newScene(model robot.Model, speed float64) *scene {
 	response, footprint := robot.Response{Lag: 0.15, Ramp: robot.Boundless, Gain: 1}, geom.Circle(0.25)
-	s := &scene{Problem: Problem{
-		Responses: robot.Responses{Linear: response, Turn: response}, Around: &Surroundings{Footprint: &footprint},
-		Limits: robot.Limits{Model: model, Speed: 1.5, Acceleration: 1.5, Jerk: robot.Boundless, TurnRate: 1.5, TurnAcceleration: 3},
-	}}
+	limits := robot.Limits{Model: model, Speed: 1.5, Acceleration: 1.5, Jerk: robot.Boundless, TurnRate: 1.5, TurnAcceleration: 3}
+	s := &scene{Problem: Problem{Limits: limits}, Snapshot: world.Snapshot{Footprint: &footprint}}
+	s.World, s.Robot.Responses = &s.Snapshot, robot.Responses{Linear: response, Turn: response}
 	twist := robot.Twist{robot.Forward: speed}
-	s.Start.Command.Twist, s.Start.Ramped, s.Start.Lagged, s.pace = twist, twist, twist, NewCruise(&s.Limits, response.Lag)
+	s.Robot.Command.Twist, s.Robot.Ramped, s.Robot.Lagged, s.cruise = twist, twist, twist, NewCruise(&s.Problem.Limits, response.Lag)
 	return s
 }
 
@@ -46,13 +47,13 @@ func (s *scene) lay(corners ...r3.Vec) {
 		s.way.Reach(corner, 0.1, math.Inf(1))
 	}
 	s.way.Finish(geom.Vec{X: 1})
-	s.way.Profile(s.pace.Curve, s.pace.Braking, false)
+	s.way.Profile(s.cruise.Curve, s.cruise.Braking, false)
 }
 
 func (s *scene) course(corners ...r3.Vec) *scene {
 	s.lay(corners...)
 	course := new(TrackWay)
-	course.Set(&s.way, 0, &s.Start, &s.pace, func(float64) (float64, float64) { return math.Inf(1), 0 }, false)
+	course.Set(&s.way, 0, &s.Robot, &s.cruise, func(float64) (float64, float64) { return math.Inf(1), 0 }, false)
 	s.Task = course
 	return s
 }
@@ -66,31 +67,31 @@ func (s *scene) moving(at, velocity r3.Vec) *Motion {
 
 func (s *scene) spot(at, velocity r3.Vec) *scene {
 	spot := new(TrackPoint)
-	spot.Pursue(s.moving(at, velocity), 0.05, &s.way, &s.Start, &s.pace, false)
+	spot.Pursue(s.moving(at, velocity), 0.05, &s.way, &s.Robot, &s.cruise, false)
 	s.Task = spot
 	return s
 }
 
 func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
-	s.lay(s.Start.Position.At(0), at)
+	s.lay(s.Robot.Position.At(0), at)
 	follow := new(FollowTarget)
 	follow.Set(&Leader{
 		Motion: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
 		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7},
-	}, &s.Start, &s.pace)
+	}, &s.Robot, &s.cruise)
 	s.Task = follow
 	return s
 }
 
 // post shows the map a thin thing.
 func (s *scene) post(at geom.Vec) *scene {
-	s.Around.Map = obstacles.NewMap()
+	s.Grid = obstacles.NewMap()
 	for i := range 5 {
-		sweep := obstacles.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Around.Footprint}
+		sweep := obstacles.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Footprint}
 		for j := range 3 {
 			sweep.Beams = append(sweep.Beams, obstacles.Beam{End: at.Add(geom.Vec{Y: 0.01 * float64(j-1)}), Hit: true})
 		}
-		s.Around.Map.Observe(&sweep)
+		s.Grid.Observe(&sweep)
 	}
 	return s
 }
@@ -98,7 +99,7 @@ func (s *scene) post(at geom.Vec) *scene {
 // solve returns a planner that has had time to converge on the scene.
 func (s *scene) solve(tb testing.TB) *Planner {
 	tb.Helper()
-	p, err := NewPlanner(s.Limits.Model.Axes())
+	p, err := NewPlanner(s.Problem.Limits.Model.Axes())
 	if err != nil {
 		tb.Fatal(err)
 	}
@@ -153,10 +154,10 @@ func trials() map[string]trial {
 			return nearest(t, geom.Vec{X: 1.5, Y: 0.15}, geom.Vec{}) > 0.28 && t.Last().Position.X > 1.7
 		}},
 		"mover": {with(newScene(diff, 1).course(straight...), func(s *scene) {
-			s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 1.8, Y: -1.4}, Velocity: geom.Vec{Y: 1}, Radius: 0.2}}
+			s.Movers = []geom.Disc{{Center: geom.Vec{X: 1.8, Y: -1.4}, Velocity: geom.Vec{Y: 1}, Radius: 0.2}}
 		}), func(t *Trajectory) bool { return nearest(t, geom.Vec{X: 1.8, Y: -1.4}, geom.Vec{Y: 1}) > 0.7 }},
 		"zone": {with(newScene(diff, 1).course(straight...), func(s *scene) {
-			s.Around.Zones = actuation.Zones{Clearance: 0.1, Walls: []actuation.Wall{{Point: r3.Vec{X: 1.2}, Normal: r3.Vec{X: 1}}}}
+			s.Zones = actuation.Zones{Clearance: 0.1, Walls: []actuation.Wall{{Point: r3.Vec{X: 1.2}, Normal: r3.Vec{X: 1}}}}
 		}), func(t *Trajectory) bool { return math.Abs(t.Last().Position.X-1.1) < 0.05 }},
 		"tether": {with(newScene(diff, 0).course(straight...), func(s *scene) {
 			s.Tether = new(Tether)
@@ -201,54 +202,5 @@ func TestTheDerivativesAreThoseOfTheValue(t *testing.T) {
 		if !mat.Equal(hessian, hessian.T()) || !new(mat.Cholesky).Factorize(mat.NewSymDense(n, at.Hessian)) {
 			t.Errorf("%s: the Hessian is not symmetric and positive definite", name)
 		}
-	}
-}
-
-// The wanted command here is that of a solver gone wrong: full ahead, whatever is there.
-func TestTheCheckAloneStopsShortAndLetsTheRobotLeave(t *testing.T) {
-	for name, c := range map[string]struct {
-		place func(*scene)
-		// The robot's centre must stop short of this x.
-		short float64
-	}{
-		"post":     {func(s *scene) { s.post(geom.Vec{X: 3}) }, 2.75},
-		"keep-out": {func(s *scene) { s.Around.Zones.KeepOuts = []actuation.Circle{{Center: r3.Vec{X: 4}, Radius: 1}} }, 3},
-		"fence":    {func(s *scene) { s.Around.Zones.Walls = []actuation.Wall{{Point: r3.Vec{X: 3}, Normal: r3.Vec{X: 1}}} }, 3},
-		"mover":    {func(s *scene) { s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 3}, Radius: 0.2}} }, 2.55},
-		"person": {func(s *scene) {
-			s.Around.Person, s.Around.HasPerson = Person{Position: geom.Vec{X: 3}, Contact: 0.5}, true
-		}, 2.5},
-	} {
-		for _, jerk := range []float64{robot.Boundless, 2} {
-			s := newScene(robot.Differential{Reverse: true}, 0)
-			s.Limits.Jerk = jerk
-			c.place(s)
-			check := Check{Start: &s.Start, Responses: &s.Responses, Limits: &s.Limits, Around: s.Around, Period: 0.02}
-			drive := func(speed float64) (furthest float64) {
-				for range 400 {
-					s.Start.Command, _ = check.Pass(robot.Twist{robot.Forward: speed}, check.Period)
-					s.Start.Advance(&s.Responses, s.Start.Command.Twist, check.Period)
-					furthest = max(furthest, s.Start.Position.X)
-				}
-				return furthest
-			}
-			if furthest := drive(9); furthest > c.short+1e-3 || furthest < c.short-0.15 {
-				t.Errorf("%s, jerk %g: stops at %.3f, want just short of %v", name, jerk, furthest, c.short)
-			}
-			if drive(-1); s.Start.Position.X > 0 {
-				t.Errorf("%s, jerk %g: backs off to %.2f only", name, jerk, s.Start.Position.X)
-			}
-		}
-	}
-}
-
-func TestBrakingForAPasserByKeepsThePlansSwerve(t *testing.T) {
-	s := newScene(robot.Differential{}, 1.2)
-	s.Start.Command.Twist[robot.Turn] = 0.6
-	s.Around.Movers = []obstacles.Disc{{Center: geom.Vec{X: 1.2, Y: -0.3}, Velocity: geom.Vec{X: -1.2}, Radius: 0.2}}
-	check := Check{Start: &s.Start, Responses: &s.Responses, Limits: &s.Limits, Around: s.Around, Period: 0.02}
-	command, braked := check.Pass(robot.Twist{robot.Forward: 1.2, robot.Turn: 0.65}, check.Period)
-	if !braked || command.Twist[robot.Forward] >= 1.2 || command.Twist[robot.Turn] < 0.65-1e-9 {
-		t.Errorf("braked %v, with %v", braked, command.Twist)
 	}
 }

@@ -1,5 +1,5 @@
 // Package mpc is a driven robot's next two seconds of commands, as the minimiser of
-// one cost, and the check that comes after it.
+// one cost. Every weight of that cost is in weights.go.
 //
 // The unknowns are the commanded accelerations at [Knots] times. They are joined by
 // straight lines, from the one last applied, which is what bounds the jerk. The commands
@@ -12,44 +12,19 @@
 package mpc
 
 import (
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
 // Knots is the number of times, after the start, at which a plan is decided and judged.
 const Knots = 12
 
 // Times are those of the start and the knots, in seconds. The near future is the finest.
-var Times = [Knots + 1]float64{0, 0.08, 0.17, 0.28, 0.41, 0.56, 0.73, 0.91, 1.1, 1.31, 1.53, 1.76, 2}
+var Times = [Knots + 1]float64{0, 0.08, 0.17, 0.28, 0.41, 0.56, 0.73, 0.91, 1.1, 1.31, 1.53, 1.76, world.Horizon}
 
 // span returns the time from the knot before to knot k.
 func span(k int) float64 { return Times[k] - Times[k-1] }
-
-// Start is where the commands that were already sent leave the robot.
-type Start struct {
-	robot.State
-	Command robot.Command
-	// Jerk is that of the last command.
-	Jerk robot.Twist
-	Slip robot.Twist
-}
-
-// after returns the start a short time later or earlier.
-func (s Start) after(responses *robot.Responses, seconds float64) Start {
-	if seconds != 0 {
-		s.Move(robot.Twist{}.Along(s.Velocity(responses).Along(s.Slip, 1), seconds))
-		s.Lagged = s.Lagged.Along(s.Command.Rate, seconds)
-		s.Command = robot.Command{Twist: s.Command.Twist.Along(s.Command.Rate, seconds), Rate: s.Command.Rate.Along(s.Jerk, seconds)}
-	}
-	return s
-}
-
-// along returns how fast a twist of the robot's goes in a direction of the fixed frame.
-func (s *Start) along(twist robot.Twist, direction r3.Vec) float64 {
-	return r3.Dot(twist.Level().Turn(geom.Heading(s.Yaw)).At(twist[robot.Up]), direction)
-}
 
 // A Knot is the robot at one of the Times.
 type Knot struct {
@@ -126,7 +101,7 @@ type dynamics struct {
 	linear, turn axis
 }
 
-func (d *dynamics) rollOut(dst *Trajectory, start *Start, x []float64) {
+func (d *dynamics) rollOut(dst *Trajectory, start *robot.Estimate, x []float64) {
 	var motions [robot.MostAxes]motion
 	for i := range d.axes {
 		motions[i] = motion{start.Command.Twist[i], start.Command.Rate[i], start.Lagged[i]}

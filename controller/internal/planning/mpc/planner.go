@@ -1,21 +1,25 @@
 package mpc
 
 import (
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
 // Problem is what one tick asks of the planner.
 type Problem struct {
-	Start     Start
-	Responses robot.Responses
+	World *world.Snapshot
 	// Limits are those that the base really has.
 	Limits robot.Limits
 	Task   Task
-	Around *Surroundings
 	// Tether is nil without one.
 	Tether *Tether
+	// AvoidPerson asks to steer round the followed person. Straight behind them the robot only brakes.
+	AvoidPerson bool
+	// Cornered asks for more room than usual.
+	Cornered bool
 }
 
 // A Planner tracks the plan.
@@ -38,7 +42,7 @@ type Planner struct {
 // NewPlanner returns a planner for a base with that many axes. It must be configured before use.
 func NewPlanner(axes int) (*Planner, error) {
 	p := new(Planner)
-	p.cost.axes = axes
+	p.cost.axes, p.clearance.points = axes, make([]geom.Vec, 0, world.UsualPoints)
 	var err error
 	if p.tracker, err = tracking.New(&p.cost, p.zero[:Knots*axes], tracking.Options{}); err != nil {
 		return nil, err
@@ -90,18 +94,16 @@ func (p *Planner) Predict(now timing.Time, moves bool) {
 // Correct brings the plan up to this tick's problem.
 func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Result {
 	c := &p.cost
-	c.start, c.responses, c.limits, c.effort = problem.Start, problem.Responses, problem.Limits, problem.Task.effort().forLimits(&problem.Limits)
-	c.linear.configure(problem.Responses.Linear)
-	c.turn.configure(problem.Responses.Turn)
-	p.clearance.around = problem.Around
+	c.start, c.limits, c.effort = problem.World.Robot, problem.Limits, problem.Task.smoothness().forLimits(&problem.Limits)
+	c.linear.configure(c.start.Responses.Linear)
+	c.turn.configure(c.start.Responses.Turn)
+	p.clearance.problem, p.clearance.world = problem, problem.World
 	if c.critics = append(p.critics[:0], problem.Task.critic(), &p.clearance); problem.Tether != nil {
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())
-	// Among movers, a way and a gap pull with only this share of their strength.
-	const amongMovers = 0.2
-	if c.taskPull = 1; len(problem.Around.Movers) > 0 {
-		c.taskPull = amongMovers
+	if c.taskPull = 1; len(problem.World.Movers) > 0 {
+		c.taskPull = pullAmongMovers
 	}
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}

@@ -58,5 +58,5 @@ func (t *Tether) Anchor(trajectory *Trajectory) {
 // Judge implements Critic.
 func (t *Tether) Judge(s *Stage) {
 	knot := &t.knots[s.K]
-	s.charge(spotPlace.times(knot.stiffness), knot.stretch+s.Position.Sub(knot.from).Dot(knot.outward), slope{position: knot.outward})
+	s.charge(pointPosition.times(knot.stiffness), knot.stretch+s.Position.Sub(knot.from).Dot(knot.outward), slope{position: knot.outward})
 }

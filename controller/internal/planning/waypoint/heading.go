@@ -7,7 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
 // heading chooses the waypoint's yaw.
@@ -20,13 +20,13 @@ type heading struct {
 func (h *heading) choose(waypoint actuation.Point, goal *Goal, optimum actuation.Point, topSpeed float64) {
 	// Below these, in metres and m/s, a direction is mostly noise.
 	const nearest, slowest = 0.05, 0.1
-	if goal.Heading == target.AsTarget {
+	if goal.Heading == world.AsTarget {
 		if yaw, _ := goal.Aim.Heading(0); geom.UsableNumber(yaw) {
 			h.wanted = yaw
 		}
 		return
 	}
-	if goal.Heading != target.AtTarget || !h.head(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
+	if goal.Heading != world.AtTarget || !h.head(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
 		h.headAlong(waypoint, optimum, goal.Noise, min(slowest, topSpeed/5))
 	}
 }

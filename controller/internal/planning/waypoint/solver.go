@@ -5,7 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -18,7 +18,7 @@ type solver struct {
 	// The cost's time is in seconds since origin. The aim was taken at aimedAt, and its
 	// point then is kept because nearly every evaluation asks for it.
 	origin     timing.Time
-	aim        target.Aim
+	aim        world.Aim
 	aimedAt    float64
 	aimedPoint actuation.Point
 
@@ -80,7 +80,7 @@ func (s *solver) pause() {
 
 // problem is what one tick asks of the solver.
 type problem struct {
-	aim target.Aim
+	aim world.Aim
 	// from is where a fresh start begins, and the standoff is kept on anchor's side.
 	from, anchor r3.Vec
 	standoff     float64

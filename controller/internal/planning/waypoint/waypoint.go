@@ -7,7 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -49,9 +49,9 @@ type Tick struct {
 
 // Goal is what the waypoint is to follow at one tick.
 type Goal struct {
-	Aim      target.Aim
+	Aim      world.Aim
 	Standoff float64
-	Heading  target.Facing
+	Heading  world.Facing
 	// Noise is that of the samples behind the aim.
 	Noise float64
 }

@@ -9,16 +9,6 @@ import (
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
 
-// Facing is the controller's heading setting: where a follower points.
-type Facing uint8
-
-// The choices.
-const (
-	AlongMotion Facing = iota
-	AtTarget
-	AsTarget
-)
-
 // heading is the way that the target faces: its own if it sends one, else its course.
 type heading struct {
 	// yaw is unwrapped. It means something once known.

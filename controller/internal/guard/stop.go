@@ -1,4 +1,4 @@
-package mpc
+package guard
 
 import (
 	"math"
@@ -7,7 +7,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 )
 
-// This file plays a stop for the check, and measures it against each kind of hazard.
+// This file plays a stop for the guard, and measures it against each kind of hazard.
 
 // A passage is a moment of a stop.
 type passage struct {
@@ -29,27 +29,27 @@ const (
 )
 
 // play fills in the stop.
-func (c *Check) play(command robot.Command) {
+func (g *Guard) play(command robot.Command) {
 	// The braking takes about this many steps, and then the lag runs out over this many time constants.
 	const steps, lags = 10, 4
-	l, r, state := c.Limits, c.Responses, c.Start.State
+	l, r, state := &g.limits, &g.world.Robot.Responses, g.world.Robot.State
 	speed, turn := command.Twist.Speed(), math.Abs(command.Twist[robot.Turn])
 	slowing := speed/min(l.Acceleration, r.Linear.Ramp) + 2*min(l.Acceleration/l.Jerk, math.Sqrt(speed/l.Jerk))
-	h, curvature := max(max(slowing, turn/min(l.TurnAcceleration, r.Turn.Ramp))/steps, c.Period), command.Twist.Curvature()
+	h, curvature := max(max(slowing, turn/min(l.TurnAcceleration, r.Turn.Ramp))/steps, g.world.Period), command.Twist.Curvature()
 
-	c.stop = append(c.store[:0], passage{position: state.Position, facing: geom.Heading(state.Yaw)})
+	g.stop = append(g.store[:0], passage{position: state.Position, facing: geom.Heading(state.Yaw)})
 	advance := func(twist robot.Twist, dt float64) {
-		before := &c.stop[len(c.stop)-1]
+		before := &g.stop[len(g.stop)-1]
 		turned := state.Advance(r, twist, dt)[robot.Turn]
 		step := state.Position.Sub(before.position)
-		doubt := before.doubt + drift*step.Norm() + pivotDrift*c.Around.Footprint.Outer*math.Abs(turned)
-		c.stop = append(c.stop, passage{before.seconds + dt, state.Position, geom.Heading(state.Yaw), step, doubt})
+		doubt := before.doubt + drift*step.Norm() + pivotDrift*g.world.Footprint.Outer*math.Abs(turned)
+		g.stop = append(g.stop, passage{before.seconds + dt, state.Position, geom.Heading(state.Yaw), step, doubt})
 	}
-	advance(command.Twist, c.Period)
+	advance(command.Twist, g.world.Period)
 	// A long step has the rate of its middle, so the first gets only half of the jerk.
 	stepwise := *l
 	stepwise.Jerk /= 2
-	for len(c.stop) < mostPassages-2 && (command.Twist != robot.Twist{} || state.Ramped != robot.Twist{}) {
+	for len(g.stop) < mostPassages-2 && (command.Twist != robot.Twist{} || state.Ramped != robot.Twist{}) {
 		next := stepwise.Brake(command, curvature, h)
 		advance(command.Twist.Halfway(next.Twist), h)
 		command, stepwise.Jerk = next, l.Jerk
@@ -66,18 +66,18 @@ func lack(gap, initial, skin float64) float64 {
 	return max(0, min(skin, initial)-gap-rounding)
 }
 
-func (c *Check) intoZones() (depth float64) {
-	start := c.stop[0].position
-	for _, circle := range c.Around.Zones.KeepOuts {
+func (g *Guard) intoZones() (depth float64) {
+	start := g.stop[0].position
+	for _, circle := range g.world.Zones.KeepOuts {
 		center := geom.Flat(circle.Center)
 		initial := start.Distance(center) - circle.Radius
-		for _, p := range c.stop {
-			depth = max(depth, lack(swept(center.Sub(p.position), p.step).Norm()-circle.Radius, initial, zoneSkin+p.doubt))
+		for _, p := range g.stop {
+			depth = max(depth, lack(geom.Swept(center.Sub(p.position), p.step).Norm()-circle.Radius, initial, zoneSkin+p.doubt))
 		}
 	}
-	for _, wall := range c.Around.Zones.Walls {
+	for _, wall := range g.world.Zones.Walls {
 		point, normal := geom.Flat(wall.Point), geom.Flat(wall.Normal)
-		for _, p := range c.stop {
+		for _, p := range g.stop {
 			depth = max(depth, lack(point.Sub(p.position).Dot(normal), point.Sub(start).Dot(normal), zoneSkin+p.doubt))
 		}
 	}
@@ -85,37 +85,37 @@ func (c *Check) intoZones() (depth float64) {
 }
 
 // gap returns how far a point is from the outline at its nearest in the step to a passage.
-func (c *Check) gap(p *passage, point geom.Vec) float64 {
-	gap, _ := c.Around.Footprint.Gap(swept(point.Sub(p.position), p.step).Unturn(p.facing))
+func (g *Guard) gap(p *passage, point geom.Vec) float64 {
+	gap, _ := g.world.Footprint.Gap(geom.Swept(point.Sub(p.position), p.step).Unturn(p.facing))
 	return gap
 }
 
-func (c *Check) intoPoints() (depth float64) {
-	if c.Around.Map == nil {
+func (g *Guard) intoPoints() (depth float64) {
+	if g.world.Grid == nil {
 		return 0
 	}
-	start, last := &c.stop[0], &c.stop[len(c.stop)-1]
+	start, last := &g.stop[0], &g.stop[len(g.stop)-1]
 	center, radius := start.position.Mix(last.position, 0.5), 0.0
-	for _, p := range c.stop {
+	for _, p := range g.stop {
 		radius = max(radius, p.position.Distance(center))
 	}
 	// A robot that has slid into the skin may have no move left that nears nothing. So one that is
 	// cornered may use half of it, at a crawl whose whole stop is shorter than that.
 	least := pointSkin
-	if turned := last.facing.Distance(start.facing); c.Around.Cornered && 2*radius+turned*c.Around.Footprint.Outer < pointSkin/2 {
+	if turned := last.facing.Distance(start.facing); g.Cornered && 2*radius+turned*g.world.Footprint.Outer < pointSkin/2 {
 		least = pointSkin / 2
 	}
-	points := c.Around.near(center, radius+c.Around.Footprint.Outer+least+last.doubt)
-	for i := 1; i < len(c.stop); i++ {
-		p := &c.stop[i]
+	points := g.near(center, radius+g.world.Footprint.Outer+least+last.doubt)
+	for i := 1; i < len(g.stop); i++ {
+		p := &g.stop[i]
 		skin := least + p.doubt
-		near := c.Around.Footprint.Outer + skin + p.step.Norm()
+		near := g.world.Footprint.Outer + skin + p.step.Norm()
 		for _, point := range points {
 			if point.Sub(p.position).Norm2() > near*near {
 				continue
 			}
-			if gap := c.gap(p, point); gap < skin {
-				depth = max(depth, lack(gap, c.gap(start, point), skin))
+			if gap := g.gap(p, point); gap < skin {
+				depth = max(depth, lack(gap, g.gap(start, point), skin))
 			}
 		}
 	}
@@ -124,22 +124,22 @@ func (c *Check) intoPoints() (depth float64) {
 
 // closing reports whether the robot drives towards something, both where that is by a
 // passage and where it was at first. Braking does not stop what runs into a robot.
-func (c *Check) closing(p *passage, point, initial geom.Vec) bool {
-	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0 && p.step.Dot(initial.Sub(c.stop[0].position)) > 0
+func (g *Guard) closing(p *passage, point, initial geom.Vec) bool {
+	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0 && p.step.Dot(initial.Sub(g.stop[0].position)) > 0
 }
 
 // intoMovers counts how far the robot drives while it is too near one. Each may stop or,
 // unless the plan has a way past them all, go on: to brake in front of what does not stop
 // is how a robot gets hit.
-func (c *Check) intoMovers() (depth float64) {
-	for _, m := range c.Around.Movers {
-		for i := 1; i < len(c.stop); i++ {
-			p := &c.stop[i]
+func (g *Guard) intoMovers() (depth float64) {
+	for _, m := range g.world.Movers {
+		for i := 1; i < len(g.stop); i++ {
+			p := &g.stop[i]
 			meets := func(braking float64) bool {
-				center, near := braked(m.Center, m.Velocity, braking, p.seconds), c.Around.Footprint.Outer+m.Radius+moverSkin+p.step.Norm()
-				return center.Sub(p.position).Norm2() < near*near && c.closing(p, center, m.Center) && c.gap(p, center)-m.Radius < moverSkin
+				center, near := braked(m.Center, m.Velocity, braking, p.seconds), g.world.Footprint.Outer+m.Radius+moverSkin+p.step.Norm()
+				return center.Sub(p.position).Norm2() < near*near && g.closing(p, center, m.Center) && g.gap(p, center)-m.Radius < moverSkin
 			}
-			if meets(moverBraking) || !c.Evades && meets(0) {
+			if meets(moverBraking) || !g.Evades && meets(0) {
 				depth += p.step.Norm()
 			}
 		}
@@ -156,18 +156,18 @@ func braked(position, velocity geom.Vec, braking, seconds float64) geom.Vec {
 	return position.Along(course, seconds*(speed-braking*seconds/2))
 }
 
-func (c *Check) touchesPerson(caution float64) bool {
-	if !c.Around.HasPerson {
+func (g *Guard) touchesPerson(caution float64) bool {
+	if !g.world.HasPerson {
 		return false
 	}
-	person := &c.Around.Person
+	person := &g.world.Person
 	seen, braking := person.Position.Along(person.Velocity, -person.Unseen), person.Braking
-	if person.Velocity.Dot(person.Position.Sub(c.stop[0].position)) < 0 {
+	if person.Velocity.Dot(person.Position.Sub(g.stop[0].position)) < 0 {
 		braking = 0 // Who comes towards the robot is the nearer for going on.
 	}
-	for i := 1; i < len(c.stop); i++ {
-		p := &c.stop[i]
-		if at := braked(seen, person.Velocity, braking, person.Unseen+p.seconds); c.closing(p, at, person.Position) && at.Distance(p.position) < person.Contact+caution {
+	for i := 1; i < len(g.stop); i++ {
+		p := &g.stop[i]
+		if at := braked(seen, person.Velocity, braking, person.Unseen+p.seconds); g.closing(p, at, person.Position) && at.Distance(p.position) < person.Contact+caution {
 			return true
 		}
 	}

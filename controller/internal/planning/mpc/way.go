@@ -14,26 +14,17 @@ type Task interface {
 	Critic
 	// critic returns the task itself. Converting the interface would allocate once, at a random tick.
 	critic() Critic
-	effort() Effort
+	smoothness() effort
 	// guide returns the way that the task leads along, and how far along it to be.
 	guide() (way *path.Way, from float64, marks *[Knots + 1]milestone)
 }
-
-// The weights along a way.
-var (
-	courseLane     = penalty{300, 0.05}
-	courseHeading  = penalty{6, 0.8}
-	courseProgress = penalty{25, 0.3}
-	coursePace     = penalty{15, 0.5}
-	courseEffort   = Effort{acceleration: 0.07, jerk: 0.01, turnAcceleration: 0.06, turnJerk: 0.006}
-)
 
 // TrackWay is the task of driving along a way, for a base that cannot slide.
 type TrackWay struct {
 	way       *path.Way
 	from      float64
 	backwards bool
-	style     Effort
+	style     effort
 	marks     [Knots + 1]milestone
 
 	stations [Knots + 1]path.Station
@@ -46,44 +37,44 @@ type Bound func(seconds float64) (arc, speed float64)
 
 // Set makes the course ready for a tick. The way must have its profile, and the robot is
 // that far along it.
-func (c *TrackWay) Set(way *path.Way, from float64, start *Start, pace *Cruise, bound Bound, backwards bool) {
-	c.way, c.from, c.backwards, c.style = way, from, backwards, courseEffort.inGear(pace.model, backwards)
+func (c *TrackWay) Set(way *path.Way, from float64, start *robot.Estimate, cruise *Cruise, bound Bound, backwards bool) {
+	c.way, c.from, c.backwards, c.style = way, from, backwards, wayEffort.inGear(cruise.model, backwards)
 	cursor, facing := way.Cursor(), start.Yaw
 	if backwards {
 		facing += math.Pi
 	}
 	direction := cursor.At(from).Direction
-	c.marks = along(way, from, start, direction.At(0), pace.Pivot(direction.Angle()-facing), pace, bound)
+	c.marks = along(way, from, start, direction.At(0), cruise.Pivot(direction.Angle()-facing), cruise, bound)
 }
 
 // along returns the marks on a way, from that far along it. Their speeds are those to
 // command, and their distances those that the lagging base then covers.
-func along(way *path.Way, from float64, start *Start, direction r3.Vec, wait float64, pace *Cruise, bound Bound) [Knots + 1]milestone {
+func along(way *path.Way, from float64, start *robot.Estimate, direction r3.Vec, wait float64, cruise *Cruise, bound Bound) [Knots + 1]milestone {
 	// A stop is approached in whole steps, which may leave this many metres undriven.
 	const rounding = 0.1
-	cursor, lagged := way.Cursor(), start.along(start.Lagged, direction)
+	cursor, lagged := way.Cursor(), start.SpeedAlong(start.Lagged, direction)
 	// The commands run ahead of the base by what it would still cover without them.
-	ahead := pace.lag * lagged
-	marks := pace.travel(start.along(start.Command.Twist, direction), wait, func(seconds, distance float64) float64 {
+	ahead := cruise.lag * lagged
+	marks := cruise.travel(start.SpeedAlong(start.Command.Twist, direction), wait, func(seconds, distance float64) float64 {
 		arc, speed := bound(seconds)
-		return min(cursor.Fastest(from+ahead+distance), speed+pace.approach(arc+pace.lag*speed-from-ahead-distance))
+		return min(cursor.Fastest(from+ahead+distance), speed+cruise.approach(arc+cruise.lag*speed-from-ahead-distance))
 	})
 	for k := 1; k <= Knots; k++ {
 		m := &marks[k]
 		arc, speed := bound(Times[k])
-		left := arc + pace.lag*speed - from - ahead - m.distance
-		if left <= 0 || m.speed <= speed && Times[k] > wait && left < min(rounding, pace.Acceleration*Times[k]*Times[k]/2) {
+		left := arc + cruise.lag*speed - from - ahead - m.distance
+		if left <= 0 || m.speed <= speed && Times[k] > wait && left < min(rounding, cruise.Acceleration*Times[k]*Times[k]/2) {
 			*m = milestone{m.distance + left, speed}
 		}
-		lagged += ((m.speed+marks[k-1].speed)/2 - lagged) * span(k) / (pace.lag + span(k)/2)
-		m.distance += ahead - pace.lag*lagged
+		lagged += ((m.speed+marks[k-1].speed)/2 - lagged) * span(k) / (cruise.lag + span(k)/2)
+		m.distance += ahead - cruise.lag*lagged
 	}
 	return marks
 }
 
 func (c *TrackWay) critic() Critic { return c }
 
-func (c *TrackWay) effort() Effort { return c.style }
+func (c *TrackWay) smoothness() effort { return c.style }
 
 func (c *TrackWay) guide() (*path.Way, float64, *[Knots + 1]milestone) {
 	return c.way, c.from, &c.marks
@@ -110,8 +101,8 @@ func (c *TrackWay) Anchor(t *Trajectory) {
 func (c *TrackWay) Judge(s *Stage) {
 	station, mark := &c.stations[s.K], c.marks[s.K]
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
-	s.charge(courseLane.withPull(s.taskPull), offset.Dot(across), slope{position: across})
-	s.charge(courseHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
-	s.charge(coursePace, s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
-	s.charge(courseProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
+	s.charge(wayLateral.withPull(s.taskPull), offset.Dot(across), slope{position: across})
+	s.charge(wayHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
+	s.charge(waySpeed, s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
+	s.charge(wayProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
 }

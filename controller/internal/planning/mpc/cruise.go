@@ -20,21 +20,19 @@ type Cruise struct {
 	// lag is the base's, in seconds.
 	lag   float64
 	model robot.Model
-	// slack is how far the goal may run ahead of that pace, in metres.
+	// slack is how far the goal may run ahead of that cruise, in metres.
 	slack float64
 }
 
-// NewCruise returns the pace for a base with those limits and that lag.
+// NewCruise returns the cruise for a base with those limits and that lag.
 func NewCruise(l *robot.Limits, lag float64) Cruise {
-	// The shares of the limits. Braking has the least, so that a stop can still be corrected.
-	const speeding, braking, cornering, turning = 0.8, 0.5, 0.6, 0.8
 	// The slack is this many seconds at the top speed, or at what two seconds can reach.
 	const slack = 0.15
 	// With a limit on jerk, an acceleration takes a second to build up.
 	acceleration := min(l.Acceleration, l.Jerk)
 	return Cruise{
-		Speed: l.Speed, Acceleration: speeding * acceleration, Braking: braking * acceleration, Cornering: cornering * l.Acceleration,
-		TurnRate: turning * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
+		Speed: l.Speed, Acceleration: speedingShare * acceleration, Braking: brakingShare * acceleration, Cornering: corneringShare * l.Acceleration,
+		TurnRate: turningShare * l.TurnRate, TurnAcceleration: l.TurnAcceleration,
 		halfTrack: l.WheelTrack / 2, turnRadius: l.Model.TurnRadius(), slides: robot.Slides(l.Model), model: l.Model, lag: lag,
 		slack: slack * min(l.Speed, 2*acceleration),
 	}
@@ -76,7 +74,7 @@ func (p *Cruise) approach(distance float64) float64 {
 // A milestone is how far the robot should have got by a knot, and its speed there.
 type milestone struct{ distance, speed float64 }
 
-// travel drives at this pace from that speed, after waiting for some seconds, and never
+// travel drives at this cruise from that speed, after waiting for some seconds, and never
 // faster than most allows at each time and distance.
 func (p *Cruise) travel(speed, wait float64, most func(seconds, distance float64) float64) (marks [Knots + 1]milestone) {
 	marks[0].speed = max(0, speed)

@@ -11,15 +11,6 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 )
 
-// The weights at a point. tracePlace is for one that runs along a way.
-var (
-	spotPlace   = penalty{60, 0.3}
-	spotPace    = penalty{2, 0.5}
-	tracePlace  = penalty{200, 0.06}
-	spotHeading = penalty{3, 0.8}
-	spotEffort  = Effort{acceleration: 0.5, jerk: 0.05, turnAcceleration: 0.15, turnJerk: 0.01}
-)
-
 // A Motion is a point at the start and at each knot.
 type Motion [Knots + 1]actuation.Point
 
@@ -36,17 +27,17 @@ type TrackPoint struct {
 	way    *path.Way
 	from   float64
 	marks  [Knots + 1]milestone
-	style  Effort
+	style  effort
 	place  penalty
 	points Motion
 	yaws   [Knots + 1]float64
 }
 
 // Trace makes a base that slides follow a way, facing along it unless a yaw is given.
-func (s *TrackPoint) Trace(way *path.Way, from float64, start *Start, pace *Cruise, bound Bound) {
+func (s *TrackPoint) Trace(way *path.Way, from float64, start *robot.Estimate, cruise *Cruise, bound Bound) {
 	cursor := way.Cursor()
-	s.way, s.from, s.style, s.place = way, from, courseEffort, tracePlace
-	s.marks = along(way, from, start, tangent(&cursor, from), 0, pace, bound)
+	s.way, s.from, s.style, s.place = way, from, wayEffort, wayPosition
+	s.marks = along(way, from, start, tangent(&cursor, from), 0, cruise, bound)
 	yaw := start.Yaw
 	for k, m := range s.marks {
 		station := cursor.At(from + m.distance)
@@ -64,17 +55,17 @@ func tangent(cursor *path.Cursor, arc float64) r3.Vec {
 
 // Pursue makes the robot go to a goal that moves along a track. It faces
 // the way that it must go, once that is further than the tolerance. The way is scratch space.
-func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, start *Start, pace *Cruise, backwards bool) {
+func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, start *robot.Estimate, cruise *Cruise, backwards bool) {
 	// A moving goal is steered for where it will be in this many seconds.
 	const lead = 1.0
 	goal := track[0]
 	here, facing := start.Position.At(start.Height), geom.Heading(start.Yaw)
-	s.style, s.place = spotEffort.inGear(pace.model, backwards), spotPlace
+	s.style, s.place = pointEffort.inGear(cruise.model, backwards), pointPosition
 	gap := r3.Sub(goal.Position, here)
 	distance := geom.Length(gap)
 	direction := r3.Scale(1/max(distance, 1e-9), gap)
 	steering := geom.Flat(gap)
-	if pace.slides {
+	if cruise.slides {
 		// It slides to what is near without turning.
 		steering = steering.Scale(geom.Ramp(distance, 2*path.Near, 4*path.Near))
 	}
@@ -84,17 +75,17 @@ func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, sta
 	}
 	var wait float64
 	if course.Norm() > tolerance {
-		wait = pace.Pivot(course.Unturn(facing).Angle())
+		wait = cruise.Pivot(course.Unturn(facing).Angle())
 	}
 	receding := r3.Dot(goal.Velocity, direction)
-	speed := start.along(start.Command.Twist, direction)
-	s.marks = pace.travel(speed, wait, func(seconds, travelled float64) float64 {
-		return max(0, receding) + pace.approach(distance+receding*seconds-travelled-pace.slack-pace.lag*(speed-receding))
+	speed := start.SpeedAlong(start.Command.Twist, direction)
+	s.marks = cruise.travel(speed, wait, func(seconds, travelled float64) float64 {
+		return max(0, receding) + cruise.approach(distance+receding*seconds-travelled-cruise.slack-cruise.lag*(speed-receding))
 	})
 	yaw := start.Yaw
 	for k, m := range s.marks {
 		point := track[k]
-		if behind := r3.Dot(r3.Sub(point.Position, here), direction) - m.distance - pace.slack; behind > 0 {
+		if behind := r3.Dot(r3.Sub(point.Position, here), direction) - m.distance - cruise.slack; behind > 0 {
 			point.Position = r3.Sub(point.Position, r3.Scale(behind, direction))
 			point.Velocity = r3.Add(point.Velocity, r3.Scale(m.speed-receding, direction))
 		}
@@ -115,14 +106,14 @@ func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, sta
 }
 
 // Face makes the robot keep that yaw, wherever it goes.
-func (s *TrackPoint) Face(yaw float64, start *Start) {
+func (s *TrackPoint) Face(yaw float64, start *robot.Estimate) {
 	for k := range s.yaws {
 		s.yaws[k] = unwrap(yaw, start.Yaw)
 	}
 }
 
 // Watch makes the robot face a point that keeps its velocity, while that is further than the tolerance.
-func (s *TrackPoint) Watch(point actuation.Point, tolerance float64, start *Start) {
+func (s *TrackPoint) Watch(point actuation.Point, tolerance float64, start *robot.Estimate) {
 	yaw := start.Yaw
 	for k := range s.yaws {
 		if sight := geom.Flat(r3.Sub(point.Position, s.points[k].Position)).Along(geom.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
@@ -134,7 +125,7 @@ func (s *TrackPoint) Watch(point actuation.Point, tolerance float64, start *Star
 
 func (s *TrackPoint) critic() Critic { return s }
 
-func (s *TrackPoint) effort() Effort { return s.style }
+func (s *TrackPoint) smoothness() effort { return s.style }
 
 func (s *TrackPoint) guide() (*path.Way, float64, *[Knots + 1]milestone) {
 	return s.way, s.from, &s.marks
@@ -153,6 +144,6 @@ func (s *TrackPoint) Judge(stage *Stage) {
 	stage.charge(penalty{weight: s.place.weight / math.Sqrt(1+distance*distance/(s.place.width*s.place.width))}, 0, slope{position: direction.Left()})
 	stage.chargeHeight(s.place, stage.Height-point.Position.Z-stage.Shift*point.Velocity.Z)
 	forward := geom.Heading(s.yaws[stage.K])
-	stage.charge(spotPace, stage.Command.Twist[robot.Forward]-forward.Dot(geom.Flat(point.Velocity)), slope{speed: 1})
-	stage.charge(spotHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})
+	stage.charge(pointSpeed, stage.Command.Twist[robot.Forward]-forward.Dot(geom.Flat(point.Velocity)), slope{speed: 1})
+	stage.charge(pointHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})
 }

@@ -1,0 +1,150 @@
+package controller
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/guard"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
+	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/timing"
+	"github.com/wayahead-robotics/wayahead/tracking"
+)
+
+// drive is one tick of a driven robot, or of a waypoint among obstacles:
+//
+//	odometry ► robot ───┐
+//	scans ► perception ─┼► world ► behavior ► detour ► mpc ► wanted twist ► guard ► command
+//	samples ► target ───┘
+func (c *Controller) drive(tick *waypoint.Tick, ref reference) (o outcome) {
+	d := c.driver
+	d.predict(tick.Now, c.work.budget.without())
+	w := c.snapshot(tick)
+	if o = ref.describe(w, &c.waypoint); o.NotFinite {
+		return o
+	}
+
+	task := ref.task(d.behavior, w)
+	o.Result, o.goal = d.planner.Correct(&task.Problem, tick.Budget), task.Goal
+	plan := d.planner.Plan()
+	if o.NotFinite = o.NotFinite || !plan.Next(w.Elapsed).Usable(); o.NotFinite {
+		return o
+	}
+
+	var verdict guard.Verdict
+	if w.Elapsed > 0 {
+		var command robot.Command
+		d.guard.Evades = d.planner.Evades()
+		command, verdict = d.guard.Filter(d.behavior.Wanted(plan), w)
+		d.base.Send(w.Now, command, w.Elapsed)
+	}
+
+	sent := d.base.Command().Twist
+	const nearly = 0.99 // of v_max
+	o.command, o.pose, o.speedLimited = published(sent), c.plannedPose(plan), sent.Speed() > nearly*w.Limits.Speed
+	ref.review(d.behavior, behavior.Feedback{Command: sent, Braked: verdict.Braked, Constrained: d.planner.Constrained()}, &o)
+	return o
+}
+
+// driverSettings are the settings as the stages of a drive take them.
+type driverSettings struct {
+	limits    robot.Limits
+	footprint geom.Footprint
+	options   tracking.Options
+	behavior  behavior.Settings
+}
+
+// driver holds the stages of [Controller.drive].
+type driver struct {
+	base     robot.Base
+	world    world.Snapshot
+	behavior *behavior.Planner
+	planner  *mpc.Planner
+	guard    guard.Guard
+}
+
+func newDriver(settings *driverSettings) (*driver, error) {
+	planner, err := mpc.NewPlanner(settings.limits.Model.Axes())
+	if err != nil {
+		return nil, err
+	}
+	d := &driver{base: robot.NewBase(), behavior: behavior.New(), planner: planner, guard: guard.New(settings.limits)}
+	return d, d.configure(settings)
+}
+
+// configure changes the settings, but not the base's axes. The plan goes on.
+func (d *driver) configure(settings *driverSettings) error {
+	d.planner.Prepare()
+	if err := d.planner.Configure(settings.options); err != nil {
+		return err
+	}
+	d.behavior.Configure(settings.behavior)
+	d.guard.Configure(settings.limits)
+	reserve(&d.world, &settings.behavior.Zones)
+	return nil
+}
+
+// predict moves the last plan on to the tick. It must come before the snapshot changes.
+func (d *driver) predict(now timing.Time, without ablation) {
+	if without.warmStart {
+		d.planner.Reset()
+	}
+	d.planner.Predict(now, !without.prediction)
+}
+
+// abandon ends the mission. The plan goes on, so that the next one takes over at speed.
+func (d *driver) abandon() { d.behavior.Reset(d.base.Command().Twist) }
+
+// halt notes that the base was told to stop at once.
+func (d *driver) halt(now timing.Time) {
+	d.planner.Reset()
+	d.base.Halt(now)
+}
+
+// brakeDrive returns the next command on the way to a standstill.
+func (c *Controller) brakeDrive(tick *waypoint.Tick) actuation.Command {
+	d, elapsed := c.driver, uninterrupted(tick.Elapsed, tick.Period)
+	if d.planner.Reset(); d.base.Moving() {
+		c.snapshot(tick)
+	}
+	if elapsed > 0 {
+		d.base.Send(tick.Now, d.guard.Brake(d.base.Command(), elapsed), elapsed)
+	}
+	return published(d.base.Command().Twist)
+}
+
+// plannedPose returns the pose to publish as the waypoint.
+func (c *Controller) plannedPose(plan *mpc.Trajectory) actuation.Pose {
+	d, lead := c.driver, c.config.Lead
+	twist, w := d.base.Command().Twist, &d.world
+	if !c.config.driving() {
+		return advanced(c.waypoint.Pose, twist, w.Limits.Acceleration, w.Elapsed)
+	}
+	pose, height := plan.Pose(lead)
+	if d.behavior.Resting() {
+		pose, height = w.Robot.Pose, w.Robot.Height
+	} else if lead > 0 {
+		twist = plan.Command(lead)
+	}
+	velocity := twist.Level().Turn(geom.Heading(pose.Yaw)).At(twist[robot.Up])
+	return actuation.Pose{Point: actuation.Point{Position: pose.Position.At(height), Velocity: velocity}, Yaw: pose.Yaw, YawRate: twist[robot.Turn]}
+}
+
+// advanced returns a waypoint that has taken on a twist over dt, within a limit on its acceleration.
+func advanced(w actuation.Pose, twist robot.Twist, acceleration, dt float64) actuation.Pose {
+	yaw := w.Yaw + dt*(w.YawRate+twist[robot.Turn])/2
+	change := r3.Sub(twist.Level().Turn(geom.Heading(yaw)).At(twist[robot.Up]), w.Velocity)
+	velocity := r3.Add(w.Velocity, r3.Scale(min(1, acceleration*dt/math.Max(geom.Length(change), 1/robot.Boundless)), change))
+	position := r3.Add(w.Position, r3.Scale(dt/2, r3.Add(w.Velocity, velocity)))
+	return actuation.Pose{Point: actuation.Point{Position: position, Velocity: velocity}, Yaw: geom.Wrap(yaw), YawRate: twist[robot.Turn]}
+}
+
+func published(twist robot.Twist) actuation.Command {
+	return actuation.Command{Linear: twist.Linear(), YawRate: twist[robot.Turn]}
+}
