@@ -1,5 +1,5 @@
 // Command accuracy measures how closely the controller's waypoint follows a
-// target, beside other followers, and prints the tables of docs/accuracy.md.
+// target, beside other followers, and prints the tables of docs/figures.md.
 //
 //	go run ./internal/measure/accuracy [--seed N] [FOLDER]
 package main

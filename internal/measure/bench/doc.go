@@ -1,4 +1,4 @@
-// Package bench measures the figures of docs/performance.md, each beside its yardstick in
+// Package bench measures the figures of docs/figures.md, each beside its yardstick in
 // the same run, and prints them as one table:
 //
 //	go test ./internal/measure/bench -bench Table

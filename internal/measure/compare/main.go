@@ -1,4 +1,4 @@
-// Command compare prints the tables of docs/simulator.md: wayahead beside models of other
+// Command compare prints the tables of docs/figures.md: wayahead beside models of other
 // followers, each tuned by search, and wayahead with one of its parts taken out at a time.
 //
 //	go run ./internal/measure/compare [peers | parts]

@@ -1,6 +1,6 @@
 // Command trials drives seeded random robots through random scenes, and says which fell short.
 //
-//	go run ./internal/measure/trials                         # the table of docs/simulator.md
+//	go run ./internal/measure/trials                         # the table of docs/figures.md
 //	go run ./internal/measure/trials -seeds 50 follow path   # some kinds, and fewer seeds
 //	go run ./internal/measure/trials -seed 17 follow         # one trial, with its report
 package main
@@ -95,7 +95,7 @@ func choose(names []string) (chosen []kind, err error) {
 	for _, name := range names {
 		i := slices.IndexFunc(kinds, func(k kind) bool { return k.name == name })
 		if i < 0 {
-			return nil, fmt.Errorf("there is no kind of trial %q: docs/simulator.md lists them", name)
+			return nil, fmt.Errorf("there is no kind of trial %q: docs/figures.md lists them", name)
 		}
 		chosen = append(chosen, kinds[i])
 	}

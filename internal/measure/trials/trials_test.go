@@ -11,7 +11,7 @@ import (
 
 var seeds = map[string]uint64{"follow": 60, "path": 60, "zones": 40, "rooms": 15, "clutter": 15, "crowd": 15}
 
-// shortfalls is how many of those may miss their kind's own bounds. docs/simulator.md says how
+// shortfalls is how many of those may miss their kind's own bounds. docs/figures.md says how
 // they miss. Lower these as the controller gets better.
 var shortfalls = map[string]int{"follow": 1, "crowd": 1}
 
