@@ -4,7 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
+	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -15,7 +15,7 @@ type scans struct {
 	heeded, known bool
 	stamp         timing.Time
 
-	sweep    obstacles.Sweep
+	sweep    scan.Sweep
 	followed target.Forecast
 }
 
@@ -34,26 +34,26 @@ func (c *Controller) scanStale(now timing.Time) bool {
 // of what scans show, and stops when they are older than scan.timeout. Hits on its own
 // outline are ignored, and so are heights, except that a sensor clears only what was seen
 // from its own. A scan that is stale or has no finite beam counts as none.
-func (c *Controller) ObserveScan(scan Scan) {
-	now, s := c.arrive(scan.Received), &c.scans
-	stamp, _ := date(scan.Stamp, now, &c.config)
-	s.sweep = obstacles.Sweep{Time: stamp, Origin: geom.Flat(scan.Origin), Beams: s.sweep.Beams[:0]}
-	for _, beam := range scan.Beams {
+func (c *Controller) ObserveScan(in Scan) {
+	now, s := c.arrive(in.Received), &c.scans
+	stamp, _ := date(in.Stamp, now, &c.config)
+	s.sweep = scan.Sweep{Time: stamp, Origin: geom.Flat(in.Origin), Beams: s.sweep.Beams[:0]}
+	for _, beam := range in.Beams {
 		if geom.Usable(beam.End) {
-			s.sweep.Beams = append(s.sweep.Beams, obstacles.Beam{End: geom.Flat(beam.End), Hit: beam.Hit})
+			s.sweep.Beams = append(s.sweep.Beams, scan.Beam{End: geom.Flat(beam.End), Hit: beam.Hit})
 		}
 	}
 	if c.driver == nil {
 		// The settings have been through Validate.
 		c.driver, _ = newDriver(&c.driving)
 	}
-	if s.heeded = true; len(s.sweep.Beams) == 0 || !geom.Usable(scan.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
+	if s.heeded = true; len(s.sweep.Beams) == 0 || !geom.Usable(in.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
 		c.stats.BadScans++
 		return
 	}
 	robot := c.waypoint.Pose
 	if c.robot.known {
-		robot, s.sweep.Height = c.robot.Ahead(stamp.Sub(c.robot.stamp).Seconds()), scan.Origin.Z-c.robot.height
+		robot, s.sweep.Height = c.robot.Ahead(stamp.Sub(c.robot.stamp).Seconds()), in.Origin.Z-c.robot.height
 	} else if c.config.needsOdometry() || !c.waypoint.Placed() {
 		// Its own body could not be told from an obstacle.
 		return

@@ -111,3 +111,12 @@ func Wrap(angle float64) float64 { return angle - 2*math.Pi*math.Round(angle/(2*
 
 // Clamp bounds a value to ±most.
 func Clamp(value, most float64) float64 { return max(-most, min(value, most)) }
+
+// InRange reports whether v is finite, and near enough for a float64 to resolve micrometres there.
+func (v Vec) InRange() bool { return math.Abs(v.X) < 10*Farthest && math.Abs(v.Y) < 10*Farthest }
+
+// Square returns x².
+func Square(x float64) float64 { return x * x }
+
+// Positive is max(x, 0) without a branch.
+func Positive(x float64) float64 { return (x + math.Abs(x)) / 2 }

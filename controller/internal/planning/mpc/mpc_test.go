@@ -12,8 +12,9 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/obstacles"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
+	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scantest"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/objective"
@@ -85,13 +86,14 @@ func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
 
 // post shows the map a thin thing.
 func (s *scene) post(at geom.Vec) *scene {
-	s.Grid = obstacles.NewMap()
+	mapper := scantest.NewMapper()
+	s.Grid = mapper.Grid
 	for i := range 5 {
-		sweep := obstacles.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Footprint}
+		sweep := scan.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Footprint}
 		for j := range 3 {
-			sweep.Beams = append(sweep.Beams, obstacles.Beam{End: at.Add(geom.Vec{Y: 0.01 * float64(j-1)}), Hit: true})
+			sweep.Beams = append(sweep.Beams, scan.Beam{End: at.Add(geom.Vec{Y: 0.01 * float64(j-1)}), Hit: true})
 		}
-		s.Grid.Observe(&sweep)
+		mapper.Observe(&sweep)
 	}
 	return s
 }
