@@ -92,21 +92,42 @@ func (p *player) playTopics(chosen *choice, path []controller.PathPoint) error {
 	if len(chosen.names) == 1 && chosen.name(bridge.Scan) == "" && p.config.Frame == "" && p.config.TargetFrame == "" {
 		p.bridge.IgnoreFrames()
 	}
-	for m, err := range p.source.Messages(slices.Collect(maps.Keys(inputs))...) {
-		if err == nil && !p.started {
-			err = p.start(m.Received, path)
-		}
-		if err == nil {
-			err = p.advance(m.Received)
+	topics := slices.Collect(maps.Keys(inputs))
+	clock, note, err := chooseClock(p.source, topics)
+	if err != nil {
+		return err
+	}
+	if note != "" {
+		p.summary.Notes = append(p.summary.Notes, note)
+	}
+	for m, err := range p.source.Messages(append(topics, clock.topics...)...) {
+		if err == nil && !clock.take(m) {
+			clock.retime(m)
+			err = p.deliver(m, inputs[m.Topic], path)
 		}
 		if err != nil {
 			return err
 		}
-		if m.Sample != nil {
-			p.bridge.Observe(*m.Sample)
-			continue
+	}
+	return nil
+}
+
+// deliver runs the ticks before a message, and hands it over. The first one starts the path, if there is one.
+func (p *player) deliver(m *recording.Message, input bridge.Input, path []controller.PathPoint) error {
+	if !p.started {
+		if err := p.start(m.Received, path); err != nil {
+			return err
 		}
-		input := inputs[m.Topic]
+	}
+	if err := p.advance(m.Received); err != nil {
+		return err
+	}
+	switch {
+	case m.Sample != nil:
+		p.bridge.Observe(*m.Sample)
+	case m.TooLarge:
+		p.tooLarge[oversized{m.Topic.Name, input.Role}]++
+	default:
 		input.Data, input.Received = m.Data, m.Received
 		p.bridge.Handle(input)
 	}

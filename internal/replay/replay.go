@@ -58,7 +58,7 @@ func Run(job Job) (*Summary, error) {
 		return nil, err
 	}
 	defer source.Close()
-	r := &run{job: job, source: source, summary: Summary{Recording: strings.Join(job.Files, ", ")}}
+	r := &run{job: job, source: source, tooLarge: map[oversized]int{}, summary: Summary{Recording: strings.Join(job.Files, ", ")}}
 	defer r.close()
 	switch {
 	case !flight.IsRecord(source):
@@ -93,6 +93,9 @@ type run struct {
 
 	// blockage says what first barred the way.
 	blockage string
+	halts    halts
+	// tooLarge counts the messages that were over the limit.
+	tooLarge map[oversized]int
 
 	meter   meter
 	ticks   []*tickWriter
@@ -190,6 +193,7 @@ func (r *run) emit(out *controller.Output) error {
 	if out.State == controller.Blocked && r.blockage == "" {
 		r.blockage = fmt.Sprintf("first blocked at t=%v: %s", out.Time, r.bridge.Stats().Blockage)
 	}
+	r.halts.tick(out, r.bridge.Reason)
 	if r.meter.tick(out, &r.config); r.page != nil {
 		r.drawTick(out)
 	}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -11,6 +12,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 // A Summary is what a person or a script needs to judge a run.
@@ -61,7 +63,7 @@ type Samples struct {
 type Scans struct {
 	Topics []string `json:"topics,omitempty"`
 	Used   int      `json:"used"`
-	// Dropped were stale, malformed or without a transform.
+	// Dropped were stale, malformed, too large or without a transform.
 	Dropped int `json:"dropped"`
 }
 
@@ -115,7 +117,27 @@ func (r *run) summarise() {
 	s.Scans.Used, s.Scans.Dropped = stats.Scans, stats.BadScans
 	s.Tables = append(r.source.Tables(), s.Tables...)
 	s.Notes = append([]string{}, slices.Concat(r.source.Notes(), r.job.beside(), s.Notes, r.bridge.Warnings())...)
+	r.noteOversized()
+	s.Notes = append(s.Notes, r.halts.notes()...)
 	r.addNotes(stats)
+}
+
+// oversized names a topic that had messages over the limit.
+type oversized struct {
+	topic string
+	role  bridge.Role
+}
+
+// noteOversized accounts for the messages that never reached the bridge, as they would not in a live node.
+func (r *run) noteOversized() {
+	s := &r.summary
+	for _, o := range slices.SortedFunc(maps.Keys(r.tooLarge), func(a, b oversized) int { return cmp.Compare(a.topic, b.topic) }) {
+		if o.role == bridge.Scan {
+			s.Scans.Dropped += r.tooLarge[o]
+		}
+		s.Notes = append(s.Notes, fmt.Sprintf("messages on %s that were too large (over %d MiB), and dropped as in a live node: %d%s",
+			o.topic, msgs.MaxMessageSize>>20, r.tooLarge[o], msgs.SizeRemedy(msgs.MaxMessageSize)))
+	}
 }
 
 func (r *run) addNotes(stats bridge.Stats) {
@@ -126,7 +148,8 @@ func (r *run) addNotes(stats bridge.Stats) {
 		}
 	}
 	moved := m.states[controller.Tracking]+m.states[controller.Arrived] > 0
-	note(!moved && r.bridge.Reason() != "", "%s", r.bridge.Reason())
+	reason := r.bridge.Reason()
+	note(!moved && !slices.ContainsFunc(s.Notes, func(note string) bool { return strings.Contains(note, reason) }) && reason != "", "%s", reason)
 	// On a path without times, v_max is the pace that is asked for.
 	note(2*s.SpeedLimited > s.Ticks && s.Paths == 0,
 		"v_max limited most ticks (%s), so the error shows that limit and not the prediction: raise it above %g m/s with --set v_max=... if the robot can go faster",

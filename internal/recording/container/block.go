@@ -95,6 +95,7 @@ type batch struct {
 type entry struct {
 	received           timing.Time
 	channel, from, end uint32
+	tooLarge           bool
 }
 
 func (b *batch) size() int { return len(b.data) + len(b.entries)*int(unsafe.Sizeof(entry{})) }
@@ -114,10 +115,11 @@ func (b *batch) read(channel uint32, received timing.Time, size int64, in *curso
 	if in.err != nil {
 		return in.err
 	}
-	return b.add(channel, received, data)
+	return b.add(channel, received, size, data)
 }
 
-func (b *batch) add(channel uint32, received timing.Time, data []byte) error {
+// add takes a message of some size, whose data is empty unless the batch wants it.
+func (b *batch) add(channel uint32, received timing.Time, size int64, data []byte) error {
 	if b.wanted[channel] == nil {
 		if b.file.channels[channel] == nil {
 			return fmt.Errorf("a message on the unknown connection %d", channel)
@@ -131,7 +133,7 @@ func (b *batch) add(channel uint32, received timing.Time, data []byte) error {
 	}
 	from := uint32(len(b.data))
 	b.data = append(b.data, data...)
-	b.entries = append(b.entries, entry{received, channel, from, uint32(len(b.data))})
+	b.entries = append(b.entries, entry{received, channel, from, uint32(len(b.data)), size > msgs.MaxMessageSize})
 	return nil
 }
 

@@ -110,17 +110,17 @@ func (f *File) readChunk(c chunk, into *batch, readRecord func(*cursor, *batch) 
 
 // unpackMessage undoes the compression of single messages, which ROS 2 offers. No CDR
 // message starts as zstd does. One that does not unpack comes out empty, and so malformed.
-func (r *chunkReader) unpackMessage(data []byte) []byte {
+func (r *chunkReader) unpackMessage(data []byte) (unpacked []byte, tooLarge bool) {
 	if !bytes.HasPrefix(data, []byte(zstdMagic)) {
-		return data
+		return data, false
 	}
 	stream, err := r.decompress(bytes.NewReader(data), "zstd")
 	if err != nil {
-		return nil
+		return nil, false
 	}
 	data, err = io.ReadAll(io.LimitReader(stream, msgs.MaxMessageSize+1))
-	if err != nil || len(data) > msgs.MaxMessageSize {
-		return nil
+	if tooLarge = len(data) > msgs.MaxMessageSize; tooLarge || err != nil {
+		return nil, tooLarge
 	}
-	return data
+	return data, false
 }

@@ -41,8 +41,9 @@ func TopicName(name string) string { return "/" + strings.TrimLeft(name, "/") }
 type Message struct {
 	Topic    *Topic
 	Received timing.Time
-	// Data is the encoded message, or empty if that is over msgs.MaxMessageSize.
-	Data []byte
+	Data     []byte
+	// TooLarge says that the message is over msgs.MaxMessageSize, so that Data is left empty.
+	TooLarge bool
 }
 
 // A Reader holds what the files of one run share: their topics, buffers and bound on memory.

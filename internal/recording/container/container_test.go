@@ -86,10 +86,54 @@ func TestAHugeChunkIsRefusedWithoutMemory(t *testing.T) {
 	}
 }
 
-func TestAnOversizedMessageComesEmpty(t *testing.T) {
-	lines := rt.IntactListing(t, rt.Save(t, rt.SmallBag(msgs.MaxMessageSize+4, 5)))
-	if !slices.Equal(lines, []string{"/a 5 0"}) {
-		t.Error(lines)
+func TestAnOversizedMessageComesEmptyAndMarked(t *testing.T) {
+	large := make([]byte, msgs.MaxMessageSize+4)
+	for kind, content := range map[string][]byte{
+		"bag":                rt.SmallBag(len(large), 5),
+		"database":           smallDB3(t, 5, 1, func([]byte) []byte { return large }),
+		"compressed message": smallDB3(t, 5, 1, func([]byte) []byte { return compress(large) }),
+	} {
+		r := rt.Must(recording.Open(rt.Save(t, content)))
+		defer r.Close()
+		marked := 0
+		for m, err := range r.AsWritten() {
+			if rt.Must(m, err).TooLarge && len(m.Data) == 0 {
+				marked++
+			}
+		}
+		if marked != 1 {
+			t.Errorf("%s: %d messages are marked", kind, marked)
+		}
+	}
+}
+
+func TestSplitFilesWithoutMetadata(t *testing.T) {
+	const a, b, c = "_2026_01_31-23_59_50", "_2026_02_01-00_00_00", "_2026_02_01-00_00_10"
+	for name, want := range map[string]struct {
+		folder string
+		// files are in their order, if they are one bag.
+		files []string
+		isBag bool
+	}{
+		"numbers last":       {"run", []string{"run_9.mcap", "run_10.mcap"}, true},
+		"numbers first":      {"run", []string{"9_run" + a + ".mcap.zstd", "10_run" + b + ".mcap", "11_run" + c + ".mcap"}, true},
+		"a single part":      {"my_run_2", []string{"0_my_run_2" + a + ".db3"}, true},
+		"the default folder": {"rosbag2" + a, []string{"0_rosbag2" + a + ".mcap"}, true},
+		"a renamed folder":   {"crash", []string{"3_run" + a + ".mcap", "4_run" + b + ".mcap"}, true},
+		"two runs":           {"run", []string{"0_run" + a + ".mcap", "0_run" + b + ".mcap"}, false},
+		"two names":          {"cases", []string{"0_door" + a + ".mcap", "1_hall" + b + ".mcap"}, false},
+		"numbered cases":     {"cases", []string{"door_1.mcap", "door_2.mcap"}, false},
+	} {
+		folder := filepath.Join(t.TempDir(), want.folder)
+		rt.Must(0, os.Mkdir(folder, 0o700))
+		for i, file := range want.files {
+			want.files[i] = filepath.Join(folder, file)
+			rt.Must(0, os.WriteFile(want.files[i], nil, 0o600))
+		}
+		parts, _ := container.FindParts(folder)
+		if isBag := container.IsBagFolder(folder); isBag != want.isBag || isBag && !slices.Equal(parts.Files, want.files) {
+			t.Errorf("%s: taken for one bag: %v, with %q", name, isBag, parts.Files)
+		}
 	}
 }
 

@@ -150,7 +150,7 @@ func (d *db3) readRows(from int64, into *batch) (next int64, full bool, err erro
 		if err := rows.Scan(&row, &channel, &received, &length, &data); err != nil {
 			return next, false, err
 		}
-		if err := into.add(channel, timing.Time(received), data); err != nil {
+		if err := into.add(channel, timing.Time(received), length, data); err != nil {
 			return next, false, err
 		}
 		count, size = count+1, size+length

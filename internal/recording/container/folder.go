@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -23,22 +24,54 @@ const (
 )
 
 var (
-	// storageName matches the files that can hold a bag's messages, and splitName those that
-	// ros2 bag record writes: run_0.db3, run_1.mcap.zstd.
+	// storageName matches the files that can hold a bag's messages.
 	storageName = regexp.MustCompile(`\.(db3|mcap)(\.zstd)?$`)
-	splitName   = regexp.MustCompile(`^(.*)_\d+\.(db3|mcap)(\.zstd)?$`)
 	partEnding  = regexp.MustCompile(`(\.zstd|-wal|-shm|-journal)$`)
+
+	// ros2 bag record names the parts of the bag "run" either run_0.mcap, run_1.mcap and so on, or in newer
+	// releases 0_run_2026_01_31-12_00_00.mcap, with the time at which each was begun. There it leaves out a
+	// time at the end of the bag's own name.
+	numberLast  = regexp.MustCompile(`^(?P<bag>.*)_(?P<number>\d+)$`)
+	numberFirst = regexp.MustCompile(`^(?P<number>\d+)_(?P<bag>.*)` + timeInName + `$`)
+	timeAtEnd   = regexp.MustCompile(timeInName + `$`)
 )
+
+const timeInName = `_\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d`
+
+// A partName is what the name of a file says of the bag that it is part of.
+type partName struct {
+	bag string
+	// number is -1 if the name is not that of a part.
+	number int
+	timed  bool
+}
+
+func parsePartName(file string) partName {
+	stem := storageName.ReplaceAllString(filepath.Base(file), "")
+	for _, form := range []*regexp.Regexp{numberFirst, numberLast} {
+		if match := form.FindStringSubmatch(stem); match != nil {
+			if number, err := strconv.Atoi(match[form.SubexpIndex("number")]); err == nil {
+				return partName{bag: match[form.SubexpIndex("bag")], number: number, timed: form == numberFirst}
+			}
+		}
+	}
+	return partName{bag: filepath.Base(file), number: -1}
+}
 
 // IsBagFolder reports whether a folder is one ROS 2 bag, even one whose recorder crashed
 // before it wrote the metadata.
 func IsBagFolder(path string) bool {
 	listed, err := listedFiles(path)
-	if len(listed) > 0 || len(namedAfter(path, storageFiles(path))) > 0 {
+	files := storageFiles(path)
+	if len(listed) > 0 || len(namedAfter(path, files)) > 0 {
+		return true
+	}
+	// Nobody gives separate recordings names of the newer form, so these are one bag even in a folder that was renamed.
+	if len(files) > 1 && isOneRun(files) && parsePartName(files[0]).timed {
 		return true
 	}
 	// Other things than bags have a metadata.yaml.
-	return !errors.Is(err, fs.ErrNotExist) && len(storageFiles(path)) > 0
+	return !errors.Is(err, fs.ErrNotExist) && len(files) > 0
 }
 
 // Parts are the files that a path stands for.
@@ -103,8 +136,21 @@ func isFile(name string) bool {
 
 // isOneRun is true of one file, and of the numbered files of one name.
 func isOneRun(files []string) bool {
-	stem := func(name string) string { return splitName.ReplaceAllString(name, "$1") }
-	return !slices.ContainsFunc(files, func(name string) bool { return stem(name) != stem(files[0]) })
+	return !slices.ContainsFunc(files, func(name string) bool { return parsePartName(name).bag != parsePartName(files[0]).bag }) &&
+		!repeatsANumber(files)
+}
+
+// repeatsANumber recognises the parts of several runs with one name, which only their times tell apart.
+func repeatsANumber(files []string) bool {
+	seen := map[partName]bool{}
+	for _, file := range files {
+		part := parsePartName(file)
+		if seen[part] && part.timed {
+			return true
+		}
+		seen[part] = true
+	}
+	return false
 }
 
 // Holds reports whether a file in a bag's folder belongs to the bag: as a part, a packed or
@@ -146,14 +192,20 @@ func storageFiles(folder string) (files []string) {
 			files = append(files, name)
 		}
 	}
-	slices.SortStableFunc(files, func(a, b string) int { return cmp.Compare(len(a), len(b)) })
+	slices.SortStableFunc(files, func(a, b string) int { return cmp.Compare(parsePartName(a).number, parsePartName(b).number) })
 	return files
 }
 
+// namedAfter returns the files that ros2 bag record would have written in this folder.
 func namedAfter(folder string, files []string) []string {
 	absolute, _ := filepath.Abs(folder)
-	return slices.DeleteFunc(slices.Clone(files), func(name string) bool {
-		match := splitName.FindStringSubmatch(filepath.Base(name))
-		return match == nil || match[1] != filepath.Base(absolute)
+	bag := filepath.Base(absolute)
+	parts := slices.DeleteFunc(slices.Clone(files), func(name string) bool {
+		part := parsePartName(name)
+		return part.number < 0 || part.bag != bag && (!part.timed || part.bag != timeAtEnd.ReplaceAllString(bag, ""))
 	})
+	if repeatsANumber(parts) {
+		return nil
+	}
+	return parts
 }

@@ -73,9 +73,9 @@ func (f *File) streamBlock(b block, wanted map[uint32]*Topic, order Order) (Stre
 			return io.EOF
 		}
 		e := left[0]
-		*m, left = Message{Topic: wanted[e.channel], Received: e.received, Data: loaded.data[e.from:e.end]}, left[1:]
-		if m.Topic.Encoding == msgs.CDR {
-			m.Data = f.reader.chunks.unpackMessage(m.Data)
+		*m, left = Message{Topic: wanted[e.channel], Received: e.received, Data: loaded.data[e.from:e.end], TooLarge: e.tooLarge}, left[1:]
+		if m.Topic.Encoding == msgs.CDR && !m.TooLarge {
+			m.Data, m.TooLarge = f.reader.chunks.unpackMessage(m.Data)
 		}
 		return nil
 	}, nil

@@ -4,6 +4,8 @@ import (
 	"encoding/binary"
 	"fmt"
 	"time"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 const (
@@ -69,7 +71,7 @@ func frameSize(frames []byte) int { return prefixSize + int(binary.LittleEndian.
 func (in *inbound) countFrames() (complete int, err error) {
 	for rest := in.buffer; len(rest) >= prefixSize; complete++ {
 		if err := oversized(binary.LittleEndian.Uint32(rest), in.topic.maxSize); err != nil {
-			return complete, fmt.Errorf("a message: %w", err)
+			return complete, fmt.Errorf("a message: %w%s", err, msgs.SizeRemedy(in.topic.maxSize))
 		}
 		if frameSize(rest) > len(rest) {
 			break
