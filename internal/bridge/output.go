@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -21,7 +22,9 @@ const lastZeros = time.Second
 type Encoded struct {
 	Waypoint []byte // a PoseStamped
 	Velocity []byte // a TwistStamped
-	Command  []byte // of [CommandType]; nil without a drive, or while cmd_vel is silent
+	Command  []byte // nil without a drive, or while cmd_vel is silent
+	// CommandType is that of Command.
+	CommandType *msgs.Type
 }
 
 // outgoing holds the messages that outputs are encoded from, again and again.
@@ -30,6 +33,9 @@ type outgoing struct {
 	waypoint msgs.PoseStamped
 	twist    msgs.TwistStamped
 	encoded  Encoded
+	// commandType overrules the settings, unless it is nil.
+	commandType *msgs.Type
+	baseClock   baseClock
 	// idleSince is when the commands became zeros with nothing to follow, if idle is set.
 	idleSince timing.Time
 	idle      bool
@@ -43,12 +49,18 @@ func CommandType(config controller.Config) *msgs.Type {
 	return msgs.TwistType
 }
 
+// CommandType returns the type that cmd_vel is encoded as.
+func (b *Bridge) CommandType() *msgs.Type { return cmp.Or(b.out.commandType, CommandType(b.config)) }
+
+// SetCommandType overrules the settings, as the subscribers of cmd_vel do in ROS 2.
+func (b *Bridge) SetCommandType(kind *msgs.Type) { b.out.commandType = kind }
+
 // StopCommand returns a cmd_vel of zero in the ROS 1 encoding.
 func StopCommand(config controller.Config, now timing.Time) []byte {
 	return msgs.Encode(Stop(CommandType(config), now))
 }
 
-// Stop returns a cmd_vel of zero. It needs no Bridge, so it can be sent whatever state that is in.
+// Stop returns a cmd_vel of zero, given the time on the base's clock. It needs no Bridge, so it can be sent whatever state that is in.
 func Stop(kind *msgs.Type, now timing.Time) msgs.Message {
 	return commandMessage(kind, &msgs.TwistStamped{Header: msgs.Header{Stamp: now, Frame: defaultBase}})
 }
@@ -76,10 +88,12 @@ func (b *Bridge) EncodeAs(encoding msgs.Encoding, output controller.Output) Enco
 	encoded.Velocity = b.codec.AppendAs(encoded.Velocity[:0], encoding, &out.twist)
 
 	out.twist.Header.Frame, out.twist.Twist = b.base, twist(output.Command.Linear, output.Command.YawRate)
+	out.twist.Header.Stamp = output.Time.Add(b.BaseClockOffset())
 	if !b.drives() || out.idleFor(output) >= lastZeros && b.config.CmdVelIdle == "silent" {
 		return Encoded{Waypoint: encoded.Waypoint, Velocity: encoded.Velocity}
 	}
-	encoded.Command = b.codec.AppendAs(encoded.Command[:0], encoding, b.Command(CommandType(b.config)))
+	encoded.CommandType = b.CommandType()
+	encoded.Command = b.codec.AppendAs(encoded.Command[:0], encoding, b.Command(encoded.CommandType))
 	return *encoded
 }
 

@@ -45,6 +45,7 @@ func (b *Bridge) report(sample controller.Sample, rejection controller.Rejection
 func (b *Bridge) handOdometry(odometry controller.Odometry) {
 	b.controller.ObserveOdometry(odometry)
 	b.noteOdometry(odometry)
+	b.observeBaseClock(odometry.Stamp, odometry.Received)
 	if b.onOdometry != nil {
 		b.onOdometry(odometry)
 	}

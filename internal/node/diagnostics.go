@@ -41,6 +41,8 @@ func diagnose(before, now snapshot) (level uint8, message string) {
 		return msgs.DiagnosticWarn, now.Reason
 	case now.Stats.Failures > before.Stats.Failures:
 		return msgs.DiagnosticError, "the cost has no finite optimum: check gamma and the tether's settings"
+	case now.Mismatch != "":
+		return msgs.DiagnosticWarn, now.Mismatch
 	case now.Stats.UnstableGamma:
 		return msgs.DiagnosticWarn, "gamma is too large for this cost: lower it, or set it to 0"
 	}
@@ -76,6 +78,7 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 		{Key: "method", Value: s.Config.Method},
 		{Key: "fixed frame", Value: s.Frame},
 		{Key: "stamps", Value: cmp.Or(stats.StampProblem, "ok")},
+		{Key: "base clock offset (s)", Value: fmt.Sprintf("%.3f", s.BaseClockOffset.Seconds())},
 		{Key: "sample rate (Hz)", Value: per(time.Second, stats.SamplePeriod)},
 		{Key: "sample age (s)", Value: number(stats.SampleAge.Seconds())},
 		{Key: "noise (m)", Value: number(stats.Noise)},
@@ -103,6 +106,9 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 	count("samples rejected", rejectedSamples(s))
 	for reason, rejected := range stats.Rejections() {
 		count("samples rejected: "+reason.String(), rejected)
+	}
+	for i, finding := range s.Findings {
+		values = append(values, msgs.KeyValue{Key: fmt.Sprint("finding ", i+1), Value: finding})
 	}
 	return values
 }

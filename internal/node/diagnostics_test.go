@@ -91,6 +91,7 @@ func TestDiagnosisConcernsOnlyTheLastPeriod(t *testing.T) {
 		{tracking(150, 140, 5, 9, 101), msgs.DiagnosticWarn, "out of budget"},
 		{tracking(150, 110, 5, 4, 106), msgs.DiagnosticWarn, "rejected"},
 		{tracking(150, 110, 6, 9, 101), msgs.DiagnosticError, "no finite optimum"},
+		{snapshot{Stats: tracking(150, 110, 5, 9, 101).Stats, Mismatch: "wrong type"}, msgs.DiagnosticWarn, "wrong type"},
 		{stopped(controller.Stats{OdometryStale: true}, "no odometry"), msgs.DiagnosticError, "no odometry"},
 		{stopped(controller.Stats{OdometryStale: true, Disabled: true}, "disabled"), msgs.DiagnosticWarn, "disabled"},
 	} {

@@ -43,22 +43,22 @@ func (n *node) subscribe() {
 
 func (n *node) listen(role bridge.Role, topic string) transport.Subscription {
 	return n.ros.Subscribe(topic, subscribeOptions(role), func(kind *msgs.Type, data []byte) {
-		n.loop.receive(bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
+		n.loop.receive(topic, bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
 	})
 }
 
-func (l *loop) receive(input bridge.Input) {
+func (l *loop) receive(topic string, input bridge.Input) {
 	input.Received = l.clock.now()
 	switch {
 	case l.goals.Withholds(input.Role):
 	case input.Received != 0 && input.Role == bridge.Scan:
-		l.receiveScan(input)
+		l.receiveScan(topic, input)
 	case input.Received != 0 || input.Role == bridge.TFStatic:
 		l.bridge.Handle(input)
 	case input.Role == bridge.Path:
 		// The others will be sent again once there is a clock, but a path comes only once.
 		input.Data = slices.Clone(input.Data)
-		l.onceClockRuns = func() error { l.receive(input); return nil }
+		l.onceClockRuns = func() error { l.receive(topic, input); return nil }
 	}
 }
 

@@ -41,6 +41,8 @@ type loop struct {
 	lastTick timing.Time       // whether or not it had an output
 	output   controller.Output // of the last tick
 	compute  time.Duration
+	// findings are the bridge's warnings so far. They are only ever appended to.
+	findings []string
 }
 
 func newLoop(n *node, record string) (*loop, error) {
@@ -136,9 +138,10 @@ func (l *loop) tickIfDue() {
 		l.bridge.recorder.Tick(now, 0, bridge.Encoded{})
 		return
 	}
+	l.bridge.SetCommandType(l.outputs.commandType())
 	encoded := l.bridge.EncodeAs(l.encoding, output)
 	l.output, l.compute = output, time.Since(began)
-	l.outputs.publishTick(l.bridge.Bridge, encoded)
+	l.outputs.publishTick(encoded, l.bridge.BaseClockOffset())
 	l.bridge.recorder.Tick(now, output.Steps, encoded)
 	l.pace.ticked(began)
 	l.bridge.Prepare()

@@ -14,8 +14,10 @@ type recordedBridge struct {
 	clock    *clock
 }
 
-func (b *recordedBridge) Handle(input bridge.Input) {
-	b.recorder.Input(input) // first, so that an input that causes a panic is on record
+func (b *recordedBridge) Handle(input bridge.Input) { b.handleOn(input.Role.String(), input) }
+
+func (b *recordedBridge) handleOn(topic string, input bridge.Input) {
+	b.recorder.InputOn(topic, input) // first, so that an input that causes a panic is on record
 	b.Bridge.Handle(input)
 }
 

@@ -50,7 +50,8 @@ func (n *node) advertiseCommand(options transport.PublishOptions) (commands []co
 	if n.dialect.commandTypeGiven {
 		kinds = []*msgs.Type{bridge.CommandType(n.config)}
 	}
-	for i, publisher := range n.dialect.AdvertiseOneOf(commandTopic, kinds, options) {
+	const remedy = "if that is the base, start with cmd_vel_stamped set to true for TwistStamped, or to false for Twist"
+	for i, publisher := range n.dialect.AdvertiseCommand(commandTopic, kinds, remedy, options) {
 		commands = append(commands, commandPublisher{publisher, kinds[i]})
 	}
 	return commands
@@ -63,7 +64,7 @@ func (n *node) newRecorder(name string) (*flight.Recorder, error) {
 func (n *node) declareDialect() error {
 	if n.config.Obstacles {
 		// One topic cannot carry both a laser's type and a camera's, as it can in ROS 1.
-		n.listen(bridge.Scan, "scan_2")
+		n.listen(bridge.Scan, flight.SecondScan)
 	}
 	n.serveParameters()
 	return n.serveNav2()

@@ -26,7 +26,7 @@ func (g *cloudGate) holds(near, period time.Duration) bool {
 	return near > 0 && near < min(g.longest, period/4)
 }
 
-func (l *loop) receiveScan(input bridge.Input) {
+func (l *loop) receiveScan(topic string, input bridge.Input) {
 	isCloud := input.Type == msgs.PointCloud2Type
 	if due, scheduled := l.bridge.NextTick(); isCloud && scheduled && !l.clock.simulated.Load() {
 		if near := due.Sub(l.clock.now()); l.clouds.holds(near, l.pace.period) && l.clouds.alarm.Set(time.Now().Add(near)) == nil {
@@ -36,7 +36,7 @@ func (l *loop) receiveScan(input bridge.Input) {
 	l.tickIfDue() // several scans may be waiting
 	began := time.Now()
 	input.Received = l.clock.now()
-	l.bridge.Handle(l.bridge.Thin(input))
+	l.bridge.handleOn(topic, l.bridge.Thin(input))
 	if isCloud {
 		l.clouds.note(time.Since(began))
 	}

@@ -45,23 +45,29 @@ type snapshot struct {
 	HasGoal  bool
 	// Reason says why nothing moves, and is empty if something does.
 	Reason string
+	// Mismatch says why a subscriber cannot hear cmd_vel, if there is such a one.
+	Mismatch string
+	// Findings are the bridge's warnings since the start, oldest first.
+	Findings        []string
+	BaseClockOffset time.Duration
 }
 
 func (n *node) snapshot() (snapshot, error) {
 	var s snapshot
 	l := n.loop
 	err := n.onLoop(func() {
+		l.findings = append(l.findings, l.bridge.Warnings()...)
 		s = snapshot{
 			Now: l.clock.now(), Config: l.bridge.Config(), Frame: l.bridge.Frame(), Stats: l.bridge.Stats(),
 			Output: l.output, Compute: l.compute, Allowance: l.bridge.Allowance(),
 			Missed: l.pace.missed, Lateness: l.pace.lateness.Quantile(0.5), Reason: l.bridge.Reason(),
-			HasGoal: l.goals.Withholds(bridge.Target),
+			HasGoal: l.goals.Withholds(bridge.Target), Findings: l.findings, BaseClockOffset: l.bridge.BaseClockOffset(),
 		}
 	})
 	if err != nil {
 		return snapshot{}, err
 	}
-	s.Reason = n.explain(s)
+	s.Reason, s.Mismatch = n.explain(s), l.outputs.mismatch()
 	return s, nil
 }
 

@@ -53,21 +53,19 @@ type watcher struct {
 	current, logged string
 	since           time.Time
 	recordingFailed bool
+	findings        int // how many have been logged
 }
 
 // look runs only after the control loop has answered, so a loop that hangs starves the watchdog.
 func (w *watcher) look(s snapshot) {
 	n := w.node
-	var warnings []string
-	if n.onLoop(func() { warnings = n.loop.bridge.Warnings() }) != nil {
-		return
-	}
-	for _, warning := range warnings {
+	for _, warning := range s.Findings[w.findings:] {
 		n.log.Warn(warning)
 		if warning == s.Reason {
 			w.logged = warning
 		}
 	}
+	w.findings = len(s.Findings)
 
 	if err := n.loop.bridge.recorder.Err(); err != nil && !w.recordingFailed {
 		w.recordingFailed = true

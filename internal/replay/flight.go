@@ -133,6 +133,12 @@ func (p *pilot) Published(live bridge.Encoded) {
 	if live.Waypoint != nil {
 		p.result.Ticks++
 	}
+	// In ROS 2 the subscribers choose the type, which only the recorded command tells.
+	if kind := live.CommandType; kind != nil && kind != p.bridge.CommandType() {
+		if p.bridge.SetCommandType(kind); p.replayed.Command != nil {
+			p.replayed.Command = p.encoding.Encode(p.bridge.Command(kind))
+		}
+	}
 	if !p.ownSchedule {
 		p.match(&p.replayed.Waypoint, live.Waypoint)
 		p.match(&p.replayed.Velocity, live.Velocity)

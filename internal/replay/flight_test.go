@@ -7,13 +7,14 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/recording/flight"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // flightOf does what a node on a busy computer does: its ticks are late and some get few
-// steps, it is disabled, reset, given goals and reconfigured, and its clock jumps back.
+// steps, it is disabled, reset, given goals and reconfigured, topics change their types, and its clock jumps back.
 func flightOf(t *testing.T, encoding msgs.Encoding, path []controller.PathPoint, tamper func(step int, published *bridge.Encoded)) string {
 	t.Helper()
 	config := must(set("method=agt", "gamma=0.3", "drive=diff", "v_max=2", "path.final_heading=true").Load())
@@ -45,6 +46,10 @@ func flightOf(t *testing.T, encoding msgs.Encoding, path []controller.PathPoint,
 		case step == 101 || step == 121:
 			recorder.Enable(at(s), step == 121)
 			b.Enable(step == 121)
+		case step == 141:
+			b.SetCommandType(msgs.TwistStampedType)
+		case step == 151 && path == nil:
+			send(bridge.Target, &msgs.PointStamped{Header: header("odom", s-0.05), Point: planar(s, math.Sin(s)).Position})
 		case step == 161:
 			recorder.Reset(at(s))
 			b.Reset()
@@ -80,6 +85,25 @@ func TestAFlightIsRepeatedBitForBit(t *testing.T) {
 			summary := must(Run(Job{Files: []string{flightOf(t, encoding, path, nil)}, Settings: set("drive=diff")}))
 			if *summary.Flight != (Flight{Identical: true, Ticks: 397}) || summary.Overruns == 0 || summary.States["stopped"] < 20 || summary.TopSpeed < 0.1 {
 				t.Errorf("%+v\n%v", *summary.Flight, summary)
+			}
+		}
+	}
+}
+
+func TestEachNameInAFlightRecordHasOneType(t *testing.T) {
+	for _, encoding := range []msgs.Encoding{msgs.ROS1, msgs.CDR} {
+		record := must(recording.Open(flightOf(t, encoding, nil, nil)))
+		defer record.Close()
+		types := map[string]string{}
+		for _, topic := range record.Topics() {
+			types[topic.Name] += topic.Type
+		}
+		for name, want := range map[string]*msgs.Type{
+			"/target": msgs.PoseStampedType, "/target/PointStamped": msgs.PointStampedType,
+			"/cmd_vel": msgs.TwistType, "/cmd_vel/TwistStamped": msgs.TwistStampedType,
+		} {
+			if types[name] != want.Name {
+				t.Errorf("%s has %q, want %s", name, types[name], want.Name)
 			}
 		}
 	}

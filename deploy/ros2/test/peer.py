@@ -1,4 +1,4 @@
-"""A peer in a process of its own, to be killed or frozen: "target" publishes, and "listener" subscribes."""
+"""A peer in a process of its own, to be killed or frozen: "target" publishes, and any other name subscribes."""
 
 import sys
 import time

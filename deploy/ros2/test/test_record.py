@@ -7,6 +7,7 @@ import struct
 import subprocess
 
 from diagnostic_msgs.msg import DiagnosticStatus
+from geometry_msgs.msg import TwistStamped
 from mcap.reader import NonSeekingReader, make_reader
 from mcap_ros2.decoder import DecoderFactory
 from nav2_msgs.action import FollowObject, FollowPath
@@ -47,7 +48,7 @@ def replay_without_ros(record):
 
 
 def test_scans_of_both_types_are_heeded_and_replayed(ros):
-    base, record, markers = Base(ros), ros.folder / "flight.mcap", ros.listen(MarkerArray, "wayahead/markers")
+    base, record, markers = Base(ros, TwistStamped), ros.folder / "flight.mcap", ros.listen(MarkerArray, "wayahead/markers")
     node = ros.wayahead(flags=["--record", record], obstacles="true", robot_radius=0.2, **{"scan.timeout": 2}, **DRIVE)
     ros.stand(1.2, 0)
     assert ros.diagnosis("no publisher on /scan").level == DiagnosticStatus.ERROR and base.x == 0
@@ -63,6 +64,12 @@ def test_scans_of_both_types_are_heeded_and_replayed(ros):
     assert ros.diagnosis("scan").level == DiagnosticStatus.ERROR
     assert node.interrupt() == 0
     assert "identical to the live run" in replay_without_ros(record)
+    with record.open("rb") as file:
+        summary = make_reader(file).get_summary()
+    types = {channel.topic: summary.schemas[channel.schema_id].name.split("/")[-1] for channel in summary.channels.values()}
+    assert len(types) == len(summary.channels), "ros2 bag play cannot publish two types on a topic"
+    assert (types["/scan"], types["/scan_2"]) == ("LaserScan", "PointCloud2")
+    assert "TwistStamped" in (types["/cmd_vel"], types.get("/cmd_vel/TwistStamped"))
 
 
 def test_goals_and_changes_replay_after_a_kill_and_other_tools_read_them(ros):

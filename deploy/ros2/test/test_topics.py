@@ -1,9 +1,11 @@
 """It connects untuned, and says why when it cannot."""
 
+import array
 import math
 import os
 import signal
 import sys
+import time
 from itertools import pairwise
 
 import pytest
@@ -15,6 +17,7 @@ from rclpy.qos import QoSProfile
 from rclpy.serialization import serialize_message
 from rig import BEST_EFFORT, DRIVE, LATCHED, RELIABLE, Base, header, link, pose, seconds, straight, value
 from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import PointCloud2
 from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
@@ -124,6 +127,54 @@ def test_cmd_vel_has_its_subscribers_type(ros):
         base.speed = 0.0
         base.await_driving(0.01)
         ros.node.destroy_subscription(motors)
+
+
+def test_a_viewer_has_no_say_in_the_type_of_cmd_vel(ros):
+    base, viewer = Base(ros, TwistStamped, "elsewhere"), ros.spawn(sys.executable, "peer.py", "foxglove_bridge")
+    ros.wayahead(**DRIVE)
+    ros.stand(100, 0)
+    ros.wait(lambda: "cmd_vel" in viewer.log())
+    assert ros.diagnosis("nobody subscribes to /cmd_vel").level == DiagnosticStatus.WARN
+    ros.node.create_subscription(TwistStamped, "cmd_vel", base.obey, RELIABLE)
+    base.await_driving()
+    assert ros.diagnosis("tracking").level == DiagnosticStatus.OK
+
+
+def test_a_base_that_another_subscriber_locks_out_is_reported(ros):
+    base, dashboard = Base(ros, TwistStamped, "elsewhere"), ros.spawn(sys.executable, "peer.py", "dashboard")
+    ros.wayahead(**DRIVE)
+    ros.stand(100, 0)
+    ros.wait(lambda: "cmd_vel" in dashboard.log())
+    ros.diagnosis("tracking")
+    ros.node.create_subscription(TwistStamped, "cmd_vel", base.obey, RELIABLE)
+    report = ros.diagnosis("wrong type on /cmd_vel: /test subscribes to")
+    assert report.level == DiagnosticStatus.WARN and "cmd_vel_stamped" in report.message
+
+
+def test_cmd_vel_is_stamped_by_the_bases_clock_to_the_last(ros):
+    ros.now = lambda: time.time() - 7200
+    base, ages = Base(ros, TwistStamped), []
+    ros.node.create_subscription(TwistStamped, "cmd_vel", lambda m: ages.append(ros.now() - seconds(m.header.stamp)), RELIABLE)
+    node = ros.wayahead(**DRIVE)
+    ros.stand(100, 0)
+    base.await_driving()
+    ros.wait(lambda: "the base's clock is 7200" in node.log())
+    report = ros.diagnosis("tracking")
+    assert abs(float(value(report, "base clock offset (s)")) + 7200) < 2 and any("the base's clock" in pair.value for pair in report.values)
+    ages.clear()
+    assert node.interrupt() == 0
+    base.await_rest()
+    ros.sleep(0.2)
+    assert -0.01 < min(ages) and max(ages) < 60
+
+
+def test_a_cloud_over_the_limit_is_named(ros):
+    Base(ros)
+    ros.wayahead(obstacles="true", robot_radius=0.2, **DRIVE)
+    ros.stand(100, 0)
+    cloud = serialize_message(PointCloud2(data=array.array("B", bytes(17 << 20))))
+    ros.stream(PointCloud2, "scan", lambda _: cloud, 1)
+    assert "voxel filter" in ros.diagnosis("the messages on /scan are too large: the limit is 16 MiB").message
 
 
 def test_what_is_given_overrules_the_graph_and_a_mismatch_is_named(ros):

@@ -42,6 +42,12 @@ func (r *Report) diagnose(resolve func(string) string) {
 	if p.base == nil && !steered && (p.config.Drive != "none" || len(r.topic(resolve("waypoint")).Subscribers) == 0) {
 		r.complain("nobody subscribes to %s, so nothing would move: start the base's driver, or name its topic with cmd_vel:=", resolve("cmd_vel"))
 	}
+	for _, subscriber := range p.obeying() {
+		if first := p.obeying()[0]; subscriber.Type != first.Type && !p.config.CmdVelStamped {
+			r.complain("%s can have only one type, but %s subscribes to %s and %s to %s: stop the one that is not the base, "+
+				"or set cmd_vel_stamped to true for TwistStamped or false for Twist", p.base.Name, first.Node, first.Type, subscriber.Node, subscriber.Type)
+		}
+	}
 	limits := map[bridge.Role]float64{bridge.Target: p.config.Timeout, bridge.Odom: p.config.OdomTimeout, bridge.Scan: p.config.Scan.Timeout}
 	for _, role := range bridge.Roles {
 		if s := p.inputs[role]; s != nil {
@@ -95,6 +101,7 @@ func (r *Report) rehearse(encoding msgs.Encoding) {
 		r.complain("%v", err)
 		return
 	}
+	b.SetCommandType(r.plan.commandType())
 	// Connections come up in any order. So what never changes is there from the start, and
 	// targets and scans count from when they can be placed.
 	var ready timing.Time

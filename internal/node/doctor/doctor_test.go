@@ -86,6 +86,24 @@ func TestWhatIsFoundAndSuggested(t *testing.T) {
 			senders: map[string]sender{"/odom": odometry, "/target": point("odom", 0)},
 			others:  []transport.Topic{heardBy("/cmd_vel", "geometry_msgs/TwistStamped", "/base")}, want: []string{"--set cmd_vel_stamped=true"},
 		},
+		"a viewer, and no base": {
+			senders:  map[string]sender{"/odom": odometry, "/target": point("odom", 0)},
+			others:   []transport.Topic{heardBy("/cmd_vel", "geometry_msgs/Twist", "/foxglove_bridge")},
+			problems: 1, want: []string{"nobody subscribes to /cmd_vel"},
+		},
+		"subscribers of two types": {
+			encoding: msgs.CDR, senders: map[string]sender{"/odom": odometry, "/target": point("odom", 0)},
+			others: []transport.Topic{{Name: "/cmd_vel", Subscribers: []transport.Endpoint{
+				{Node: "/rviz2", Type: "geometry_msgs/msg/Twist"}, {Node: "/dashboard", Type: "geometry_msgs/msg/Twist"},
+				{Node: "/base", Type: "geometry_msgs/msg/TwistStamped"},
+			}}},
+			problems: 1, want: []string{"/dashboard subscribes to geometry_msgs/msg/Twist and /base to", "cmd_vel_stamped"},
+		},
+		"a stamped base on another clock": {
+			encoding: msgs.CDR, senders: map[string]sender{"/target": point("odom", 0), "/odom": func(now timing.Time) msgs.Message { return odometry(now.Add(-2 * time.Hour)) }},
+			others:   []transport.Topic{heardBy("/cmd_vel", "geometry_msgs/msg/TwistStamped", "/base")},
+			problems: 2, want: []string{"the base's clock is 7200.00 s behind ours"},
+		},
 		"a drone": {
 			senders: map[string]sender{"/mavros/local_position/odom": odometry, "/mavros/local_position/pose": point("odom", 0), "/car": point("odom", 0)},
 			others: []transport.Topic{

@@ -151,7 +151,7 @@ func hearsVelocity(topic transport.Topic, node string) bool {
 	return slices.ContainsFunc(topic.Subscribers, func(subscriber transport.Endpoint) bool {
 		kind, untyped := msgs.Lookup(subscriber.Type), subscriber.Type == "" || subscriber.Type == "*"
 		takes := kind == msgs.TwistType || kind == msgs.TwistStampedType || untyped && containsAny(topic.Name, "vel")
-		return takes && (node == "" || node == subscriber.Node)
+		return takes && !subscriber.IsViewer() && (node == "" || node == subscriber.Node)
 	})
 }
 
@@ -193,9 +193,27 @@ func (r *Report) chooseBase(resolve func(string) string) {
 		return
 	}
 	p.remap("cmd_vel", p.base.Name)
-	if stamped := msgs.Lookup(p.base.Subscribers[0].Type) == msgs.TwistStampedType; stamped && !r.ros2 && !p.config.CmdVelStamped {
+	if p.commandType() == msgs.TwistStampedType && !r.ros2 && !p.config.CmdVelStamped {
 		p.set("cmd_vel_stamped", true)
 	}
+}
+
+// obeying lists the subscribers of the base's topic that may move the robot.
+func (p *plan) obeying() []transport.Endpoint {
+	if p.base == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(p.base.Subscribers), transport.Endpoint.IsViewer)
+}
+
+// commandType returns the type that the base takes, or nil if that is not known.
+func (p *plan) commandType() *msgs.Type {
+	for _, subscriber := range p.obeying() {
+		if kind := msgs.Lookup(subscriber.Type); kind == msgs.TwistType || kind == msgs.TwistStampedType {
+			return kind
+		}
+	}
+	return nil
 }
 
 // isMuxOutput reports whether a topic is the output of a node that takes velocities on others.

@@ -9,6 +9,7 @@ import (
 	"iter"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
@@ -21,10 +22,11 @@ import (
 
 // flightFormat is the version of the flight record. Users keep their records, so a later
 // release must still read this one and all before it. Format 1 is always a ROS 1 bag, and has
-// no resets, goals, scans or yaws in its path file.
-const flightFormat = 2
+// no resets, goals, scans or yaws in its path file. Format 2 may have several types under one
+// name, has no /scan_2, and has cmd_vel as the settings ask for it, whichever type was sent.
+const flightFormat = 3
 
-// The topics of a flight record, beside one for each bridge.Role.
+// The topics of a flight record, beside those of the inputs.
 const (
 	topicFormat   = "/wayahead/format"
 	topicSettings = "/wayahead/settings"
@@ -44,14 +46,6 @@ var (
 	uint32Type = &msgs.Type{Name: "std_msgs/UInt32", MD5: "304a39449588c7f8ce2df6e8001c5fce", Definition: "uint32 data\n"}
 )
 
-var roleTopics = func() map[bridge.Role]string {
-	topics := map[bridge.Role]string{}
-	for _, role := range bridge.Roles {
-		topics[role] = recording.TopicName(role.String())
-	}
-	return topics
-}()
-
 // A Pilot is told what happened in a flight, in the order in which it happened.
 // It keeps none of the bytes that it is given.
 type Pilot interface {
@@ -65,7 +59,7 @@ type Pilot interface {
 	Retarget(frame string)
 	// Tick gives the time of a tick and the correction steps that its budget allowed.
 	Tick(now timing.Time, steps int) error
-	// Published gives what the last tick sent, with one of the fields set at a time.
+	// Published gives what the last tick sent, one message at a time.
 	Published(bridge.Encoded)
 }
 
@@ -85,10 +79,9 @@ func Fly(r *recording.Recording, pilot Pilot) error {
 	}
 	f := flight{pilot: pilot, inputs: map[*recording.Topic]bridge.Input{}}
 	for _, topic := range r.Topics() {
-		for role, name := range roleTopics {
-			if known := msgs.Lookup(topic.Type); name == topic.Name && known != nil {
-				f.inputs[topic] = bridge.Input{Role: role, Type: known, Encoding: topic.Encoding}
-			}
+		known := msgs.Lookup(topic.Type)
+		if role, isInput := inputRoles[plainName(topic)]; isInput && known != nil {
+			f.inputs[topic] = bridge.Input{Role: role, Type: known, Encoding: topic.Encoding}
 		}
 	}
 	return f.run(r.AsWritten(), names[0])
@@ -164,8 +157,8 @@ func (f *flight) tell(m *recording.Message) error {
 		f.pilot.Published(bridge.Encoded{Waypoint: m.Data})
 	case name == topicVelocity:
 		f.pilot.Published(bridge.Encoded{Velocity: m.Data})
-	case name == topicCommand:
-		f.pilot.Published(bridge.Encoded{Command: m.Data})
+	case strings.HasPrefix(name, topicCommand) && plainName(m.Topic) == topicCommand:
+		f.pilot.Published(bridge.Encoded{Command: m.Data, CommandType: msgs.Lookup(m.Topic.Type)})
 	default:
 		if input, ok := f.inputs[m.Topic]; ok {
 			input.Data, input.Received = m.Data, m.Received

@@ -36,11 +36,10 @@ const (
 // A nil Recorder records nothing.
 type Recorder struct {
 	// queue is nil while the control loop is adding to it.
-	queue       atomic.Pointer[queue]
-	encoding    msgs.Encoding
-	commandType *msgs.Type
-	failure     atomic.Pointer[error]
-	name        string
+	queue    atomic.Pointer[queue]
+	encoding msgs.Encoding
+	failure  atomic.Pointer[error]
+	name     string
 
 	stop, done chan struct{}
 	stopOnce   sync.Once
@@ -124,7 +123,7 @@ func moveAside(name string) error {
 }
 
 func (l layout) start(name string, file recordFile, now timing.Time, config controller.Config) *Recorder {
-	r := &Recorder{name: name, encoding: l.encoding, commandType: bridge.CommandType(config), stop: make(chan struct{}), done: make(chan struct{})}
+	r := &Recorder{name: name, encoding: l.encoding, stop: make(chan struct{}), done: make(chan struct{})}
 	r.queue.Store(newQueue())
 	r.addNumber(topicFormat, uint32Type, now, flightFormat)
 	r.Settings(now, config)
@@ -155,9 +154,12 @@ func (r *Recorder) PathFile(received timing.Time, points []controller.PathPoint)
 	r.addMessage(topicPathFile, received, &path)
 }
 
-// Input records a Handle.
-func (r *Recorder) Input(input bridge.Input) {
-	r.add(roleTopics[input.Role], input.Type, input.Received, input.Data)
+// Input records a Handle of what came on its role's topic.
+func (r *Recorder) Input(input bridge.Input) { r.InputOn(input.Role.String(), input) }
+
+// InputOn records a Handle. The topic is that of the input's role, or [SecondScan].
+func (r *Recorder) InputOn(topic string, input bridge.Input) {
+	r.add(recordedNames[topic], input.Type, input.Received, input.Data)
 }
 
 // Enable records an Enable.
@@ -188,7 +190,7 @@ func (r *Recorder) Tick(now timing.Time, steps int, published bridge.Encoded) {
 		r.add(topicVelocity, msgs.TwistStampedType, now, published.Velocity)
 	}
 	if published.Command != nil {
-		r.add(topicCommand, r.commandType, now, published.Command)
+		r.add(topicCommand, published.CommandType, now, published.Command)
 	}
 }
 
@@ -264,10 +266,10 @@ func (r *Recorder) write(file recordFile, bag bagWriter) {
 			r.fail(err)
 		}
 	}()
-	spare := newQueue()
+	spare, names := newQueue(), &namer{encoding: r.encoding, first: map[string]*msgs.Type{}}
 	for last := false; ; {
 		if full := r.queue.Load(); full != nil && r.queue.CompareAndSwap(full, spare) {
-			if err := full.drain(bag); err != nil {
+			if err := full.drain(bag, names); err != nil {
 				r.fail(err)
 				return
 			}
@@ -284,10 +286,10 @@ func (r *Recorder) write(file recordFile, bag bagWriter) {
 	}
 }
 
-func (q *queue) drain(bag bagWriter) error {
+func (q *queue) drain(bag bagWriter, names *namer) error {
 	from := 0
 	for _, e := range q.events {
-		if err := bag.Write(e.topic, e.messageType, e.time, q.data[from:e.end]); err != nil {
+		if err := bag.Write(names.name(e.topic, e.messageType), e.messageType, e.time, q.data[from:e.end]); err != nil {
 			return err
 		}
 		from = e.end

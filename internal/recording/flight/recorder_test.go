@@ -58,7 +58,7 @@ func TestRecordingATickAllocatesNothing(t *testing.T) {
 		synctest.Wait()
 		if allocations := testing.AllocsPerRun(100, func() {
 			r.Input(someInput)
-			r.Tick(2, 1, bridge.Encoded{Waypoint: someInput.Data, Velocity: someInput.Data, Command: someInput.Data})
+			r.Tick(2, 1, bridge.Encoded{Waypoint: someInput.Data, Velocity: someInput.Data, Command: someInput.Data, CommandType: msgs.TwistType})
 		}); allocations > 0 {
 			t.Error(allocations)
 		}
@@ -109,7 +109,7 @@ func TestARestartKeepsEarlierRecords(t *testing.T) {
 }
 
 func TestRecordsThatCannotBeFlown(t *testing.T) {
-	for words, format := range map[string]byte{"of format 3": 3, "does not start with its settings": flightFormat} {
+	for words, format := range map[string]byte{"of format 99": 99, "does not start with its settings": flightFormat} {
 		var file rt.MemoryFile
 		w := container.NewBagWriter(&file)
 		rt.Must(0, w.Write(topicFormat, uint32Type, 1, []byte{format, 0, 0, 0}))

@@ -18,9 +18,7 @@ import "C"
 
 import (
 	"fmt"
-	"path"
 	"slices"
-	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -38,8 +36,13 @@ type publisher struct {
 	kinds       []string
 	qos         qos
 	latest      notice
+	// isCommand and remedy are set by AdvertiseCommand.
+	isCommand bool
+	remedy    string
 	// heard says that the graph last showed a subscriber, which spares each message the question.
 	heard atomic.Bool
+	// onlyViewers says that it showed some, and that all of them are viewers.
+	onlyViewers atomic.Bool
 
 	mu     sync.RWMutex
 	handle *C.rcl_publisher_t // nil while there is none
@@ -54,14 +57,16 @@ type Publisher struct {
 
 // Advertise implements transport.Node. A topic whose package is not installed costs a warning.
 func (n *Node) Advertise(name string, kind *msgs.Type, options transport.PublishOptions) transport.Publisher {
-	return n.AdvertiseOneOf(name, []*msgs.Type{kind}, options)[0]
+	return Publisher{n.advertise(name, []string{kind.ROS2Name()}, options), kind.ROS2Name()}
 }
 
-// AdvertiseOneOf declares a topic that takes whichever of the types its subscribers have, and
-// the first until there is one. It returns a Publisher for each.
-func (n *Node) AdvertiseOneOf(name string, kinds []*msgs.Type, options transport.PublishOptions) []Publisher {
+// AdvertiseCommand declares a topic that somebody must act on. It takes whichever of the types its
+// subscribers have, and the first until there is one. It returns a Publisher for each. The remedy
+// tells the user what to do about a subscriber that has another type.
+func (n *Node) AdvertiseCommand(name string, kinds []*msgs.Type, remedy string, options transport.PublishOptions) []Publisher {
 	names := ros2Names(kinds)
 	p, each := n.advertise(name, names, options), make([]Publisher, len(kinds))
+	p.isCommand, p.remedy = true, ": "+remedy
 	for i := range each {
 		each[i] = Publisher{p, names[i]}
 	}
@@ -162,8 +167,11 @@ func (p *publisher) publishFields(fields any) {
 	}
 }
 
-// Subscribers implements transport.Publisher.
+// Subscribers implements transport.Publisher. On a topic of [Node.AdvertiseCommand], viewers alone count as none.
 func (p Publisher) Subscribers() int {
+	if p.isCommand && p.onlyViewers.Load() {
+		return 0
+	}
 	p.mu.RLock()
 	defer p.mu.RUnlock()
 	var count C.size_t
@@ -173,18 +181,26 @@ func (p Publisher) Subscribers() int {
 	return int(count)
 }
 
+// Active reports whether the topic has this Publisher's type at present.
+func (p Publisher) Active() bool {
+	p.mu.RLock()
+	defer p.mu.RUnlock()
+	return p.kind == p.as
+}
+
 // Mismatch says why one of the topic's subscribers cannot hear it, if there is such a one.
 func (p Publisher) Mismatch() string { return p.latest.String() }
 
 // fit keeps the type for as long as somebody listens to it: a base that was cut off for a
-// newcomer's sake might go on with its last command. Tools take any type, and so have no say.
+// newcomer's sake might go on with its last command. Viewers take any type, and so have no say.
 func (p *publisher) fit() {
 	peers, err := p.node.endpoints(p.topic, subscribers)
 	if err != nil {
 		return
 	}
 	p.heard.Store(len(peers) > 0)
-	peers = slices.DeleteFunc(peers, isTool)
+	peers = slices.DeleteFunc(peers, func(peer endpoint) bool { return transport.Endpoint{Node: peer.node}.IsViewer() })
+	p.onlyViewers.Store(p.heard.Load() && len(peers) == 0)
 	if !slices.ContainsFunc(peers, func(peer endpoint) bool { return peer.kind == p.kind }) && len(p.kinds) > 1 {
 		if i := slices.IndexFunc(peers, func(peer endpoint) bool { return slices.Contains(p.kinds, peer.kind) }); i >= 0 {
 			p.finish(time.Now())
@@ -198,16 +214,10 @@ func (p *publisher) fit() {
 	var mismatches []string
 	for _, peer := range peers {
 		if peer.kind != p.kind && p.kind != "" {
-			mismatches = append(mismatches, fmt.Sprintf("wrong type on %s: %s subscribes to %s, but it is %s", p.topic, peer.node, peer.kind, p.kind))
+			mismatches = append(mismatches, fmt.Sprintf("wrong type on %s: %s subscribes to %s, but it is %s%s", p.topic, peer.node, peer.kind, p.kind, p.remedy))
 		} else if lack := p.qos.lacks(peer.qos); lack != "" {
 			mismatches = append(mismatches, fmt.Sprintf("%s cannot hear %s, as it asks for %s: see %s%[2]s.publisher", peer.node, p.topic, lack, QoSPrefix))
 		}
 	}
 	p.latest.warn(p.node.log, first(mismatches))
-}
-
-// isTool recognises the ros2 command, whose nodes are hidden, and the recorder.
-func isTool(peer endpoint) bool {
-	name := path.Base(peer.node)
-	return strings.HasPrefix(name, "_ros2cli") || strings.HasPrefix(name, "rosbag2_")
 }

@@ -193,6 +193,7 @@ const maxSenders = 256
 
 func (r *reader) deliver(message []byte, info *C.rmw_message_info_t) {
 	r.heard.Store(int64(time.Since(r.node.opened)))
+	r.tooLarge.Store(len(message) > r.options.MaxSize)
 	// Two readers may each bring a message. Where all of a backlog counts, the order does not.
 	sender := *(*gid)(unsafe.Pointer(&info.publisher_gid.data))
 	last, known := r.senders[sender]

@@ -39,6 +39,8 @@ type Subscription struct {
 	closed           atomic.Bool
 	heard            atomic.Int64 // after the node was opened
 	trouble, unheard notice
+	// tooLarge says that the last message was over the limit.
+	tooLarge atomic.Bool
 
 	usableKinds string    // the keeper's
 	choice      choice    // the keeper's
@@ -97,6 +99,9 @@ func (s *Subscription) Topic() string { return s.topic }
 func (s *Subscription) Trouble() error {
 	if text := s.trouble.String(); text != "" {
 		return errors.New(text)
+	}
+	if s.tooLarge.Load() {
+		return fmt.Errorf("the messages on %s are too large: %s", s.topic, s.sizeLimit())
 	}
 	return nil
 }
@@ -251,5 +256,9 @@ func (s *Subscription) judge(peers []endpoint) {
 }
 
 func (s *Subscription) warnOversized(size int) {
-	s.node.log.Warn("dropped a message on "+s.topic+" that is too large", zap.Int("bytes", size), zap.Int("limit", s.options.MaxSize))
+	s.node.log.Warn("dropped a message on "+s.topic+" that is too large: "+s.sizeLimit(), zap.Int("bytes", size))
+}
+
+func (s *Subscription) sizeLimit() string {
+	return fmt.Sprintf("the limit is %.4g MiB%s", float64(s.options.MaxSize)/(1<<20), msgs.SizeRemedy(s.options.MaxSize))
 }

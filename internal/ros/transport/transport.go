@@ -80,7 +80,7 @@ type Handler func(kind *msgs.Type, message []byte)
 type Subscription interface {
 	// Topic returns the topic's global name.
 	Topic() string
-	// Trouble says why no publisher is connected, or returns nil if one is.
+	// Trouble says why no publisher is heard, or returns nil if one is.
 	Trouble() error
 	// Skipped returns how many messages are known to have been passed over for newer ones.
 	Skipped() int64
