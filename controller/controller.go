@@ -19,6 +19,7 @@ type Controller struct {
 	robot      odometryState
 	scans      scans
 	perception perception
+	lists      lists
 	target     targetReference
 	path       pathReference
 
@@ -95,6 +96,7 @@ func (c *Controller) Restart() {
 // forget drops what the sensors have said.
 func (c *Controller) forget() {
 	c.target.Forget()
+	c.lists.release()
 	c.robot, c.scans.known = odometryState{}, false
 	if c.perception.reset(); c.driver != nil {
 		c.driver.base.Forget()
@@ -114,6 +116,7 @@ func (c *Controller) Stats() Stats {
 	stats, t := c.stats, &c.target
 	stats.OdometryStale, stats.ScanStale = c.odometryStale(c.clock.now), c.scanStale(c.clock.now)
 	stats.SamplePeriod, stats.Noise, stats.StampProblem, stats.PathLeft = t.Period(), t.Noise(), t.StampProblem(), c.path.Left()
+	stats.Identity = c.lists.identity(c.clock.now)
 	if t.Known() {
 		stats.SampleStamp, stats.SampleAge = t.Stamp(), c.clock.now.Sub(t.Stamp())
 	}
@@ -151,6 +154,7 @@ func (c *Controller) Observe(sample Sample) Rejection {
 // takes that one for another target. A path goes on.
 func (c *Controller) DropTarget() {
 	c.target.Forget()
+	c.lists.release()
 	c.clock.news = true
 }
 

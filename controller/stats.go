@@ -45,6 +45,8 @@ type Stats struct {
 	// Scans counts the scans that were used, and BadScans those that were stale or had
 	// no usable beam.
 	Scans, BadScans int
+	// Identity is for a target that is chosen among several.
+	Identity Identity
 	// Blockage says what bars the way while the state is Blocked.
 	Blockage string
 	// PathLeft is how far the robot still has to go along its path, in metres.

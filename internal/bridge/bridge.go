@@ -96,7 +96,7 @@ func (b *Bridge) Reconfigure(config controller.Config) error {
 // Enable lets the robot move, or stops it at once. Whoever enables it means it to follow,
 // so a target that has been lost from a list is then chosen anew.
 func (b *Bridge) Enable(enabled bool) {
-	if enabled && !b.enabled && b.targets.choice.lostAt(b.now) {
+	if enabled && !b.enabled && b.targetGone() {
 		b.forgetTarget()
 	}
 	b.enabled = enabled

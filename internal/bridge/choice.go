@@ -10,34 +10,32 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/wayahead-robotics/wayahead/internal/lock"
+	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
-// choice is the state of picking the target out of lists.
+// choice is the state of handing lists to the controller, which picks the target.
 type choice struct {
-	lock       lock.Lock
-	candidates []lock.Candidate
-	markers    markerRounds
+	items   []controller.Detection
+	markers markerRounds
 	// kind is the type of the last list, if there has been one. matched says that it had
-	// something that target_id allows.
-	kind    *msgs.Type
-	matched bool
-	// delay is how old the last list was when it arrived, and found is when the target last did.
+	// something that target_id allows, and named that the target has an id.
+	kind           *msgs.Type
+	matched, named bool
+	// delay is how old the last list was when it arrived. An empty one has no stamp of its own.
 	delay time.Duration
-	found timing.Time
 }
 
-func (c *choice) release() {
-	c.lock.Release()
-	c.markers, c.kind = markerRounds{}, nil
-}
+func (c *choice) release() { c.markers, c.kind, c.named = markerRounds{}, nil, false }
 
-// lostAt reports whether a target was chosen, and has been missing for too long.
-func (c *choice) lostAt(now timing.Time) bool {
-	return c.lock.State() != lock.Open && now.Sub(c.found) > c.lock.Patience
+// targetGone reports whether a target was chosen, and has been missing for too long.
+func (b *Bridge) targetGone() bool {
+	// Without inputs or ticks, the controller's clock may be behind ours.
+	stats := b.controller.Stats()
+	return stats.Identity == controller.Gone ||
+		stats.Identity != controller.NobodyChosen && stats.SampleStamp != 0 && b.now.Sub(stats.SampleStamp)-b.targets.choice.delay > timing.Seconds(b.config.Timeout)
 }
 
 // markerRounds puts together the lists of a detector that sends each Marker by itself.
@@ -66,14 +64,14 @@ func (m *markerRounds) take(marker *msgs.Detection, arrived timing.Time) (contin
 
 // admit lets a marker be chosen only when a whole list has shown which is nearest. A topic
 // with only one marker is a target like any other, wherever that is.
-func (m *markerRounds) admit(c *lock.Candidate) {
+func (m *markerRounds) admit(d *controller.Detection, rank float64) {
 	const step = 0.2 // m that it may have moved since
-	m.best = min(m.best, c.Rank)
+	m.best = min(m.best, rank)
 	switch {
 	case m.count > 1 && !m.several:
-		c.Name, c.Rank = "the only marker", 0
-	case m.count == 1 || c.Rank > m.bestBefore+step:
-		c.Rank = math.Inf(1)
+		d.ID, d.Wanted, d.Unwanted = "the only marker", true, false
+	case m.count == 1 || rank > m.bestBefore+step:
+		d.Unwanted = true
 	}
 }
 
@@ -85,10 +83,10 @@ func (b *Bridge) shortlist(s *sighting) []msgs.Detection {
 		return quat.IsNaN(q) || quat.IsInf(q) || id != "" && !hasID(&item, id) && !hasClass(&item, id)
 	})
 	c.matched = len(items) > 0 || c.matched && s.kind == msgs.MarkerType && c.kind == s.kind
-	c.kind, c.lock.Patience = s.kind, timing.Seconds(b.config.Timeout)
+	c.kind = s.kind
 	if len(items) == 0 && s.kind != msgs.MarkerType {
 		b.targets.repeat.found = false
-		c.lock.Observe(lock.List{Stamp: s.arrived.Add(-c.delay)})
+		b.controller.ObserveDetections(controller.Detections{Stamp: s.arrived.Add(-c.delay), Received: b.now})
 	}
 	return items
 }
@@ -112,45 +110,56 @@ func hasClass(item *msgs.Detection, id string) bool {
 	return item.Class == id && (item.ID == "" || strings.Trim(id, "0123456789") != "")
 }
 
-// choose returns which entry of a list is the target.
-func (b *Bridge) choose(s *sighting, chain tf.Chain, repeats bool) (index int, found bool) {
-	c := &b.targets.choice
-	if repeats {
-		c.found = s.arrived
-		c.lock.Pause(b.takenAt(s))
-		return b.targets.repeat.index, true
+// observeList hands the controller a list whose first entry's frame has the pose that chain gives.
+func (b *Bridge) observeList(s *sighting, chain tf.Chain, repeats bool) {
+	c, last := &b.targets.choice, &b.targets.repeat
+	list := controller.Detections{Stamp: s.stamp, Received: b.now, Origin: chain.Translation, Items: c.items[:0], Repeats: repeats}
+	if c.delay = s.arrived.Sub(s.stamp); c.delay.Abs() > timing.Seconds(b.config.Timeout) {
+		c.delay = 0
 	}
-	list := lock.List{Stamp: b.takenAt(s), Candidates: c.candidates[:0]}
-	c.delay = s.arrived.Sub(list.Stamp)
 	// A marker that is a list of points has no ids, and is a whole list.
-	alone := s.kind == msgs.MarkerType && s.items[0].ID != ""
+	alone := s.kind == msgs.MarkerType && s.items[0].ID != "" && !repeats
 	if alone {
 		list.Continues = c.markers.take(&s.items[0], s.arrived)
 	}
 	for i := range s.items {
-		item := &s.items[i]
-		own, placed := b.locateItem(item, s, chain)
-		candidate := lock.Candidate{Position: b.followed(own.Apply(item.Pose.Position)), Noise: b.noise(item, own)}
-		candidate.Rank = b.rank(candidate.Position, chain)
-		// The ids of markers and detections are often no more than places in the list, so
-		// they are believed only where target_id vouches for them.
-		switch id := b.config.TargetID; {
-		case !placed:
-			candidate.Position.X = math.NaN()
-		case id != "" && hasID(item, id):
-			candidate.Name, candidate.Rank = id, min(candidate.Rank, math.MaxFloat64)
-		case s.kind == msgs.AprilTagDetectionArrayType:
-			candidate.Name = item.ID
-		case alone:
-			c.markers.admit(&candidate)
-		}
-		list.Candidates = append(list.Candidates, candidate)
+		list.Items = append(list.Items, b.detection(&s.items[i], s, chain, alone))
 	}
-	c.candidates = list.Candidates
-	if index, found = c.lock.Observe(list); found {
-		c.found = s.arrived
+	if c.items = list.Items; repeats && !isWorldFrame(s.frame) {
+		list.Items[last.index].Position = last.position
 	}
-	return index, found
+	index, rejection := b.controller.ObserveDetections(list)
+	if index < 0 {
+		return
+	}
+	d := &list.Items[index]
+	last.index, last.position, last.found, c.named = index, d.Position, true, d.ID != "" || repeats && c.named
+	b.report(controller.Sample{Stamp: s.stamp, Received: b.now, Position: d.Position, Yaw: d.Yaw, HasYaw: d.HasYaw, Noise: d.Noise}, rejection)
+}
+
+// detection brings an entry of a list into the fixed frame. alone says that it is a marker that came by itself.
+func (b *Bridge) detection(item *msgs.Detection, s *sighting, first tf.Chain, alone bool) controller.Detection {
+	chain, placed := b.locateItem(item, s, first)
+	rotation, oriented := tf.Unit(item.Pose.Orientation)
+	pose := chain.Compose(tf.Transform{Translation: item.Pose.Position, Rotation: rotation})
+	rank := b.rank(b.followed(pose.Translation), first)
+	d := controller.Detection{Position: pose.Translation, Noise: b.noise(item, chain), Unwanted: math.IsInf(rank, 1)}
+	if oriented {
+		d.Yaw, d.HasYaw = pose.Yaw(), true
+	}
+	// The ids of markers and detections are often no more than places in the list, so
+	// they are believed only where target_id vouches for them.
+	switch id := b.config.TargetID; {
+	case !placed:
+		d.Position.X = math.NaN()
+	case id != "" && hasID(item, id):
+		d.ID, d.Wanted, d.Unwanted = id, true, false
+	case s.kind == msgs.AprilTagDetectionArrayType:
+		d.ID = item.ID
+	case alone:
+		b.targets.choice.markers.admit(&d, rank)
+	}
+	return d
 }
 
 // locateItem returns the pose of an entry's frame, given that of the list's first.
@@ -186,29 +195,21 @@ func (b *Bridge) followed(v r3.Vec) r3.Vec {
 	return v
 }
 
-// takenAt returns when a sighting was made, as well as can be told.
-func (b *Bridge) takenAt(s *sighting) timing.Time {
-	if s.stamp == 0 || !b.trustsStamps() || s.arrived.Sub(s.stamp).Abs() > timing.Seconds(b.config.Timeout) {
-		return s.arrived
-	}
-	return s.stamp
-}
-
 // choiceReason says why lists give no target, if that is what is in the way.
 func (b *Bridge) choiceReason() string {
 	c, id := &b.targets.choice, b.config.TargetID
-	switch state := c.lock.State(); {
+	switch identity := b.controller.Stats().Identity; {
 	case c.kind == nil:
 		return ""
 	case id != "" && c.kind == msgs.PoseArrayType:
 		return fmt.Sprintf("target_id is %q, but a PoseArray has no ids: unset it to follow the nearest in front", id)
 	case id != "" && !c.matched:
 		return fmt.Sprintf("nothing on target has the target_id %q", id)
-	case state == lock.Open:
+	case identity == controller.NobodyChosen:
 		return "no target yet: the lists on target show nothing in front of the robot"
-	case c.lostAt(b.now) && !c.lock.Named():
+	case b.targetGone() && !c.named:
 		return "the target is lost, and no other is taken for it: call ~reset to follow the nearest in front"
-	case state == lock.Searching && !c.lostAt(b.now):
+	case identity == controller.Uncertain:
 		return "the target is missing from the lists, or too close to another to be told apart: braking"
 	}
 	return ""

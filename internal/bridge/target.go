@@ -138,24 +138,21 @@ func (b *Bridge) isOnOtherClock(s *sighting) bool {
 func (b *Bridge) observe(s *sighting, chain tf.Chain) {
 	b.faults.target, b.faults.lastPlaced = tf.Miss{}, b.now
 	last := &b.targets.repeat
-	repeats, index := last.note(s), 0
+	repeats := last.note(s)
 	if s.isList() {
-		var found bool
-		if index, found = b.choose(s, chain, repeats); !found {
-			return
-		}
-		chain, _ = b.locateItem(&s.items[index], s, chain)
+		b.observeList(s, chain, repeats)
+		return
 	}
-	item := &s.items[index]
+	item := &s.items[0]
 	rotation, oriented := tf.Unit(item.Pose.Orientation)
 	own := tf.Transform{Translation: item.Pose.Position, Rotation: rotation}
 	pose := chain.Compose(own)
 	// The controller knows a fix that is sent again by its very position. Through a newer
 	// transform of a camera's frame, it would seem to have moved with the robot.
-	if repeats && (last.changes || s.isList()) && !isWorldFrame(s.frame) {
+	if repeats && last.changes && !isWorldFrame(s.frame) {
 		pose.Translation = last.position
 	}
-	last.index, last.position, last.found = index, pose.Translation, true
+	last.position, last.found = pose.Translation, true
 	sample := controller.Sample{Stamp: s.stamp, Received: b.now, Position: pose.Translation, Noise: b.noise(item, chain)}
 	if oriented {
 		sample.Yaw, sample.HasYaw = pose.Yaw(), true

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -55,7 +56,7 @@ type speedModel struct {
 // speedFilter is a Kalman filter of the distance beyond the speed model's position, and the speed.
 type speedFilter struct {
 	distance, speed float64
-	dd, ds, ss      float64
+	spread          track.Covariance
 }
 
 func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
@@ -83,7 +84,7 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 			g.course = r3.Unit(velocity)
 		}
 		for i := range modes {
-			g.filters[i], g.probability[i] = speedFilter{speed: r3.Dot(velocity, g.course), dd: variance, ss: unknownSpeed}, 1.0/modes
+			g.filters[i], g.probability[i] = speedFilter{speed: r3.Dot(velocity, g.course), spread: track.Covariance{Position: variance, Velocity: unknownSpeed}}, 1.0/modes
 		}
 		return
 	}
@@ -151,7 +152,9 @@ func (g *speedModel) mix(h float64) {
 		}
 		for from, b := range before {
 			share, d, s := flow[from][to]/g.probability[to], b.distance-f.distance, b.speed-f.speed
-			f.dd, f.ds, f.ss = f.dd+share*(b.dd+d*d), f.ds+share*(b.ds+d*s), f.ss+share*(b.ss+s*s)
+			f.spread.Position += share * (b.spread.Position + d*d)
+			f.spread.Mixed += share * (b.spread.Mixed + d*s)
+			f.spread.Velocity += share * (b.spread.Velocity + s*s)
 		}
 		g.filters[to] = f
 	}
@@ -166,12 +169,13 @@ func (g *speedModel) correct(measured, h, variance float64) (distance, speed flo
 	for i := range modes {
 		f := &g.filters[i]
 		f.predict(i, h)
-		surprise, spread := measured-f.distance, f.dd+variance
+		c := f.spread
+		surprise, spread := measured-f.distance, c.Position+variance
 		likelihood[i] = math.Log(g.probability[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
 		best = max(best, likelihood[i])
 		*f = speedFilter{
-			f.distance + surprise*f.dd/spread, f.speed + surprise*f.ds/spread,
-			f.dd * variance / spread, f.ds * variance / spread, max(0, f.ss-f.ds*f.ds/spread),
+			f.distance + surprise*c.Position/spread, f.speed + surprise*c.Mixed/spread,
+			track.Covariance{Position: c.Position * variance / spread, Mixed: c.Mixed * variance / spread, Velocity: max(0, c.Velocity-c.Mixed*c.Mixed/spread)},
 		}
 	}
 	var total float64
@@ -190,8 +194,8 @@ func (f *speedFilter) predict(mode int, h float64) {
 	q, speed := processNoise[mode], f.speed
 	if mode == stopping {
 		if speed -= geom.Clamp(speed, usualBraking*h); speed == 0 {
-			q, f.ds, f.ss = processNoise[steady], 0, 0
+			q, f.spread.Mixed, f.spread.Velocity = processNoise[steady], 0, 0
 		}
 	}
-	*f = speedFilter{f.distance + h*(f.speed+speed)/2, speed, f.dd + h*(2*f.ds+h*(f.ss+q*h/3)), f.ds + h*(f.ss+q*h/2), f.ss + q*h}
+	*f = speedFilter{f.distance + h*(f.speed+speed)/2, speed, f.spread.After(h, q)}
 }

@@ -127,6 +127,9 @@ func (t *Target) Period() time.Duration { return t.period.usual }
 // StampProblem says why receive times last stood in for the stamps, if they ever did.
 func (t *Target) StampProblem() string { return t.stamps.lastProblem }
 
+// StampsTooCoarse reports whether that was because they repeat.
+func (t *Target) StampsTooCoarse() bool { return t.stamps.lastProblem == stampsCoarse }
+
 // LostAt is when the target times out, unless a sample comes.
 func (t *Target) LostAt() timing.Time { return t.heardAt.Add(t.settings.Timeout + 1) }
 

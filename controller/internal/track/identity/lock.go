@@ -1,10 +1,10 @@
-// Package lock picks one target out of a detector's lists, and stays with it.
+// Package identity picks one target out of a detector's lists, and stays with it.
 //
 // It tracks everything in the lists, so that a passer-by is explained by a track of their
 // own and is never the best guess for a target that is hidden. Where it cannot tell two
 // apart it reports neither: a lost target is better than the wrong one. Memory is bounded,
 // and nothing is allocated once the buffers have grown.
-package lock
+package identity
 
 import (
 	"cmp"
@@ -59,7 +59,7 @@ type Lock struct {
 	// Patience is how long a missing target may be recognised by where it reappears.
 	Patience time.Duration
 
-	tracks []track
+	tracks []object
 	// chosen says that there is a target, and name is the target's, which outlasts its track.
 	chosen bool
 	name   string
@@ -85,14 +85,11 @@ func (l *Lock) State() State {
 	return Held
 }
 
-// Named reports whether the target has a name, by which it will be known whenever it is back.
-func (l *Lock) Named() bool { return l.name != "" }
-
 // Release lets go of the target, so that the next list is chosen from.
 func (l *Lock) Release() { l.tracks, l.chosen, l.name = l.tracks[:0], false, "" }
 
-func (l *Lock) target() *track {
-	if i := slices.IndexFunc(l.tracks, func(t track) bool { return t.isTarget }); i >= 0 {
+func (l *Lock) target() *object {
+	if i := slices.IndexFunc(l.tracks, func(t object) bool { return t.isTarget }); i >= 0 {
 		return &l.tracks[i]
 	}
 	return nil
@@ -141,7 +138,7 @@ func (l *Lock) age(list List) {
 			t.misses++
 		}
 	}
-	l.tracks = slices.DeleteFunc(l.tracks, func(t track) bool {
+	l.tracks = slices.DeleteFunc(l.tracks, func(t object) bool {
 		return l.now.Sub(t.listed).Abs() > l.Patience || !t.credible() && t.hidden(l.now)
 	})
 }

@@ -1,4 +1,4 @@
-package lock
+package identity
 
 import (
 	"cmp"
@@ -121,11 +121,11 @@ func (l *Lock) recognise() {
 			l.recogniseByPlace(newcomer)
 		}
 	}
-	l.tracks = slices.DeleteFunc(l.tracks, func(t track) bool { return t.dropped })
+	l.tracks = slices.DeleteFunc(l.tracks, func(t object) bool { return t.dropped })
 }
 
-func (l *Lock) recogniseByPlace(newcomer *track) {
-	var best *track
+func (l *Lock) recogniseByPlace(newcomer *object) {
+	var best *object
 	least, next := math.Inf(1), math.Inf(1)
 	for i := range l.tracks {
 		missing := &l.tracks[i]
@@ -148,7 +148,7 @@ func (l *Lock) recogniseByPlace(newcomer *track) {
 }
 
 // hasRival reports whether another newcomer fits a missing track nearly as well.
-func (l *Lock) hasRival(missing, newcomer *track, cost float64) bool {
+func (l *Lock) hasRival(missing, newcomer *object, cost float64) bool {
 	for i := range l.tracks {
 		if rival := &l.tracks[i]; rival != newcomer && !rival.settled && !rival.dropped && rival.hits > 1 &&
 			missing.unlikeness(rival) < cost+doubt {
@@ -158,7 +158,7 @@ func (l *Lock) hasRival(missing, newcomer *track, cost float64) bool {
 	return false
 }
 
-func (l *Lock) inherit(newcomer, missing *track) {
+func (l *Lock) inherit(newcomer, missing *object) {
 	newcomer.settled = true
 	if missing != nil {
 		newcomer.isTarget, missing.isTarget, missing.dropped = missing.isTarget, false, true

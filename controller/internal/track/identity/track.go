@@ -1,4 +1,4 @@
-package lock
+package identity
 
 import (
 	"math"
@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -21,10 +22,10 @@ const (
 	reach = 1.5
 )
 
-// A track is a Kalman filter of steady motion. The axes share one covariance.
-type track struct {
+// An object is one entry of the lists, tracked with a constant-velocity Kalman filter.
+type object struct {
 	position, velocity r3.Vec
-	spread             covariance
+	spread             track.Covariance
 
 	name string
 	// seen is the time of the estimate, and listed when a list last had it, if only as a repeat.
@@ -39,48 +40,36 @@ type track struct {
 	isTarget, original, settled, dropped bool
 }
 
-// covariance is that of position and velocity on one axis.
-type covariance struct{ position, mixed, velocity float64 }
-
-func (c covariance) after(dt float64) covariance {
-	span := math.Abs(dt)
-	return covariance{
-		position: c.position + 2*dt*c.mixed + dt*dt*c.velocity + agility*span*dt*dt/3,
-		mixed:    c.mixed + dt*c.velocity + agility*span*dt/2,
-		velocity: c.velocity + agility*span,
-	}
-}
-
-func newTrack(c *Candidate, index int, now timing.Time, variance float64) track {
-	return track{
-		position: c.Position, spread: covariance{position: variance, velocity: newSpeed * newSpeed},
+func newTrack(c *Candidate, index int, now timing.Time, variance float64) object {
+	return object{
+		position: c.Position, spread: track.Covariance{Position: variance, Velocity: newSpeed * newSpeed},
 		name: c.Name, born: now, seen: now, listed: now, hits: 1, candidate: index,
 	}
 }
 
 // confirmed says that it is more than a detector's slip.
-func (t *track) confirmed() bool { return t.hits >= 3 }
+func (t *object) confirmed() bool { return t.hits >= 3 }
 
 // credible is confirmed, or as good as the target was when it was chosen.
-func (t *track) credible() bool { return t.confirmed() || t.original || t.isTarget }
+func (t *object) credible() bool { return t.confirmed() || t.original || t.isTarget }
 
 // hidden says that it has been missing for longer than a detector's flicker. Its prediction
 // is then too vague to claim a single candidate.
-func (t *track) hidden(now timing.Time) bool {
+func (t *object) hidden(now timing.Time) bool {
 	const flicker = 350 * time.Millisecond
 	return t.misses > 2 && now.Sub(t.listed) > flicker
 }
 
-func (t *track) predict(at timing.Time) (r3.Vec, covariance) {
+func (t *object) predict(at timing.Time) (r3.Vec, track.Covariance) {
 	dt := at.Sub(t.seen).Seconds()
-	return r3.Add(t.position, r3.Scale(dt, t.velocity)), t.spread.after(dt)
+	return r3.Add(t.position, r3.Scale(dt, t.velocity)), t.spread.After(dt, agility)
 }
 
 // surprise is the negative logarithm of how likely the track is to be seen at a position,
 // but for a constant. It is +Inf outside the gate.
-func (t *track) surprise(position r3.Vec, variance float64, at timing.Time) float64 {
+func (t *object) surprise(position r3.Vec, variance float64, at timing.Time) float64 {
 	expected, spread := t.predict(at)
-	squared, total := r3.Norm2(r3.Sub(position, expected)), spread.position+variance
+	squared, total := r3.Norm2(r3.Sub(position, expected)), spread.Position+variance
 	if squared > gate*gate*total || t.outOfReach(position, expected, variance) {
 		return math.Inf(1)
 	}
@@ -88,7 +77,7 @@ func (t *track) surprise(position r3.Vec, variance float64, at timing.Time) floa
 }
 
 // outOfReach allows that it may also have stopped where it was last seen, as round a corner.
-func (t *track) outOfReach(position, expected r3.Vec, variance float64) bool {
+func (t *object) outOfReach(position, expected r3.Vec, variance float64) bool {
 	limit := math.Sqrt(reach*reach + gate*gate*variance)
 	if t.hits == 1 { // With no velocity yet, a slow detector's next list is far off.
 		limit *= 2
@@ -98,12 +87,12 @@ func (t *track) outOfReach(position, expected r3.Vec, variance float64) bool {
 
 // unlikeness is the surprise at a later track being this one again, by its position and
 // its velocity. Two that were seen at the same time are two.
-func (t *track) unlikeness(later *track) float64 {
+func (t *object) unlikeness(later *object) float64 {
 	if later.born <= t.listed {
 		return math.Inf(1)
 	}
 	expected, spread := t.predict(later.seen)
-	p, m, v := spread.position+later.spread.position, spread.mixed+later.spread.mixed, spread.velocity+later.spread.velocity
+	p, m, v := spread.Position+later.spread.Position, spread.Mixed+later.spread.Mixed, spread.Velocity+later.spread.Velocity
 	offset, change, determinant := r3.Sub(later.position, expected), r3.Sub(later.velocity, t.velocity), p*v-m*m
 	squared := (v*r3.Norm2(offset) - 2*m*r3.Dot(offset, change) + p*r3.Norm2(change)) / determinant
 	if squared > gate*gate || t.outOfReach(later.position, expected, 0) {
@@ -112,22 +101,19 @@ func (t *track) unlikeness(later *track) float64 {
 	return squared/2 + math.Log(determinant)
 }
 
-func (t *track) correct(c *Candidate, now timing.Time, noise *noiseLevel) {
+func (t *object) correct(c *Candidate, now timing.Time, noise *noiseLevel) {
 	expected, spread := t.predict(now)
 	innovation, variance := r3.Sub(c.Position, expected), noise.variance(c)
-	total := spread.position + variance
+	total := spread.Position + variance
 	switch {
 	case r3.Norm2(innovation) > gate*gate*total: // Only its name says that this is the same.
-		t.position, t.velocity, t.spread = c.Position, r3.Vec{}, covariance{position: variance, velocity: newSpeed * newSpeed}
+		t.position, t.velocity, t.spread = c.Position, r3.Vec{}, track.Covariance{Position: variance, Velocity: newSpeed * newSpeed}
 	default:
 		if t.confirmed() && now != t.seen {
 			noise.learn(r3.Norm2(innovation) / (2 * total))
 		}
-		t.position = r3.Add(expected, r3.Scale(spread.position/total, innovation))
-		t.velocity = r3.Add(t.velocity, r3.Scale(spread.mixed/total, innovation))
-		t.spread = covariance{
-			spread.position * variance / total, spread.mixed * variance / total, spread.velocity - spread.mixed*spread.mixed/total,
-		}
+		toPosition, toVelocity := spread.Correct(variance)
+		t.position, t.velocity, t.spread = r3.Add(expected, r3.Scale(toPosition, innovation)), r3.Add(t.velocity, r3.Scale(toVelocity, innovation)), spread
 	}
 	t.name, t.seen, t.listed, t.hits, t.misses = c.Name, now, now, t.hits+1, 0
 }
