@@ -48,8 +48,7 @@ func (c *Controller) drive(tick *waypoint.Tick, ref reference) (o outcome) {
 	sent := d.base.Command().Twist
 	const nearly = 0.99 // of v_max
 	o.command, o.pose, o.speedLimited = published(sent), c.plannedPose(plan), sent.Speed() > nearly*w.Limits.Speed
-	ref.review(d.behavior, behavior.Feedback{Command: sent, Braked: verdict.Braked, Constrained: d.planner.Constrained()}, &o)
-	return o
+	return ref.review(d.behavior, behavior.Feedback{Command: sent, Braked: verdict.Braked, Constrained: d.planner.Constrained()}, o)
 }
 
 // driverSettings are the settings as the stages of a drive take them.

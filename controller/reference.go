@@ -30,7 +30,7 @@ type reference interface {
 	// behaviour, and review tells that behaviour what came of it.
 	describe(w *world.Snapshot, point *waypoint.Waypoint) outcome
 	task(b *behavior.Planner, w *world.Snapshot) *behavior.Task
-	review(b *behavior.Planner, feedback behavior.Feedback, o *outcome)
+	review(b *behavior.Planner, feedback behavior.Feedback, o outcome) outcome
 }
 
 // outcome is how a tick of following went.
@@ -124,8 +124,9 @@ func (*targetReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.T
 	return b.FollowTarget(w)
 }
 
-func (*targetReference) review(b *behavior.Planner, feedback behavior.Feedback, o *outcome) {
+func (*targetReference) review(b *behavior.Planner, feedback behavior.Feedback, o outcome) outcome {
 	o.blockage = b.Review(feedback, nil)
+	return o
 }
 
 type pathReference struct {
@@ -195,6 +196,7 @@ func (p *pathReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.T
 	return b.FollowPath(w, &p.Path)
 }
 
-func (p *pathReference) review(b *behavior.Planner, feedback behavior.Feedback, o *outcome) {
+func (p *pathReference) review(b *behavior.Planner, feedback behavior.Feedback, o outcome) outcome {
 	o.blockage, o.newest, o.predicted = b.Review(feedback, &p.Path), o.goal, o.goal
+	return o
 }
