@@ -58,7 +58,7 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 	c.lane.way.Finish(sight)
 	f.storage.Set(&mpc.Leader{
 		Motion: *t.predict(c), Noise: t.Noise, Standoff: t.standoff, SafeDistance: t.safeDistance, KeepsSafeDistance: s.TargetBraking > 0 && s.Offset == r3.Vec{},
-		Crowded: len(c.Movers) > 0, Trail: &c.lane.way, TrailLeft: length,
+		Trail: &c.lane.way, TrailLeft: length,
 		Faces: s.Heading == world.AtTarget, Yaw: t.Yaw, HasYaw: keepsYaw && robot.Slides(model),
 	}, start, &c.lane.cruise)
 	return &f.storage, apart - gap

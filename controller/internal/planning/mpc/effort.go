@@ -39,20 +39,10 @@ func (e effort) forLimits(l *robot.Limits) effort {
 	return e
 }
 
-// forNoise returns the effort behind a target with that noise, which is not worth chasing.
-func (e effort) forNoise(noise float64) effort {
-	scale := exactTargetEffort + (1-exactTargetEffort)*square(min(1, noise/roughNoise))
-	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
-	return e
-}
-
 // withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
 // stop in. The gap then takes up the target's noise, and the speed does not.
 func (e effort) withSpareGap(noise, spare float64) effort {
-	// Of the spare metres, so many times the noise are not to be counted on. With plenty
-	// more, and that much noise, in metres, the weights grow by so many times themselves.
-	const doubt, plenty, noisy, growth = 5, 0.3, 0.04, 8
-	scale := 1 + growth*geom.Ramp(spare-doubt*noise, 0, plenty)*square(min(1, noise/noisy))
+	scale := 1 + calmGrowth*geom.Ramp(spare-calmDoubt*noise, 0, calmSpare)*square(min(1, noise/calmNoise))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }

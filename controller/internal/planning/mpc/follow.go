@@ -29,8 +29,6 @@ type Leader struct {
 	// SafeDistance counts if Stretches is set.
 	SafeDistance      SafeDistance
 	KeepsSafeDistance bool
-	// Crowded says that others move nearby, so that the robot must stay nimble.
-	Crowded bool
 	// Trail leads from the robot towards the target, which is TrailLeft along it.
 	Trail     *path.Way
 	TrailLeft float64
@@ -48,8 +46,7 @@ type FollowTarget struct {
 	// steers is the share of the steering's weights that applies.
 	steers, slack float64
 	// cut is by how many metres the robot may cut inside the trail.
-	cut         float64
-	closingTime float64
+	cut float64
 	// retreat is the target's course while the robot backs off before it, and else zero.
 	retreat geom.Vec
 	marks   [Knots + 1]milestone
@@ -97,8 +94,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	// Round a corner, the trail to a target at the standoff is this many times as long.
 	const winding = 1.5
 	f.leader, f.slack, f.steers, f.retreat = *leader, cruise.slack, 1, geom.Vec{}
-	f.style, f.reverses, f.slides = followEffort.inGear(cruise.model, false).forNoise(leader.Noise), cruise.model.Reverses(), cruise.slides
-	f.closingTime = closingTime * (1 - geom.Ramp(leader.Noise, cleanNoise, roughNoise))
+	f.style, f.reverses, f.slides = followEffort.inGear(cruise.model, false), cruise.model.Reverses(), cruise.slides
 
 	target, velocity := geom.Flat(leader.Motion[0].Position), geom.Flat(leader.Motion[0].Velocity)
 	cursor := leader.Trail.Cursor()
@@ -116,7 +112,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	f.marks = cruise.travel(start.SpeedAlong(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
 		return max(0, receding) + cruise.approach(excess+receding*seconds-travelled-cruise.slack)
 	})
-	if leader.KeepsSafeDistance && !leader.Crowded {
+	if leader.KeepsSafeDistance {
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
 		f.style = f.style.withSpareGap(leader.Noise, leader.Standoff-needed)
 	}
@@ -223,9 +219,6 @@ func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 		room := f.leader.SafeDistance
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
-		if gaining := closing - max(0, knot.receding); gaining > 0 {
-			needed, growth = needed+f.closingTime*gaining, growth+f.closingTime
-		}
 		if needed > f.leader.Standoff {
 			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
 		}

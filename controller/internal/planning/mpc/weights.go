@@ -48,12 +48,10 @@ const (
 	// overstretch is the share by which a safe distance beyond the standoff is stretched further,
 	// since the standoff then leaves no margin.
 	overstretch = 0.24
-	// closingTime is how many seconds of the closing speed are added to the safe distance, so that the
-	// robot has matched the target's speed before the gap is at its least. It fades between
-	// the two noises, in metres, where the closing speed is mostly the estimate's jitter.
-	closingTime, cleanNoise, roughNoise = 0.4, 0.025, 0.05
-	// exactTargetEffort is the share of followEffort's linear weights for a target without noise. They are whole at roughNoise.
-	exactTargetEffort = 0.25
+	// A standoff that is longer than the safe distance can take up a noisy target's jitter, so that the speed need not.
+	// The linear efforts then grow by calmGrowth times themselves: wholly at a noise of calmNoise
+	// metres, and with calmSpare metres to spare beyond calmDoubt times the noise.
+	calmGrowth, calmNoise, calmSpare, calmDoubt = 8, 0.04, 0.3, 5
 )
 
 // Keeping clear. Each residual is what a gap lacks of the barrier's margin, in metres.
