@@ -7,6 +7,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -101,4 +102,14 @@ func (p *perception) forgetMotion() {
 // movers appends the dynamic obstacles, as they will be at that time.
 func (p *perception) movers(dst []geom.Disc, at timing.Time) []geom.Disc {
 	return p.tracker.Movers(dst, at)
+}
+
+// tracks appends whatever moves or may be a person, each as it was last seen.
+func (p *perception) tracks(dst []world.Track, at timing.Time) []world.Track {
+	if dst = p.tracker.Tracks(dst, at); p.grid != nil && p.grid.HasFollowed {
+		body := p.grid.Followed
+		body.Radius = track.BodyRadius
+		dst = append(dst, world.Track{Disc: body, Age: at.Sub(p.frame.Time).Seconds(), Followed: true})
+	}
+	return dst
 }

@@ -1,0 +1,6 @@
+package world
+
+import "github.com/wayahead-robotics/wayahead/controller/internal/track"
+
+// Track is something that moves, or may be a person.
+type Track = track.Track
