@@ -23,9 +23,9 @@ const (
 type halts struct {
 	causes []halt
 	// current is the index of the cause that holds, if halted is set. asked is when that was last checked.
-	current     int
-	halted      bool
-	asked, last timing.Time
+	current int
+	halted  bool
+	asked   timing.Time
 }
 
 type halt struct {
@@ -35,12 +35,12 @@ type halt struct {
 	total  time.Duration
 }
 
-// tick takes each output. reason says why nothing moves.
-func (h *halts) tick(out *controller.Output, reason func() string) {
+// tick takes each output, and the time that was replayed since the last. reason says why nothing moves.
+func (h *halts) tick(out *controller.Output, elapsed time.Duration, reason func() string) {
 	if h.halted {
-		h.causes[h.current].total += min(max(out.Time.Sub(h.last), 0), longestSilence)
+		h.causes[h.current].total += elapsed
 	}
-	if h.last = out.Time; out.State != controller.Lost && out.State != controller.Stopped {
+	if out.State != controller.Lost && out.State != controller.Stopped {
 		h.halted = false
 		return
 	}

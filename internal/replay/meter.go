@@ -3,6 +3,7 @@ package replay
 import (
 	"math"
 	"sort"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -37,11 +38,16 @@ func (m *meter) skip(ends bool) {
 	}
 }
 
-func (m *meter) tick(out *controller.Output, config *controller.Config) {
-	var elapsed float64
-	if m.ticks > 0 && !m.skipped {
-		elapsed = max(0, out.Time.Sub(m.holder.Time).Seconds())
+// sinceLastTick leaves out a gap that was cut short, and a clock's jump back.
+func (m *meter) sinceLastTick(now timing.Time) time.Duration {
+	if m.ticks == 0 || m.skipped {
+		return 0
 	}
+	return max(0, now.Sub(m.holder.Time))
+}
+
+func (m *meter) tick(out *controller.Output, config *controller.Config) {
+	elapsed := m.sinceLastTick(out.Time).Seconds()
 	m.ticks, m.seconds, m.skipped = m.ticks+1, m.seconds+elapsed, false
 	m.states[out.State]++
 	m.topSpeedSquared = max(m.topSpeedSquared, r3.Norm2(out.Velocity))

@@ -79,11 +79,19 @@ func TestAClockThatJumpsBackIsKept(t *testing.T) {
 }
 
 func TestOnlyAHugeGapIsCutShort(t *testing.T) {
-	for resume, want := range map[string]struct{ ticks, notes int }{"400": {300*50 + 1, 0}, "1700000000": {600*50 + 2, 1}} {
+	for resume, want := range map[string]struct {
+		ticks int
+		notes []string
+	}{
+		"400": {300*50 + 1, []string{"lost for 298.0 s"}},
+		// What was not replayed counts in no duration.
+		"1700000000": {600*50 + 2, []string{"lost for 598.0 s", "cut short"}},
+	} {
 		summary, ticks := ticksOf(t, Job{Files: []string{save(t, "t,x,y\n100,0,0\n"+resume+",0,0\n")}})
-		if last := ticks[len(ticks)-1]; len(ticks) != want.ticks || last["t"] != resume+".000000000" || len(summary.Notes) != want.notes {
+		if last := ticks[len(ticks)-1]; len(ticks) != want.ticks || last["t"] != resume+".000000000" || len(summary.Notes) != len(want.notes) {
 			t.Errorf("%d ticks, the last %v, notes %v", len(ticks), last, summary.Notes)
 		}
+		wantWords(t, summary.Notes, want.notes...)
 	}
 }
 
