@@ -2,6 +2,13 @@
 // target, beside other followers, and prints the tables of docs/figures.md.
 //
 //	go run ./internal/measure/accuracy [--seed N] [FOLDER]
+//
+// In a folder, NAME.csv is a true track with the columns t, x and y. A pair NAME-truth.csv and
+// NAME-measured.csv is a real sensor with its reference, and is only delayed.
+//
+// The settings are the defaults, but a_max is 0 and v_max is twice the target's top speed plus
+// 1 m/s. Errors count from the fifth second on. Wild samples are about 14 m off, and wandering
+// noise has a correlation of 0.8 between samples.
 package main
 
 import (

@@ -9,4 +9,7 @@
 // handshakes, slow subscribers, services) runs on other goroutines.
 //
 // No peer can block Spin or Publish, or make the node hold more than limits.go allows.
+//
+// It has no UDPROS. It stands in for the usual Go client, goroslib, which is archived, has no
+// bags or tf buffer, and does not handle a clock that jumps back.
 package ros1

@@ -2,7 +2,7 @@ package ros1
 
 import "time"
 
-// What a peer may ask of a node. docs/network.md states the same figures.
+// What a peer may ask of a node. Package xmlrpc limits the size of a call.
 const (
 	maxHeader         = 256 << 10       // bytes in a TCPROS connection header
 	maxRequest        = 1 << 20         // bytes in a service request
