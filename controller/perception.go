@@ -17,6 +17,7 @@ type perception struct {
 	grid     *occupancy.Grid
 	history  *scan.History
 	segments scan.Segmentation
+	newest   scan.Newest
 	tracker  track.Tracker
 	frame    track.Frame
 }
@@ -46,6 +47,7 @@ func (p *perception) observe(sweep *scan.Sweep, followed *target.Forecast) {
 	p.grid.HasFollowed = followed != nil
 	p.track(s)
 	p.grid.Mark(&p.segments, s.Layer)
+	p.newest.Update(s, &p.segments)
 }
 
 // excludeFollowed keeps the followed person's legs out of the grid and the tracks.
@@ -95,6 +97,7 @@ func (p *perception) reset() {
 
 func (p *perception) forgetMotion() {
 	p.history.Reset()
+	p.newest.Reset()
 	p.segments.Reset()
 	p.tracker.Reset()
 }

@@ -1,4 +1,4 @@
-// Package occupancy is a rolling grid of the static obstacles that scans have shown.
+// Package occupancy is a rolling grid of what scans have shown: static obstacles, free space and unknown space.
 // Each cell keeps the mean of its hits, so obstacles are known more finely than the cell size.
 //
 // Units are metres and seconds, in the fixed frame.
@@ -21,6 +21,12 @@ type Grid struct {
 	started bool
 	version uint64
 
+	bodies    []geom.Disc
+	bodyStore [mostBodies]geom.Disc
+
+	// SightRange is how far from the robot free space is of interest, in metres.
+	SightRange float64
+
 	// Followed is where the followed person's legs were in the newest scan, if HasFollowed is set.
 	// They mark no cells.
 	Followed    geom.Disc
@@ -36,6 +42,7 @@ func New() *Grid {
 // Reset forgets everything.
 func (g *Grid) Reset() {
 	g.clear()
+	g.ClearBodies()
 	g.heights, g.started, g.HasFollowed = g.heights[:0], false, false
 	g.version++
 }

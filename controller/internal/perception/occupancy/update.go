@@ -31,6 +31,7 @@ const (
 func (g *Grid) Clear(s *scan.Scan) {
 	g.version++
 	g.centerOn(s.Body.Position)
+	g.see(s)
 	kept := keepRadius
 	if s.Body.Footprint != nil {
 		kept += s.Body.Footprint.Outer

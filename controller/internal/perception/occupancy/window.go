@@ -47,13 +47,16 @@ type window struct {
 	corner      geom.Vec // of that tile
 	// used marks the cells that hold anything, and occupied those that have had enough hits.
 	used, occupied [gridTiles * gridTiles]uint64
-	means          [gridCells * gridCells]meanHit
-	cells          [gridCells * gridCells]cell
+	// seenUntil is when each patch of a tile turns unknown again. It is 0 for one that was never seen.
+	seenUntil [gridTiles * gridTiles][4]ticks
+	means     [gridCells * gridCells]meanHit
+	cells     [gridCells * gridCells]cell
 }
 
 func (w *window) clear() {
 	clear(w.used[:])
 	clear(w.occupied[:])
+	clear(w.seenUntil[:])
 }
 
 // centerOn moves the window, and forgets what leaves it.
@@ -64,7 +67,7 @@ func (w *window) centerOn(p geom.Vec) {
 			for x := range int64(gridTiles) {
 				if uint64(x-east) >= gridTiles || uint64(y-north) >= gridTiles {
 					tile := w.tile(int(x), int(y))
-					w.used[tile], w.occupied[tile] = 0, 0
+					w.used[tile], w.occupied[tile], w.seenUntil[tile] = 0, 0, [4]ticks{}
 				}
 			}
 		}
@@ -147,8 +150,8 @@ func (w *window) each(mask *[gridTiles * gridTiles]uint64, center geom.Vec, radi
 	}
 }
 
-// Around appends the occupied points within a radius. It repeats each, to save a call for every point.
-func (w *window) Around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Vec {
+// around appends the occupied cells' points within a radius. It repeats each, to save a call for every point.
+func (w *window) around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Vec {
 	left, right := span(center.X-w.corner.X, radius)
 	bottom, top := span(center.Y-w.corner.Y, radius)
 	for y := bottom; y < top; y++ {
@@ -168,9 +171,8 @@ func (w *window) Around(dst []geom.Vec, center geom.Vec, radius float64) []geom.
 	return dst
 }
 
-// Nearest returns the offset to the nearest occupied point within a radius, its
-// distance (or the radius), and how many points it looked at.
-func (w *window) Nearest(center geom.Vec, radius float64) (offset geom.Vec, distance float64, looked int) {
+// nearest is [Grid.Nearest] for the cells alone.
+func (w *window) nearest(center geom.Vec, radius float64) (offset geom.Vec, distance float64, looked int) {
 	at, least := center.Sub(w.corner), radius*radius
 	left, right := span(at.X, radius)
 	bottom, top := span(at.Y, radius)
