@@ -66,6 +66,9 @@ type ScanConfig struct {
 
 	MinHeight float64 `key:"min_height" unit:"m" default:"0.1" min:"-1000" max:"1000" help:"In a cloud or a tilted scan, what is lower than this above the robot's base is the floor. Negative for a drone."`
 	MaxHeight float64 `key:"max_height" unit:"m" default:"1.5" min:"-1000" max:"1000" help:"What is higher than this is overhead, and the robot passes under it."`
+
+	NoEcho string `key:"no_echo" default:"auto" choices:"auto,free,unknown" help:"What a laser's range of 0 or NaN means. auto: found out from the scans."`
+	Order  string `key:"order" default:"auto" choices:"auto,forward,reverse" help:"Whether a laser's first range is the first in time. auto: found out while the robot turns."`
 }
 
 // RefineConfig spends the time of the prediction on further corrections instead.

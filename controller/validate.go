@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 
@@ -16,6 +17,8 @@ const mostZones = 1000
 // Validate checks each setting and how they fit together. Its error is one line
 // that names the setting and the way out.
 func (c Config) Validate() error {
+	// A program may fill in a ScanConfig itself, and leave these out.
+	c.Scan.NoEcho, c.Scan.Order = cmp.Or(c.Scan.NoEcho, auto), cmp.Or(c.Scan.Order, auto)
 	for _, setting := range c.Settings() {
 		if err := setting.Validate(); err != nil {
 			return err
