@@ -18,7 +18,7 @@ const noClock = "no /clock, but /use_sim_time is true: start the simulator or `r
 
 // A dialect is what the node uses of ROS 1 beyond a [transport.Node].
 type dialect struct {
-	*ros1.Transport
+	*ros1.Node
 	args ros1.Args
 }
 
@@ -28,19 +28,19 @@ func Connect(ctx context.Context, name string, rosArgs []string, log *zap.Logger
 	if err != nil {
 		return nil, err
 	}
-	return d.Transport, nil
+	return d.Node, nil
 }
 
 func openDialect(ctx context.Context, name string, options Options, log *zap.Logger) (d dialect, err error) {
 	if d.args, err = ros1.ParseArgs(name, options.Args, options.Getenv); err == nil {
-		d.Transport, err = ros1.NewTransport(ctx, d.args, log)
+		d.Node, err = ros1.NewNode(ctx, d.args, log)
 	}
 	return d, err
 }
 
 func (n *node) connect(ctx context.Context, options Options) (err error) {
 	n.dialect, err = openDialect(ctx, defaultName, options, n.log)
-	n.ros = n.dialect.Transport
+	n.ros = n.dialect.Node
 	return err
 }
 

@@ -10,14 +10,14 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
-	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // A simulation owns /clock and the circle's target.
 type simulation struct {
-	clock, target *ros1.Publisher
+	clock, target transport.Publisher
 	waypoints     *rostest.Inbox[msgs.PoseStamped]
 	now           timing.Time
 }

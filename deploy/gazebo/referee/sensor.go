@@ -8,6 +8,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -19,7 +20,7 @@ const (
 
 // sensor passes Gazebo's poses of the target on as a detector would: late, noisy and without a twist.
 type sensor struct {
-	sightings *ros1.Publisher
+	sightings transport.Publisher
 	noise     *rand.Rand
 	underway  []msgs.PoseStamped // what it has seen and not yet delivered
 
@@ -30,7 +31,7 @@ type sensor struct {
 
 func newSensor(node *ros1.Node) *sensor {
 	s := &sensor{
-		sightings: node.Advertise(sightingTopic, ros1.Type(*msgs.PoseStampedType), ros1.PublishOptions{Queue: 10}),
+		sightings: node.Advertise(sightingTopic, msgs.PoseStampedType, transport.PublishOptions{Queue: 10}),
 		noise:     rand.New(rand.NewPCG(1, 1)),
 	}
 	listen(node, "/target", s.see)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -51,7 +52,7 @@ func (m moment) inBase(point r3.Vec) r3.Vec {
 // world advances Gazebo step by step, and lets wayahead answer each step.
 type world struct {
 	node         *ros1.Node
-	orders, path *ros1.Publisher
+	orders, path transport.Publisher
 	sensor       *sensor // nil where wayahead hears of the target from Gazebo itself
 
 	now     moment
@@ -59,7 +60,7 @@ type world struct {
 	ticked  timing.Time // the stamp of wayahead's newest waypoint
 	silence int
 	// waypoints and commands are the subscriptions to wayahead.
-	waypoints, commands *ros1.Subscription
+	waypoints, commands transport.Subscription
 }
 
 // joinWorld joins the ROS graph, once there is a master, and sets it to simulated time.
@@ -74,8 +75,8 @@ func joinWorld(ctx context.Context, withSensor bool) (*world, error) {
 	}
 	w := &world{
 		node:   node,
-		orders: node.Advertise("/harness/orders", ros1.Type(*msgs.StringType), ros1.PublishOptions{Queue: 100}),
-		path:   node.Advertise("/path", ros1.Type(*msgs.PathType), ros1.PublishOptions{Latch: true, Queue: 1}),
+		orders: node.Advertise("/harness/orders", msgs.StringType, transport.PublishOptions{Queue: 100}),
+		path:   node.Advertise("/path", msgs.PathType, transport.PublishOptions{Latch: true, Queue: 1}),
 	}
 	if withSensor {
 		w.sensor = newSensor(node)
@@ -87,7 +88,6 @@ func joinWorld(ctx context.Context, withSensor bool) (*world, error) {
 		}
 	})
 	w.commands = listen(node, "/cmd_vel", func(command msgs.Twist) { w.now.command = command })
-	node.Go(w.stir)
 	err = w.await("the ROS master", patience, func() bool { return node.SetParam("/use_sim_time", true) == nil })
 	if err = errors.Join(err, node.Join()); err != nil {
 		node.Close()
@@ -99,9 +99,9 @@ func joinWorld(ctx context.Context, withSensor bool) (*world, error) {
 func listen[M any, P interface {
 	*M
 	msgs.Message
-}](node *ros1.Node, topic string, take func(M)) *ros1.Subscription {
-	options := ros1.SubscribeOptions{Types: []ros1.Type{ros1.Type(*P(new(M)).Type())}, MaxSize: msgs.MaxMessageSize}
-	return node.Subscribe(topic, options, func(_ int, data []byte) {
+}](node *ros1.Node, topic string, take func(M)) transport.Subscription {
+	options := transport.SubscribeOptions{Types: []*msgs.Type{P(new(M)).Type()}, MaxSize: msgs.MaxMessageSize}
+	return node.Subscribe(topic, options, func(_ *msgs.Type, data []byte) {
 		var message M
 		if msgs.Decode(P(&message), data) == nil {
 			take(message)
@@ -109,23 +109,16 @@ func listen[M any, P interface {
 	})
 }
 
-// stir makes await look at its condition and its deadline when no message comes.
-func (w *world) stir() {
-	for w.node.Context().Err() == nil {
-		time.Sleep(50 * time.Millisecond)
-		w.node.Wake()
-	}
-}
-
 var errWaited = errors.New("gave up waiting")
 
 // await handles messages until a condition holds.
 func (w *world) await(what string, limit time.Duration, holds func() bool) error {
+	const poll = 50 * time.Millisecond // The condition may come to hold without a message.
 	for deadline := time.Now().Add(limit); !holds(); {
 		if time.Now().After(deadline) {
 			return fmt.Errorf("%w for %s", errWaited, what)
 		}
-		if err := errors.Join(w.node.Spin(ros1.NoAlarm), context.Cause(w.node.Context())); err != nil {
+		if err := errors.Join(w.node.Spin(time.Now().Add(poll)), context.Cause(w.node.Context())); err != nil {
 			return err
 		}
 	}

@@ -17,6 +17,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -24,7 +25,7 @@ import (
 type contender struct {
 	name    string
 	process *rostest.Process
-	target  *ros1.Publisher
+	target  transport.Publisher
 	times   []time.Duration
 
 	// newest is the stamp of the last waypoint, and heard is when that came.
@@ -66,10 +67,10 @@ func newDriver(b *testing.B, m *rostest.Master, contenders ...*contender) *drive
 	must(b, err)
 	b.Cleanup(func() { d.alarm.Close() })
 
-	pose := ros1.Type(*msgs.PoseStampedType)
+	pose := msgs.PoseStampedType
 	for _, c := range contenders {
-		c.target = d.node.Advertise(c.name+"/target", pose, ros1.PublishOptions{})
-		d.node.Subscribe(c.name+"/waypoint", ros1.SubscribeOptions{Types: []ros1.Type{pose}, MaxSize: 1000}, func(_ int, data []byte) {
+		c.target = d.node.Advertise(c.name+"/target", pose, transport.PublishOptions{})
+		d.node.Subscribe(c.name+"/waypoint", transport.SubscribeOptions{Types: []*msgs.Type{pose}, MaxSize: 1000}, func(_ *msgs.Type, data []byte) {
 			c.heard = time.Now()
 			must(b, d.codec.Decode(&d.pose, msgs.ROS1, data))
 			c.newest = d.pose.Header.Stamp
@@ -99,7 +100,7 @@ func (d *driver) exchange(c *contender) time.Duration {
 		if time.Since(sent) > time.Second {
 			return time.Second
 		}
-		must(d.b, d.node.Spin(ros1.NoAlarm))
+		must(d.b, d.node.Spin(time.Time{}))
 	}
 	return c.heard.Sub(sent)
 }

@@ -11,19 +11,13 @@ import (
 	"strings"
 )
 
-// Type identifies a message or service type on the wire.
-type Type struct {
-	Name, MD5  string
-	Definition string // with those of all the types that it uses; none for a service
-}
-
 const anyType = "*"
 
-// check refuses a peer that asks for another type.
-func (t Type) check(name string, peer header) error {
-	if md5 := peer["md5sum"]; md5 != anyType && md5 != t.MD5 {
+// checkType refuses a peer that asks for another type than that of the named topic or service.
+func checkType(name, typeName, md5 string, peer header) error {
+	if asked := peer["md5sum"]; asked != anyType && asked != md5 {
 		return fmt.Errorf("%s is %s (md5sum %s), but %.100q asks for %.100q (md5sum %.32q)",
-			name, t.Name, t.MD5, peer["callerid"], peer["type"], md5)
+			name, typeName, md5, peer["callerid"], peer["type"], asked)
 	}
 	return nil
 }

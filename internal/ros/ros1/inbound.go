@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 const (
@@ -16,8 +17,8 @@ const (
 )
 
 type reader struct {
-	handler Handler
-	kind    int
+	handler transport.Handler
+	kind    *msgs.Type
 }
 
 // An inbound is the connection from one publisher. After the handshake only Spin uses it.

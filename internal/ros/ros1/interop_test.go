@@ -12,6 +12,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
 	"github.com/wayahead-robotics/wayahead/internal/ros/rostest"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
@@ -80,9 +81,9 @@ print(api.getMasterUri("/test")[2] == rosgraph.get_master_uri(), api.paramUpdate
 func TestServicesAndTheNodeAPI(t *testing.T) {
 	m := rostest.StartMaster(t)
 	n := newNode(t, m)
-	n.Advertise("out", ros1.Type(*msgs.StringType), ros1.PublishOptions{})
-	n.Subscribe("in", ros1.SubscribeOptions{Types: []ros1.Type{ros1.Type(*msgs.ClockType)}}, nil)
-	n.Serve("~switch", ros1.Type{Name: msgs.SetBoolService.Name, MD5: msgs.SetBoolService.MD5}, func(request []byte) ([]byte, error) {
+	n.Advertise("out", msgs.StringType, transport.PublishOptions{})
+	n.Subscribe("in", transport.SubscribeOptions{Types: []*msgs.Type{msgs.ClockType}}, nil)
+	n.Serve("~switch", msgs.SetBoolService, func(request []byte) ([]byte, error) {
 		if request[0] == 0 {
 			return nil, errors.New("only on")
 		}

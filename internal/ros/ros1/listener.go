@@ -43,17 +43,8 @@ func listen(host string, limit int32, log *zap.Logger) (*listener, error) {
 
 func (l *listener) port() int { return int(netip.MustParseAddrPort(l.Addr().String()).Port()) }
 
-// Accept implements net.Listener.
+// Accept implements net.Listener. It fails only when the listener is closed.
 func (l *listener) Accept() (net.Conn, error) {
-	conn, err := l.accept()
-	if err != nil {
-		return nil, err
-	}
-	return conn, nil
-}
-
-// accept fails only when the listener is closed.
-func (l *listener) accept() (*countedConn, error) {
 	for {
 		conn, err := l.AcceptTCP()
 		switch {
@@ -84,13 +75,13 @@ func (c *countedConn) Close() error {
 
 func (n *Node) acceptConnections() {
 	for {
-		conn, err := n.tcpListener.accept()
+		conn, err := n.tcpListener.Accept()
 		if err != nil {
 			return
 		}
 		n.Go(func() {
 			defer conn.Close()
-			if err := n.serveConnection(conn.TCPConn); err != nil && n.ctx.Err() == nil {
+			if err := n.serveConnection(conn.(*countedConn).TCPConn); err != nil && n.ctx.Err() == nil {
 				n.log.Warn("refused a connection", zap.Stringer("from", conn.RemoteAddr()), zap.Error(err))
 				_ = conn.SetDeadline(time.Now().Add(closeTimeout))
 				_ = header{"error": err.Error()}.write(conn)

@@ -16,8 +16,7 @@ type refusal string
 func (r refusal) Error() string { return string(r) }
 
 func isRefusal(err error) bool {
-	var r refusal
-	return errors.As(err, &r)
+	return errors.As(err, new(refusal))
 }
 
 // call makes a call of ROS's convention: the caller's name first, and an answer of
@@ -29,7 +28,7 @@ func (n *Node) call(ctx context.Context, uri, method string, params ...any) (any
 	if err != nil {
 		return nil, err
 	}
-	answer, _ := result.([]any)
+	answer := listOf(result)
 	if len(answer) != 3 {
 		return nil, fmt.Errorf("the answer to %s is not [code, text, value]", method)
 	}

@@ -11,6 +11,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
@@ -18,7 +19,7 @@ import (
 // namesake takes over.
 var ErrShutdown = errors.New("told to shut down")
 
-// A Node is one member of a ROS graph. Its topics and services are declared before
+// A Node is a [transport.Node] for ROS 1. Its topics and services are declared before
 // [Node.Join], from one goroutine.
 type Node struct {
 	*transport.Life
@@ -72,6 +73,9 @@ func NewNode(ctx context.Context, args Args, log *zap.Logger) (*Node, error) {
 
 // Name returns the node's global name.
 func (n *Node) Name() string { return n.args.Name }
+
+// Encoding implements transport.Node.
+func (*Node) Encoding() msgs.Encoding { return msgs.ROS1 }
 
 // Resolve returns the global name that a name stands for, after remapping.
 func (n *Node) Resolve(name string) string { return n.args.Resolve(name) }

@@ -14,12 +14,13 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1/xmlrpc"
 
 	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
-var blob = Type{Name: "test/Blob", MD5: "0123", Definition: "uint8[] data"}
+var blob = &msgs.Type{Name: "test/Blob", MD5: "0123", Definition: "uint8[] data"}
 
 func check(tb testing.TB, err error) {
 	tb.Helper()
@@ -49,7 +50,7 @@ func dial(t *testing.T, n *Node, request header) (net.Conn, header) {
 	return conn, reply
 }
 
-func awaitSubscribers(p *Publisher, count int) {
+func awaitSubscribers(p transport.Publisher, count int) {
 	for p.Subscribers() != count {
 		time.Sleep(time.Millisecond)
 	}
@@ -57,7 +58,7 @@ func awaitSubscribers(p *Publisher, count int) {
 
 func TestASlowSubscriberGetsWholeMessagesAndTheLast(t *testing.T) {
 	n := loneNode(t)
-	p := n.Advertise("blob", blob, PublishOptions{Queue: 2})
+	p := n.Advertise("blob", blob, transport.PublishOptions{Queue: 2})
 	check(t, n.Join())
 	conn, _ := dial(t, n, header{"topic": "/blob", "md5sum": "*"})
 	awaitSubscribers(p, 1)
@@ -91,8 +92,8 @@ func TestASlowSubscriberGetsWholeMessagesAndTheLast(t *testing.T) {
 func TestHandshakes(t *testing.T) {
 	n := loneNode(t)
 	defer n.Close()
-	n.Advertise("blob", blob, PublishOptions{Latch: true}).Publish([]byte("latched"))
-	n.Serve("~call", Type{Name: "test/Call", MD5: "4567"}, nil)
+	n.Advertise("blob", blob, transport.PublishOptions{Latch: true}).Publish([]byte("latched"))
+	n.Serve("~call", &msgs.Service{Name: "test/Call", MD5: "4567"}, nil)
 	check(t, n.Join())
 
 	for _, c := range []struct {
@@ -121,8 +122,8 @@ func TestHandshakes(t *testing.T) {
 func TestTwoOutputsCannotShareATopic(t *testing.T) {
 	n := loneNode(t)
 	defer n.Close()
-	n.Advertise("blob", blob, PublishOptions{})
-	n.Advertise("/blob", blob, PublishOptions{})
+	n.Advertise("blob", blob, transport.PublishOptions{})
+	n.Advertise("/blob", blob, transport.PublishOptions{})
 	if err := n.Join(); err == nil || !strings.Contains(err.Error(), "both published as /blob") {
 		t.Errorf("got %v", err)
 	}
@@ -131,8 +132,8 @@ func TestTwoOutputsCannotShareATopic(t *testing.T) {
 func TestAPanicInAServiceEndsTheNodeButNotItsPublishers(t *testing.T) {
 	n := loneNode(t)
 	defer n.Close()
-	p := n.Advertise("blob", blob, PublishOptions{})
-	n.Serve("call", blob, func([]byte) ([]byte, error) { panic("on purpose") })
+	p := n.Advertise("blob", blob, transport.PublishOptions{})
+	n.Serve("call", msgs.TriggerService, func([]byte) ([]byte, error) { panic("on purpose") })
 	check(t, n.Join())
 	subscriber, _ := dial(t, n, header{"topic": "/blob", "md5sum": "*"})
 	awaitSubscribers(p, 1)
@@ -153,9 +154,9 @@ func TestAPanicInAServiceEndsTheNodeButNotItsPublishers(t *testing.T) {
 func TestAMessageIsRelayedWithoutAllocating(t *testing.T) {
 	n := loneNode(t)
 	defer n.Close()
-	p := n.Advertise("loop", blob, PublishOptions{})
+	p := n.Advertise("loop", blob, transport.PublishOptions{})
 	relayed := 0
-	n.Subscribe("loop", SubscribeOptions{Types: []Type{blob}, Newest: 1, MaxSize: 100}, func(_ int, message []byte) {
+	n.Subscribe("loop", transport.SubscribeOptions{Types: []*msgs.Type{blob}, Newest: 1, MaxSize: 100}, func(_ *msgs.Type, message []byte) {
 		relayed++
 		p.Publish(message)
 	})
@@ -167,7 +168,7 @@ func TestAMessageIsRelayedWithoutAllocating(t *testing.T) {
 
 	allocations := testing.AllocsPerRun(5000, func() {
 		for before := relayed; relayed == before; runtime.Gosched() {
-			check(t, n.Spin(NoAlarm))
+			check(t, n.Spin(time.Time{}))
 		}
 	})
 	if allocations != 0 {
@@ -182,8 +183,8 @@ func FuzzNodeAPI(f *testing.F) {
 	f.Add("getBusStats", "", "", uint8(0))
 	n := loneNode(f)
 	f.Cleanup(n.Close)
-	n.Advertise("blob", blob, PublishOptions{})
-	n.Subscribe("blob", SubscribeOptions{Types: []Type{blob}}, nil)
+	n.Advertise("blob", blob, transport.PublishOptions{})
+	n.Subscribe("blob", transport.SubscribeOptions{Types: []*msgs.Type{blob}}, nil)
 	n.cancel(nil) // so that it dials none of the URIs that the fuzzer invents
 	f.Fuzz(func(t *testing.T, method, topic, text string, shapes uint8) {
 		params := []any{text, topic, text}

@@ -6,23 +6,17 @@ import (
 	"slices"
 	"sync"
 	"time"
-)
 
-// PublishOptions says how a topic is published.
-type PublishOptions struct {
-	// Latch gives each new subscriber the last message.
-	Latch bool
-	// Queue is how many messages wait for a slow subscriber before the oldest is
-	// dropped. It is at least 1.
-	Queue int
-}
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
+)
 
 // A Publisher sends the messages of one topic. Any goroutine may use it.
 type Publisher struct {
 	node    *Node
 	name    string
-	kind    Type
-	options PublishOptions
+	kind    *msgs.Type
+	options transport.PublishOptions
 
 	mu       sync.Mutex // also guards the outbounds; never held across a call that can block
 	outbound []*outbound
@@ -31,7 +25,7 @@ type Publisher struct {
 }
 
 // Advertise declares a topic that the node publishes.
-func (n *Node) Advertise(name string, kind Type, options PublishOptions) *Publisher {
+func (n *Node) Advertise(name string, kind *msgs.Type, options transport.PublishOptions) transport.Publisher {
 	options.Queue = max(options.Queue, 1)
 	p := &Publisher{node: n, name: n.Resolve(name), kind: kind, options: options}
 	if n.publishers[p.name] != nil {
@@ -73,7 +67,7 @@ func (p *Publisher) traffic() (all []*traffic) {
 
 // serve feeds a subscriber until it leaves, or returns the reason for refusing it.
 func (p *Publisher) serve(conn *net.TCPConn, peer header) error {
-	if err := p.kind.check(p.name, peer); err != nil {
+	if err := checkType(p.name, p.kind.Name, p.kind.MD5, peer); err != nil {
 		return err
 	}
 	reply := header{

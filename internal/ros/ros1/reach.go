@@ -12,8 +12,8 @@ import (
 // never tells it of new publishers, and nobody gets its messages.
 type reach struct {
 	called atomic.Bool
-	// owed counts the checks in a row at which somebody should have called.
-	owed    int
+	// missed counts the checks in a row at which somebody should have called.
+	missed  int
 	trouble atomic.Pointer[error]
 }
 
@@ -46,18 +46,16 @@ func (n *Node) checkReach() {
 	if n.reach.called.Load() || n.reach.trouble.Load() != nil {
 		return
 	}
-	if n.reach.owed++; !n.isOwedACall() {
-		n.reach.owed = 0
-	} else if n.reach.owed == patience {
+	if n.reach.missed++; !n.expectsCall() {
+		n.reach.missed = 0
+	} else if n.reach.missed == patience {
 		n.reportReach(fmt.Sprintf("other nodes do not reach this one at %s, by its name or through a firewall", n.URI()))
 	}
 }
 
-// isOwedACall reports whether the master lists a subscriber of ours, or a publisher of which we were not told.
-func (n *Node) isOwedACall() bool {
-	state, _ := n.callMaster("getSystemState")
-	sides := append(listOf(state), nil, nil)
-	published, subscribed := byName(sides[0]), byName(sides[1])
+// expectsCall reports whether the master lists a subscriber of ours, or a publisher of which we were not told.
+func (n *Node) expectsCall() bool {
+	published, subscribed, _ := n.systemState(n.ctx)
 	for name := range n.publishers {
 		if len(listOf(subscribed[name])) > 0 {
 			return true

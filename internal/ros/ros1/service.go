@@ -5,21 +5,20 @@ import (
 	"fmt"
 	"net"
 	"time"
-)
 
-// A ServiceHandler answers a serialised request. It runs on a goroutine of the
-// client's own, and its error reaches the client as the call's failure.
-type ServiceHandler func(request []byte) (response []byte, err error)
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
+)
 
 type service struct {
 	node    *Node
 	name    string
-	kind    Type
-	handler ServiceHandler
+	kind    *msgs.Service
+	handler transport.ServiceHandler
 }
 
-// Serve declares a service.
-func (n *Node) Serve(name string, kind Type, handler ServiceHandler) {
+// Serve declares a service. Each client has a goroutine of its own, and gets the handler's error as the call's failure.
+func (n *Node) Serve(name string, kind *msgs.Service, handler transport.ServiceHandler) {
 	s := &service{n, n.Resolve(name), kind, handler}
 	if n.services[s.name] != nil {
 		n.conflict = fmt.Errorf("two services are both offered as %s: remap %s to a name of its own", s.name, name)
@@ -29,7 +28,7 @@ func (n *Node) Serve(name string, kind Type, handler ServiceHandler) {
 
 // serve answers a client until it leaves, or returns the reason for refusing it.
 func (s *service) serve(conn net.Conn, peer header) error {
-	if err := s.kind.check(s.name, peer); err != nil {
+	if err := checkType(s.name, s.kind.Name, s.kind.MD5, peer); err != nil {
 		return err
 	}
 	reply := header{

@@ -92,15 +92,14 @@ func (n *Node) requestTopic(name, protocols any) (any, error) {
 	if topic, _ := name.(string); n.publishers[topic] == nil {
 		return nil, fmt.Errorf("%s does not publish %.100v", n.Name(), name)
 	}
-	offered, _ := protocols.([]any)
-	if !slices.ContainsFunc(offered, isTCPROS) {
+	if !slices.ContainsFunc(listOf(protocols), isTCPROS) {
 		return nil, fmt.Errorf("%s speaks only TCPROS", n.Name())
 	}
 	return []any{"TCPROS", n.args.Host, n.tcpListener.port()}, nil
 }
 
 func isTCPROS(protocol any) bool {
-	fields, _ := protocol.([]any)
+	fields := listOf(protocol)
 	return len(fields) > 0 && fields[0] == "TCPROS"
 }
 

@@ -5,24 +5,7 @@ import (
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
-
-type poller struct{ transport.Poller }
-
-func (p *poller) open() error             { return p.Open() }
-func (p *poller) close()                  { p.Close() }
-func (p *poller) wake()                   { p.Wake() }
-func (p *poller) readable(index int) bool { return p.Readable(index) }
-
-func (p *poller) wait(connections []*inbound, alarm int) error {
-	for _, in := range connections {
-		p.Watch(in.fd)
-	}
-	p.Watch(alarm)
-	return p.Wait()
-}
 
 // transfer reads or writes a descriptor that never blocks, so the runtime need not be told.
 func transfer(call uintptr, fd int, data []byte) (int, unix.Errno) {

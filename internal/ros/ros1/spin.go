@@ -4,11 +4,16 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
+	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 // A spinner holds the connections that Spin reads.
 type spinner struct {
-	poller  poller
+	poller  transport.Poller
+	alarm   *timing.Alarm
 	inbound []*inbound // by the order of their topics
 
 	mu       sync.Mutex
@@ -16,7 +21,15 @@ type spinner struct {
 	arrived  atomic.Bool // spares Spin the lock
 }
 
-func (s *spinner) open() error { return s.poller.open() }
+func (s *spinner) open() (err error) {
+	if err = s.poller.Open(); err != nil {
+		return err
+	}
+	if s.alarm, err = timing.NewAlarm(); err != nil {
+		s.poller.Close()
+	}
+	return err
+}
 
 // adopt takes over a connection's descriptor.
 func (s *spinner) adopt(in *inbound) {
@@ -24,7 +37,7 @@ func (s *spinner) adopt(in *inbound) {
 	s.arrivals = append(s.arrivals, in)
 	s.arrived.Store(true)
 	s.mu.Unlock()
-	s.poller.wake()
+	s.poller.Wake()
 }
 
 func (s *spinner) admit() {
@@ -41,27 +54,34 @@ func (s *spinner) close() {
 		closeDescriptor(in.fd)
 	}
 	s.inbound = nil
-	s.poller.close()
+	s.poller.Close()
+	_ = s.alarm.Close()
 }
 
-// NoAlarm is the alarm of a Spin that waits only for messages and Wake.
-const NoAlarm = -1
-
-// Spin waits until messages arrive, Wake is called, the node ends or the descriptor alarm
-// is readable. It runs the handlers of those messages and returns. It also returns
-// several times a second for no reason. Only one goroutine may spin.
-func (n *Node) Spin(alarm int) error {
+// Spin implements transport.Node. It also returns several times a second for no reason.
+func (n *Node) Spin(deadline time.Time) error {
 	s := &n.spinner
 	if s.arrived.Load() {
 		s.admit()
 	}
-	if err := s.poller.wait(s.inbound, alarm); err != nil {
+	alarm := -1 // is never readable
+	if !deadline.IsZero() {
+		if err := s.alarm.Set(deadline); err != nil {
+			return err
+		}
+		alarm = s.alarm.Descriptor()
+	}
+	for _, in := range s.inbound {
+		s.poller.Watch(in.fd)
+	}
+	s.poller.Watch(alarm)
+	if err := s.poller.Wait(); err != nil {
 		return err
 	}
 	for i, polled := 0, 0; i < len(s.inbound); polled++ {
 		in := s.inbound[i]
 		var err error
-		if s.poller.readable(polled) {
+		if s.poller.Readable(polled) {
 			err = in.receive(readNow)
 		} else {
 			err = in.stalled()
@@ -78,4 +98,4 @@ func (n *Node) Spin(alarm int) error {
 }
 
 // Wake makes the current or next Spin return. Any goroutine may call it until Close.
-func (n *Node) Wake() { n.spinner.poller.wake() }
+func (n *Node) Wake() { n.spinner.poller.Wake() }

@@ -8,11 +8,13 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 )
 
 // feed passes a stream to an inbound in pieces of at most the given size.
 func feed(stream []byte, piece, newest, maxSize int) (handled [][]byte, err error) {
-	collect := func(_ int, message []byte) { handled = append(handled, slices.Clone(message)) }
+	collect := func(_ *msgs.Type, message []byte) { handled = append(handled, slices.Clone(message)) }
 	in := &inbound{topic: &topic{newest: newest, maxSize: maxSize}, readers: []reader{{handler: collect}}}
 	for len(stream) > 0 && err == nil {
 		err = in.receive(func(_ int, into []byte) (int, error) {

@@ -5,32 +5,21 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
-
-// SubscribeOptions says what a subscription takes.
-type SubscribeOptions struct {
-	// Types are those accepted. Each publisher may use any one of them.
-	Types []Type
-	// Newest is how many messages are kept of a backlog from one publisher. Zero keeps all.
-	Newest int
-	// MaxSize is the size in bytes of the largest message. A larger one ends its connection.
-	MaxSize int
-}
-
-// A Handler is given a serialised message, which it must not keep, and the index of its
-// type in [SubscribeOptions.Types].
-type Handler func(kind int, message []byte)
 
 // A Subscription receives the messages of one topic.
 type Subscription struct {
 	topic   *topic
-	types   []Type
-	handler Handler
+	types   []*msgs.Type
+	handler transport.Handler
 }
 
 // Subscribe declares a topic that the node reads. When several have messages waiting,
 // [Node.Spin] serves them in the order of their declaration.
-func (n *Node) Subscribe(name string, options SubscribeOptions, handler Handler) *Subscription {
+func (n *Node) Subscribe(name string, options transport.SubscribeOptions, handler transport.Handler) transport.Subscription {
 	name = n.Resolve(name)
 	// Names remapped to one topic share its connections, as rospy allows a node only one.
 	order := slices.IndexFunc(n.topics, func(t *topic) bool { return t.name == name })
@@ -78,13 +67,13 @@ func (s *Subscription) Skipped() int64 { return s.topic.skipped.Load() }
 // A typeError is a publisher's offer that a subscription cannot take.
 type typeError struct{ error }
 
-// match returns the index of the type that a publisher offers. The md5sum decides, as
+// match returns the type that a publisher offers. The md5sum decides, as
 // one layout may go by several names.
-func (s *Subscription) match(peer header) (int, error) {
+func (s *Subscription) match(peer header) (*msgs.Type, error) {
 	names := make([]string, len(s.types))
 	for i, kind := range s.types {
 		if kind.MD5 == peer["md5sum"] || peer["md5sum"] == anyType && kind.Name == peer["type"] {
-			return i, nil
+			return kind, nil
 		}
 		names[i] = kind.Name
 	}
@@ -92,6 +81,6 @@ func (s *Subscription) match(peer header) (int, error) {
 	if slices.Contains(names, offer) {
 		offer += fmt.Sprintf(" of another definition (md5sum %.32s)", peer["md5sum"])
 	}
-	return 0, typeError{fmt.Errorf("wrong type on %s: %.100s publishes %s, but it must be %s",
+	return nil, typeError{fmt.Errorf("wrong type on %s: %.100s publishes %s, but it must be %s",
 		s.topic.name, peer["callerid"], offer, strings.Join(names, " or "))}
 }

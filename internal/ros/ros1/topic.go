@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1/hosts"
 )
 
@@ -87,8 +88,7 @@ func (t *topic) list(uris any) {
 		src.listed = false
 		signal(src.nudge)
 	}
-	list, _ := uris.([]any)
-	for _, item := range list {
+	for _, item := range listOf(uris) {
 		uri, _ := item.(string)
 		if src := t.sources[uri]; src != nil {
 			src.listed = true
@@ -176,7 +176,7 @@ func (t *topic) connect(uri string) (*inbound, error) {
 	if err != nil {
 		return nil, err
 	}
-	protocol, _ := answer.([]any)
+	protocol := listOf(answer)
 	if !isTCPROS(answer) || len(protocol) != 3 {
 		return nil, errors.New("it offers no TCPROS")
 	}
@@ -217,7 +217,7 @@ func (t *topic) handshake(conn net.Conn) (*inbound, error) {
 	delete(peer, "message_definition")
 	in := &inbound{topic: t, header: peer, ended: make(chan error, 1)}
 	for _, s := range t.subscriptions {
-		var kind int
+		var kind *msgs.Type
 		if kind, err = s.match(peer); err == nil {
 			in.readers = append(in.readers, reader{s.handler, kind})
 		}

@@ -6,11 +6,13 @@ import (
 	"slices"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/ros1"
+	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
 
 var probes atomic.Int32
@@ -22,10 +24,8 @@ func (m *Master) probe(declare func(*ros1.Node)) {
 	if err != nil {
 		m.tb.Fatal(err)
 	}
-	ctx, cancel := context.WithCancel(context.Background())
-	node, err := ros1.NewNode(ctx, args, zap.NewNop())
+	node, err := ros1.NewNode(context.Background(), args, zap.NewNop())
 	if err != nil {
-		cancel()
 		m.tb.Fatal(err)
 	}
 	declare(node)
@@ -33,15 +33,15 @@ func (m *Master) probe(declare func(*ros1.Node)) {
 	spinning.Go(func() {
 		defer node.Close()
 		err := node.Join()
-		for err == nil && ctx.Err() == nil {
-			err = node.Spin(ros1.NoAlarm)
+		for err == nil && node.Context().Err() == nil {
+			err = node.Spin(time.Time{})
 		}
 		if err != nil {
 			m.tb.Error(err)
 		}
 	})
 	m.tb.Cleanup(func() {
-		cancel()
+		node.End(nil)
 		spinning.Wait()
 	})
 }
@@ -61,9 +61,9 @@ func Listen[M any, P interface {
 }](m *Master, topic string) *Inbox[M] {
 	m.tb.Helper()
 	inbox := &Inbox[M]{master: m, topic: topic}
-	options := ros1.SubscribeOptions{Types: []ros1.Type{ros1.Type(*P(new(M)).Type())}, MaxSize: msgs.MaxMessageSize}
+	options := transport.SubscribeOptions{Types: []*msgs.Type{P(new(M)).Type()}, MaxSize: msgs.MaxMessageSize}
 	m.probe(func(node *ros1.Node) {
-		node.Subscribe(topic, options, func(_ int, data []byte) {
+		node.Subscribe(topic, options, func(_ *msgs.Type, data []byte) {
 			var message M
 			if err := msgs.Decode(P(&message), data); err != nil {
 				m.tb.Errorf("%s: %v", topic, err)
@@ -107,10 +107,10 @@ func (in *Inbox[M]) Await(what string, fits func(M) bool) (found M) {
 }
 
 // Advertise publishes a latched topic from inside the test. Give it msgs.Encode's result.
-func (m *Master) Advertise(topic string, kind *msgs.Type) (publisher *ros1.Publisher) {
+func (m *Master) Advertise(topic string, kind *msgs.Type) (publisher transport.Publisher) {
 	m.tb.Helper()
 	m.probe(func(node *ros1.Node) {
-		publisher = node.Advertise(topic, ros1.Type(*kind), ros1.PublishOptions{Latch: true, Queue: 1000})
+		publisher = node.Advertise(topic, kind, transport.PublishOptions{Latch: true, Queue: 1000})
 	})
 	return publisher
 }

@@ -2,6 +2,7 @@ package xmlrpc
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/base64"
 	"fmt"
 	"maps"
@@ -13,18 +14,20 @@ import (
 
 const prolog = `<?xml version="1.0"?>` + "\r\n"
 
+// An encoder builds a document. It keeps the error of a value that XML-RPC cannot hold.
+type encoder struct {
+	bytes.Buffer
+	err error
+}
+
 func encodeCall(method string, params []any) ([]byte, error) {
-	var b bytes.Buffer
-	b.WriteString(prolog + "<methodCall><methodName>" + escape(method) + "</methodName><params>")
+	var e encoder
+	e.WriteString(prolog + "<methodCall><methodName>" + escape(method) + "</methodName><params>")
 	for _, param := range params {
-		b.WriteString("<param>")
-		if err := encodeValue(&b, param); err != nil {
-			return nil, err
-		}
-		b.WriteString("</param>")
+		e.wrap("<param>", param, "</param>")
 	}
-	b.WriteString("</params></methodCall>\r\n")
-	return b.Bytes(), nil
+	e.WriteString("</params></methodCall>\r\n")
+	return e.Bytes(), e.err
 }
 
 // encodeResponse encodes the result, or a fault if there is a failure.
@@ -34,68 +37,53 @@ func encodeResponse(result any, failure error) []byte {
 		open, end = "<fault>", "</fault>"
 		result = map[string]any{"faultCode": 1, "faultString": failure.Error()}
 	}
-	var b bytes.Buffer
-	b.WriteString(prolog + "<methodResponse>" + open)
-	if err := encodeValue(&b, result); err != nil {
-		return encodeResponse(nil, err)
+	var e encoder
+	if e.wrap(prolog+"<methodResponse>"+open, result, end+"</methodResponse>\r\n"); e.err != nil {
+		return encodeResponse(nil, e.err)
 	}
-	b.WriteString(end + "</methodResponse>\r\n")
-	return b.Bytes()
+	return e.Bytes()
 }
 
-// encodeValue keeps to what roscpp reads: no i8 and no empty-element tags.
-func encodeValue(b *bytes.Buffer, value any) error {
-	scalar := func(tag, text string) { fmt.Fprintf(b, "<value><%s>%s</%[1]s></value>", tag, text) }
+// wrap writes a value between two pieces of markup.
+func (e *encoder) wrap(before string, value any, after string) {
+	e.WriteString(before)
+	e.value(value)
+	e.WriteString(after)
+}
+
+// value keeps to what roscpp reads: no i8 and no empty-element tags.
+func (e *encoder) value(value any) {
+	scalar := func(tag, text string) { fmt.Fprintf(e, "<value><%s>%s</%[1]s></value>", tag, text) }
 	switch v := value.(type) {
 	case string:
 		scalar("string", escape(v))
 	case bool:
-		digit := "0"
-		if v {
-			digit = "1"
-		}
-		scalar("boolean", digit)
+		scalar("boolean", map[bool]string{false: "0", true: "1"}[v])
 	case int:
 		if v < math.MinInt32 || v > math.MaxInt32 {
-			return encodeValue(b, float64(v))
+			e.value(float64(v))
+		} else {
+			scalar("i4", strconv.Itoa(v))
 		}
-		scalar("i4", strconv.Itoa(v))
 	case float64:
 		scalar("double", strconv.FormatFloat(v, 'g', -1, 64))
 	case []byte:
 		scalar("base64", base64.StdEncoding.EncodeToString(v))
 	case []any:
-		return encodeArray(b, v)
+		e.WriteString("<value><array><data>")
+		for _, item := range v {
+			e.value(item)
+		}
+		e.WriteString("</data></array></value>")
 	case map[string]any:
-		return encodeStruct(b, v)
+		e.WriteString("<value><struct>")
+		for _, name := range slices.Sorted(maps.Keys(v)) {
+			e.wrap("<member><name>"+escape(name)+"</name>", v[name], "</member>")
+		}
+		e.WriteString("</struct></value>")
 	default:
-		return fmt.Errorf("XML-RPC has no value of type %T", value)
+		e.err = cmp.Or(e.err, fmt.Errorf("XML-RPC has no value of type %T", value))
 	}
-	return nil
-}
-
-func encodeArray(b *bytes.Buffer, items []any) error {
-	b.WriteString("<value><array><data>")
-	for _, item := range items {
-		if err := encodeValue(b, item); err != nil {
-			return err
-		}
-	}
-	b.WriteString("</data></array></value>")
-	return nil
-}
-
-func encodeStruct(b *bytes.Buffer, members map[string]any) error {
-	b.WriteString("<value><struct>")
-	for _, name := range slices.Sorted(maps.Keys(members)) {
-		b.WriteString("<member><name>" + escape(name) + "</name>")
-		if err := encodeValue(b, members[name]); err != nil {
-			return err
-		}
-		b.WriteString("</member>")
-	}
-	b.WriteString("</struct></value>")
-	return nil
 }
 
 var entities = strings.NewReplacer("&", "&amp;", "<", "&lt;", ">", "&gt;")
