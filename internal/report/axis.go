@@ -48,7 +48,7 @@ func (a Axis) apply(axis *plot.Axis, data valueRange) {
 	axis.Width, axis.Tick.Length, axis.Padding = 1, 8, 0
 }
 
-// limits returns a range that is never empty, with a little air around the data.
+// limits returns a range that is never empty, with a small margin around the data.
 func (a Axis) limits(data valueRange) (low, high float64) {
 	if a.Min < a.Max {
 		return a.Min, a.Max

@@ -57,8 +57,8 @@ func (c Chart) svg() (template.HTML, error) {
 	p := c.plot()
 	if c.SameScale {
 		// Twice, as new ranges have other labels, which leave another area.
-		equalise(p, area)
-		equalise(p, area)
+		equaliseScales(p, area)
+		equaliseScales(p, area)
 	}
 	area.Min.X += max(c.margin-p.DataCanvas(area).Min.X, 0)
 	p.Draw(area)
@@ -108,8 +108,8 @@ func (c Chart) ranges() (xs, ys valueRange) {
 
 func (c Chart) shows(p Point) bool { return c.X.shows(p.X) && c.Y.shows(p.Y) }
 
-// equalise widens one axis until both have the same units a pixel.
-func equalise(p *plot.Plot, area draw.Canvas) {
+// equaliseScales widens one axis until both have the same units a pixel.
+func equaliseScales(p *plot.Plot, area draw.Canvas) {
 	size := p.DataCanvas(area).Size()
 	scale := max((p.X.Max-p.X.Min)/float64(size.X), (p.Y.Max-p.Y.Min)/float64(size.Y))
 	widen := func(axis *plot.Axis, pixels font.Length) {

@@ -39,7 +39,7 @@ func (c correction) apply(points ...Point) []Point {
 	return moved
 }
 
-// walls hold, for each cell of a grid, how much it is like a place where something was hit.
+// walls is a likelihood field: a grid whose cells are the higher, the more hits lay near them.
 type walls map[[2]int32]float64
 
 func cellOf(p Point) [2]int32 {
@@ -57,8 +57,8 @@ func (w walls) add(hits []Point) {
 	}
 }
 
-// fit is the greater, the more hits lie on walls. A place that is hit again and again counts
-// for more than one where somebody walked by, but only so much more.
+// fit scores how well hits lie on the walls. Each hit's score saturates, so a wall counts for
+// more than a place where somebody walked by, but cannot outweigh the rest.
 func (w walls) fit(hits []Point) (fit float64) {
 	for _, hit := range hits {
 		seen := w[cellOf(hit)]
@@ -92,7 +92,7 @@ func (f *film) drift() (corrections []correction) {
 	var last correction
 	for i := range f.frames {
 		frame := &f.frames[i]
-		robot, hits := level(frame.center()), everyFew(frame.hits, matchedHits)
+		robot, hits := topView(frame.center()), subsample(frame.hits, matchedHits)
 		last = room.match(hits, correction{from: robot, to: last.apply(robot)[0], turn: last.turn})
 		placed := last.apply(hits...)
 		room.add(placed)

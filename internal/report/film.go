@@ -56,8 +56,8 @@ func (f *film) add(next frame) {
 	f.frames = append(f.frames, next)
 }
 
-// shoot adds a frame of the run as it is now.
-func (r *Run) shoot(seconds float64, out controller.Output) {
+// addFrame adds a frame of the run as it is now.
+func (r *Run) addFrame(seconds float64, out controller.Output) {
 	next, view := frame{seconds: seconds, out: out}, &r.film.view
 	if robot := r.odometry; r.hasOdometry {
 		next.robot = &robot
@@ -69,14 +69,14 @@ func (r *Run) shoot(seconds float64, out controller.Output) {
 		r.View(view)
 	}
 	for i, n := 0, min(len(view.Plan), maxPlanPoints); i < n; i++ {
-		next.plan = append(next.plan, level(view.Plan[i*(len(view.Plan)-1)/max(n-1, 1)]))
+		next.plan = append(next.plan, topView(view.Plan[i*(len(view.Plan)-1)/max(n-1, 1)]))
 	}
 	place := func(p r3.Vec) r3.Vec { return p }
-	next.obstacles = levels(nearest(view.Obstacles, maxFramePoints, next.center(), place))
+	next.obstacles = topViews(nearest(view.Obstacles, maxFramePoints, next.center(), place))
 	if r.scanned = false; seconds-r.scannedAt <= r.Config.Scan.Timeout {
-		next.hits = levels(r.hits)
+		next.hits = topViews(r.hits)
 	}
-	next.people = levels(nearest(r.people, maxDiscs, next.center(), place))
+	next.people = topViews(nearest(r.people, maxDiscs, next.center(), place))
 	next.movers = slices.Clone(nearest(view.Movers, maxDiscs, next.center(), func(m controller.Mover) r3.Vec { return m.Position }))
 	r.film.add(next)
 }
@@ -100,12 +100,12 @@ func nearest[T any](things []T, most int, to r3.Vec, place func(T) r3.Vec) []T {
 	return things[:most]
 }
 
-func level(v r3.Vec) Point { return Point{X: v.X, Y: v.Y} }
+func topView(v r3.Vec) Point { return Point{X: v.X, Y: v.Y} }
 
-func levels(vectors []r3.Vec) []Point {
+func topViews(vectors []r3.Vec) []Point {
 	points := make([]Point, len(vectors))
 	for i, v := range vectors {
-		points[i] = level(v)
+		points[i] = topView(v)
 	}
 	return points
 }

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -72,8 +73,8 @@ func (r *Run) playback(around surroundings) *playback {
 	if len(r.film.frames) < 2 {
 		return nil
 	}
-	origin := origin(level(r.film.frames[0].center()))
-	p := &playback{Outline: originless.places(r.outline()...), BodyRadius: r.BodyRadius, Colors: map[string]string{}}
+	p := &playback{Outline: origin{}.places(r.outline()...), BodyRadius: r.BodyRadius, Colors: map[string]string{}}
+	origin := origin(topView(r.film.frames[0].center()))
 	for i := range r.film.frames {
 		p.Frames = append(p.Frames, r.playbackFrame(&r.film.frames[i], origin))
 	}
@@ -89,11 +90,8 @@ func (r *Run) playback(around surroundings) *playback {
 	}
 	moving := func(name string, color Color, style Style, in func(playbackFrame) numbers) {
 		p.Colors[name] = color.css()
-		for _, frame := range p.Frames {
-			if len(in(frame)) > 0 {
-				fixed = append(fixed, Series{Name: name, Color: color, Style: style, Points: []Point{{}}})
-				return
-			}
+		if slices.ContainsFunc(p.Frames, func(f playbackFrame) bool { return len(in(f)) > 0 }) {
+			fixed = append(fixed, Series{Name: name, Color: color, Style: style, Points: []Point{{}}})
 		}
 	}
 	moving("robot", Green, Area, func(f playbackFrame) numbers { return f.Robot })
@@ -109,7 +107,7 @@ func (r *Run) playback(around surroundings) *playback {
 }
 
 func (r *Run) playbackFrame(f *frame, origin origin) playbackFrame {
-	pose := func(position r3.Vec, yaw float64) numbers { return append(origin.places(level(position)), yaw) }
+	pose := func(position r3.Vec, yaw float64) numbers { return append(origin.places(topView(position)), yaw) }
 	shown := playbackFrame{
 		Seconds: math.Round(1000*f.seconds) / 1000, State: f.out.State.String(), Waypoint: pose(f.out.Position, f.out.Yaw),
 		Plan: origin.places(f.plan...), People: origin.places(f.people...),
@@ -121,12 +119,12 @@ func (r *Run) playbackFrame(f *frame, origin origin) playbackFrame {
 		shown.Command = numbers{command.Linear.X, command.Linear.Y, command.YawRate}
 	}
 	if f.target != nil {
-		shown.Target = origin.places(level(*f.target))
+		shown.Target = origin.places(topView(*f.target))
 	} else if f.out.HasTarget {
-		shown.Target = origin.places(level(f.out.Predicted))
+		shown.Target = origin.places(topView(f.out.Predicted))
 	}
 	for _, mover := range f.movers {
-		shown.Movers = append(append(shown.Movers, origin.places(level(mover.Position))...), mover.Velocity.X, mover.Velocity.Y, mover.Radius)
+		shown.Movers = append(append(shown.Movers, origin.places(topView(mover.Position))...), mover.Velocity.X, mover.Velocity.Y, mover.Radius)
 	}
 	return shown
 }
@@ -135,8 +133,6 @@ func drives(config *controller.Config) bool { return config.Drive != "" && confi
 
 // An origin keeps a map's large coordinates short.
 type origin Point
-
-var originless origin
 
 func (o origin) sightings(all []sighting) (list numbers) {
 	for _, seen := range all {

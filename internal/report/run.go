@@ -28,7 +28,7 @@ type Run struct {
 	Other string
 	// View, if set, is asked at some ticks for the plan and the obstacles.
 	View func(*controller.View)
-	// Scenery is what a simulation knows to stand about, and BodyRadius the size of its people.
+	// Scenery is a simulation's static obstacles, and BodyRadius the size of its people.
 	Scenery    []Series
 	BodyRadius float64
 
@@ -112,7 +112,7 @@ func (r *Run) Tick(out controller.Output) {
 		r.commanded.add(now, out.Command.Linear, out.Command.YawRate)
 	}
 	if r.film.due(now) {
-		r.shoot(now, out)
+		r.addFrame(now, out)
 	}
 	if r.Config.Dims == 3 {
 		r.height.Add(now, out.Position.Z)

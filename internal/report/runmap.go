@@ -36,11 +36,11 @@ func (r *Run) mapChart(around surroundings) Chart {
 	} else {
 		chart.Caption = "In the fixed frame, which drifts. The scans are on the map of the room."
 	}
-	return chart.shaped()
+	return chart.withFittedHeight()
 }
 
-// shaped makes a map as tall as its contents ask, within reason.
-func (c Chart) shaped() Chart {
+// withFittedHeight gives a map the aspect ratio of its contents, within bounds.
+func (c Chart) withFittedHeight() Chart {
 	c.Height = 600
 	if xs, ys := c.ranges(); xs.high > xs.low {
 		c.Height = min(c.Height, max(220, 60+fullWidth*(ys.high-ys.low)/(xs.high-xs.low)))
@@ -63,10 +63,10 @@ func (r *Run) roomChart(drift []correction) Chart {
 			"do that. The controller does not, so its zones and paths turn against the walls: check the wheels' track, the gyro and the scans' stamps.",
 			math.Abs(drift[len(drift)-1].turn)*180/math.Pi),
 		Series: []Series{
-			{Name: "scans", Color: Sky, Style: Specks, Points: everyFew(hits, mostSpecks)},
+			{Name: "scans", Color: Sky, Style: Specks, Points: subsample(hits, mostSpecks)},
 			{Name: "robot", Color: Green, Style: Broad, Points: robot},
 		},
-	}.shaped()
+	}.withFittedHeight()
 }
 
 // admitNearBackdrops makes room for what lies near the run. One wild sample, or a
@@ -91,19 +91,19 @@ func (r *Run) seen(around surroundings, chart Chart) []Series {
 				near = append(near, p)
 			}
 		}
-		return Series{Name: name, Color: color, Style: Specks, Points: everyFew(near, mostSpecks)}
+		return Series{Name: name, Color: color, Style: Specks, Points: subsample(near, mostSpecks)}
 	}
 	var movers []sighting
 	for _, frame := range r.film.frames {
 		for _, mover := range frame.movers {
-			movers = append(movers, sighting{at: level(mover.Position)})
+			movers = append(movers, sighting{at: topView(mover.Position)})
 		}
 	}
 	return []Series{specks("scans", Sky, around.hits), specks("obstacles", Red, around.obstacles), specks("movers", Purple, movers)}
 }
 
-// everyFew returns at most so many of the points, evenly chosen.
-func everyFew(points []Point, most int) (few []Point) {
+// subsample returns at most so many of the points, evenly chosen.
+func subsample(points []Point, most int) (few []Point) {
 	n := min(len(points), most)
 	for i := range n {
 		few = append(few, points[i*len(points)/n])

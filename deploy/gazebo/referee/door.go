@@ -13,9 +13,9 @@ import (
 // The robot of jackal.world starts at (−2.25, 3) and faces along y. A wall lies across its way, with
 // a door of 0.8 m off to the right. The person takes that at a slant, and turns left along the wall.
 var (
-	jackal = outline{length: 0.46, width: 0.42}
-	walls  = []solid{wall(r3.Vec{X: -9, Y: 8}, r3.Vec{X: -0.4, Y: 8.15}), wall(r3.Vec{X: 0.4, Y: 8}, r3.Vec{X: 6, Y: 8.15})}
-	stroll = walk{{X: -2.25, Y: 4}, {X: -2.25, Y: 5}, {X: -0.1, Y: 7.2}, {X: -0.1, Y: 9}, {X: -5, Y: 9}}
+	jackal     = outline{length: 0.46, width: 0.42}
+	walls      = []solid{wall(r3.Vec{X: -9, Y: 8}, r3.Vec{X: -0.4, Y: 8.15}), wall(r3.Vec{X: 0.4, Y: 8}, r3.Vec{X: 6, Y: 8.15})}
+	personsWay = walk{{X: -2.25, Y: 4}, {X: -2.25, Y: 5}, {X: -0.1, Y: 7.2}, {X: -0.1, Y: 9}, {X: -5, Y: 9}}
 )
 
 const (
@@ -41,7 +41,7 @@ func throughDoor(ctx context.Context, s stage) (figures []figure, err error) {
 	t := trial{name: "door", robot: "jackal", sensor: true, arguments: []string{"--set", "standoff=1"}}
 	t.scenery = []string{staticModel("walls", r3.Vec{}, walls...), personModel}
 	for name := range legs {
-		t.scenery = append(t.scenery, staticModel(name, stroll[0], post(r3.Vec{}, legRadius)))
+		t.scenery = append(t.scenery, staticModel(name, personsWay[0], post(r3.Vec{}, legRadius)))
 	}
 	err = s.play(ctx, t, func(w *world) error {
 		w.sensor.frame = w.inBaseFrame
@@ -73,10 +73,10 @@ func doorFigures(track []moment) []figure {
 	}
 }
 
-// placePerson puts the person that far along the stroll, with each leg swinging ahead in turn.
+// placePerson puts the person that far along their way, with each leg swinging ahead in turn.
 func (w *world) placePerson(along float64) {
-	along = min(along, stroll.length())
-	hips, ahead := stroll.rounded(along)
+	along = min(along, personsWay.length())
+	hips, ahead := personsWay.rounded(along)
 	yaw := math.Atan2(ahead.Y, ahead.X)
 	w.order("place target", hips.X, hips.Y, yaw)
 	swing := strideLength / (2 * math.Pi) * math.Sin(2*math.Pi*along/strideLength) // so that a planted foot rests

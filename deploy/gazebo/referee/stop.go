@@ -7,7 +7,7 @@ import (
 	"time"
 )
 
-// These are as in launch/gazebo.world.
+// The ball and the robot are as in launch/gazebo.world.
 const ballRadius = 0.15 // m
 
 var twoWheeler = outline{length: 0.52, width: 0.44}

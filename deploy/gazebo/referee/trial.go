@@ -42,7 +42,7 @@ func (s stage) play(ctx context.Context, t trial, script func(*world) error) (er
 		abort(nil)
 		p.running.Wait()
 		if err = errors.Join(err, p.solverTrouble()); err != nil {
-			err = fmt.Errorf("%s: %w%s", t.name, err, p.lastWords())
+			err = fmt.Errorf("%s: %w%s", t.name, err, p.logTails())
 		}
 	}()
 
@@ -121,7 +121,7 @@ func (p *programs) solverTrouble() error {
 	return nil
 }
 
-func (p *programs) lastWords() (words string) {
+func (p *programs) logTails() (words string) {
 	const shown = 8 // lines
 	for _, program := range []string{"rosmaster", "gzserver", "wayahead"} {
 		if log, _ := os.ReadFile(p.log(program)); len(log) > 0 {

@@ -48,13 +48,13 @@ func (k kalman) filter(samples track) []belief {
 	covariance := matrix{{1, 0, 0}, {0, 1e4, 0}, {0, 0, 1e4}}
 	for n := 1; n < len(samples); n++ {
 		h := samples[n].t - samples[n-1].t
-		prior := k.spread(covariance, h)
+		prior := k.predictCovariance(covariance, h)
 		last := beliefs[n-1]
 		ahead := belief{last.after(h), r3.Add(last[1], r3.Scale(h, last[2])), last[2]}
-		surprise := r3.Sub(samples[n].position, ahead[0])
+		innovation := r3.Sub(samples[n].position, ahead[0])
 		for i := range k.size {
 			gain := prior[i][0] / (prior[0][0] + 1)
-			beliefs[n][i] = r3.Add(ahead[i], r3.Scale(gain, surprise))
+			beliefs[n][i] = r3.Add(ahead[i], r3.Scale(gain, innovation))
 			for j := range k.size {
 				covariance[i][j] = prior[i][j] - gain*prior[0][j]
 			}
@@ -63,8 +63,8 @@ func (k kalman) filter(samples track) []belief {
 	return beliefs
 }
 
-// spread returns F·P·Fᵀ + Q for a step of h seconds.
-func (k kalman) spread(p matrix, h float64) (next matrix) {
+// predictCovariance returns F·P·Fᵀ + Q for a step of h seconds.
+func (k kalman) predictCovariance(p matrix, h float64) (next matrix) {
 	f := matrix{{1, h, h * h / 2}, {0, 1, h}, {0, 0, 1}}
 	last := k.size - 1
 	for i := range k.size {

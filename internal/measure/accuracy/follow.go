@@ -40,30 +40,30 @@ func (tr trial) follow(derivative string) (track, error) {
 	return path, nil
 }
 
-// errorsOf holds each follower's RMS distance from the truth, in metres.
-type errorsOf struct{ hold, difference, kalman, wayahead float64 }
+// scores holds each follower's RMS distance from the truth, in metres.
+type scores struct{ hold, difference, kalman, wayahead float64 }
 
 // ratio compares wayahead with the best Kalman filter. Errors far below a millimetre count as equal.
-func (e errorsOf) ratio() float64 {
+func (e scores) ratio() float64 {
 	const negligible = 1e-4
 	return math.Hypot(e.wayahead, negligible) / math.Hypot(e.kalman, negligible)
 }
 
 // measure scores every follower. The baselines tick when wayahead does, and obey the same v_max.
-func (tr trial) measure() (errorsOf, error) {
+func (tr trial) measure() (scores, error) {
 	path, err := tr.follow("auto")
 	if err != nil {
-		return errorsOf{}, err
+		return scores{}, err
 	}
 	differenced, err := tr.follow("1")
 	if err != nil {
-		return errorsOf{}, err
+		return scores{}, err
 	}
 	if len(path) == 0 || path[len(path)-1].t < path[0].t+2*warmUp {
-		return errorsOf{}, errTooShort
+		return scores{}, errTooShort
 	}
 	truth := tr.truthAt(path)
-	return errorsOf{
+	return scores{
 		hold:       rms(tr.pursue(hold(tr.samples), truth), truth),
 		difference: rms(differenced, tr.truthAt(differenced)),
 		kalman:     tr.bestKalman(truth),

@@ -46,7 +46,7 @@ func (s sensor) String() string {
 	return text
 }
 
-// observe thins the track to about the sensor's rate and spoils what is left.
+// observe thins the track to about the sensor's rate and adds noise, outliers and gaps.
 // Noise leaves z alone unless dims is 3.
 func (s sensor) observe(truth track, dims int, random *rand.Rand) track {
 	gauss := func(deviation float64) r3.Vec {

@@ -32,9 +32,9 @@ func syntheticSubjects(random *rand.Rand) []subject {
 		{name: "weave", dims: 2, truth: trace(func(t float64) r3.Vec {
 			return r3.Vec{X: 0.9 * t, Y: math.Sin(0.6 * t)}
 		})},
-		{name: "walker", dims: 2, truth: vehicle{speed: 1.6, turn: 1, response: 0.4, whim: 3, rests: 0.15}.drive(random)},
-		{name: "car", dims: 2, truth: vehicle{speed: 12, turn: 0.3, response: 1.5, whim: 6}.drive(random)},
-		{name: "stop-and-go", dims: 2, truth: vehicle{speed: 1.2, turn: 0.2, response: 0.12, whim: 4, rests: 0.5}.drive(random)},
+		{name: "walker", dims: 2, truth: vehicle{speed: 1.6, turn: 1, response: 0.4, meanHold: 3, rests: 0.15}.drive(random)},
+		{name: "car", dims: 2, truth: vehicle{speed: 12, turn: 0.3, response: 1.5, meanHold: 6}.drive(random)},
+		{name: "stop-and-go", dims: 2, truth: vehicle{speed: 1.2, turn: 0.2, response: 0.12, meanHold: 4, rests: 0.5}.drive(random)},
 		{name: "drone", dims: 3, truth: trace(wobble(random, 3, 0.8))},
 		{name: "hand-held", dims: 3, truth: trace(wobble(random, 0.15, 3))},
 	}
@@ -76,7 +76,7 @@ type vehicle struct {
 	speed    float64 // highest, m/s
 	turn     float64 // highest, rad/s
 	response float64 // time constant of each of two lags, s
-	whim     float64 // mean time between choices, s
+	meanHold float64 // mean time between choices, s
 	rests    float64 // share of the choices that are a stop
 }
 
@@ -87,7 +87,7 @@ func (v vehicle) drive(random *rand.Rand) track {
 		speed, turn [3]float64 // wanted, after one lag, after both
 	)
 	return trace(func(t float64) r3.Vec {
-		if t == 0 || random.Float64() < syntheticStep/v.whim {
+		if t == 0 || random.Float64() < syntheticStep/v.meanHold {
 			speed[0], turn[0] = v.speed*(0.5+0.5*random.Float64()), v.turn*(2*random.Float64()-1)
 			if random.Float64() < v.rests {
 				speed[0] = 0

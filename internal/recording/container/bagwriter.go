@@ -110,7 +110,7 @@ func (w *BagWriter) Flush() error {
 		err = w.apply(next)
 	}
 	if err != nil {
-		_ = w.apply(w.sealed) // It goes where it has been, and so needs no new space.
+		_ = w.apply(w.sealed) // The old seal fits where it was, so this works on a full disk.
 		return err
 	}
 	if w.flushed(next, indexSize) {

@@ -48,7 +48,7 @@ func (f *File) survey(from int64) error {
 			f.blocks = append(f.blocks, b)
 		}
 		if err != nil {
-			if err := f.meet(err, b); err != nil || len(f.blocks) > 0 || f.damage == nil {
+			if err := f.noteScanEnd(err, b); err != nil || len(f.blocks) > 0 || f.damage == nil {
 				return err
 			}
 			return fmt.Errorf("%w, %w", f.damage, ErrNoMessages)
@@ -57,8 +57,8 @@ func (f *File) survey(from int64) error {
 	}
 }
 
-// meet sorts what ended a scan into a proper end, damage, and a refusal, which it returns.
-func (f *File) meet(err error, in block) error {
+// noteScanEnd records a scan's error if it is damage, and returns it only if it is a refusal.
+func (f *File) noteScanEnd(err error, in block) error {
 	switch {
 	case err == nil || errors.Is(err, io.EOF):
 	case isRefusal(err):

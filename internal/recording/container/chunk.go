@@ -36,12 +36,6 @@ type chunkReader struct {
 	zstd         *zstd.Decoder
 }
 
-func (r *chunkReader) close() {
-	if r.zstd != nil {
-		r.zstd.Close()
-	}
-}
-
 // cursorAt reads the file's own records. It is valid until the next call.
 func (f *File) cursorAt(offset int64) *cursor {
 	in := f.reader.chunks.outer.reset(f.section(0, f.size))
@@ -102,7 +96,7 @@ func (f *File) readChunk(c chunk, into *batch, readRecord func(*cursor, *batch) 
 	case stored.Size() < c.stored:
 		return errCutShort
 	case in.section == nil:
-		// What came out before a fault was noticed may be wrong too.
+		// Drop the chunk's earlier messages, as a decompressor may notice a fault late.
 		into.entries = into.entries[:before]
 	}
 	return fmt.Errorf("in a chunk: %s", err.Error())

@@ -1,4 +1,4 @@
-// Package container reads ROS 1 bags, MCAP files and ROS 2 databases, and writes bags.
+// Package container reads ROS 1 bags, MCAP files and ROS 2 databases, and writes bags and MCAP files.
 //
 // Memory does not grow with a file's size, no length in a file is trusted, and a damaged
 // file is read up to the damage, which [File.Notes] then names.
@@ -6,6 +6,7 @@ package container
 
 import (
 	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -65,7 +66,11 @@ func (r *Reader) Open(name string) (*File, error) {
 }
 
 // Close releases the decompressors.
-func (r *Reader) Close() { r.chunks.close() }
+func (r *Reader) Close() {
+	if r.chunks.zstd != nil {
+		r.chunks.zstd.Close()
+	}
+}
 
 // Rewind forgets the blocks that an earlier pass left unfinished.
 func (r *Reader) Rewind() { r.batches.held = 0 }
@@ -84,12 +89,7 @@ func (r *Reader) Topic(like Topic) *Topic {
 
 // Topics lists the topics by name.
 func (r *Reader) Topics() []*Topic {
-	topics := make([]*Topic, 0, len(r.topics))
-	for _, topic := range r.topics {
-		topics = append(topics, topic)
-	}
-	slices.SortFunc(topics, func(a, b *Topic) int {
+	return slices.SortedFunc(maps.Values(r.topics), func(a, b *Topic) int {
 		return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.Type, b.Type), cmp.Compare(a.Encoding, b.Encoding))
 	})
-	return topics
 }

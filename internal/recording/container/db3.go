@@ -61,7 +61,7 @@ func openDB3(f *File) error {
 	if err := f.survey(0); err != nil {
 		return err
 	}
-	return f.meet(d.cut, block{from: math.MaxInt64})
+	return f.noteScanEnd(d.cut, block{from: math.MaxInt64})
 }
 
 func (d *db3) Close() error { return d.db.Close() }

@@ -66,7 +66,7 @@ func IsBagFolder(path string) bool {
 	if len(listed) > 0 || len(namedAfter(path, files)) > 0 {
 		return true
 	}
-	// Nobody gives separate recordings names of the newer form, so these are one bag even in a folder that was renamed.
+	// Only ros2 bag record writes names of the newer form, so these are one bag even in a folder that was renamed.
 	if len(files) > 1 && isOneRun(files) && parsePartName(files[0]).timed {
 		return true
 	}

@@ -56,7 +56,7 @@ func (f *File) streamBlock(b block, wanted map[uint32]*Topic, order Order) (Stre
 	loaded := pool.get(f, wanted)
 	if f.damage == nil || b.from <= f.damagedAt {
 		_, err := f.format.scan(b.from, b.until, loaded)
-		if err := f.meet(err, b); err != nil {
+		if err := f.noteScanEnd(err, b); err != nil {
 			return nil, err
 		}
 	}

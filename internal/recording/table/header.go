@@ -145,23 +145,20 @@ func isSentence(words []string) bool {
 
 func countNumbers(cells []string) (count int) {
 	for _, cell := range cells {
-		if isNumber(cell) {
+		if IsNumber(cell) {
 			count++
 		}
 	}
 	return count
 }
 
-// commentAbove tells data from a title where no plain header has come. After a header in a
-// comment it is any line with a number in it, and else a line of nothing but numbers.
+// commentAbove decides whether a line is a row or a title when no plain header has come. Below a
+// header in a comment, which it returns, a row needs one number. Otherwise it must be all numbers.
 func (p *preamble) commentAbove(text string) (_ *header, isRow bool) {
 	var widths []int
 	for _, delimiter := range delimiters {
 		cells := split(nil, text, delimiter)
-		if len(cells) < 2 {
-			continue
-		}
-		if numbers := countNumbers(cells); numbers > 0 {
+		if numbers := countNumbers(cells); len(cells) >= 2 && numbers > 0 {
 			widths, isRow = append(widths, len(cells)), isRow || numbers == len(cells)
 		}
 	}
@@ -251,7 +248,7 @@ func unitsIn(text string, h *header) []string {
 			unknown++
 		}
 	}
-	// Among other words, one could be chance.
+	// A single unit among other words may be a coincidence.
 	if known == 0 || known == 1 && unknown > 0 {
 		return nil
 	}
@@ -271,8 +268,8 @@ func (t *Table) takeUnits(units []string) {
 	}
 }
 
-// dropColumnNumbers knows the header 0,1 that pandas gives unnamed columns, from the
-// decimal marks that it lacks.
+// dropColumnNumbers skips the header 0,1,… that pandas gives unnamed columns. Unlike the
+// row below it, that line has no decimal marks.
 func (t *Table) dropColumnNumbers() {
 	if t.HasHeader || len(t.ahead) < 2 {
 		return
@@ -290,7 +287,7 @@ func (t *Table) dropColumnNumbers() {
 // rows were written with, as numpy's savetxt invites.
 func (t *Table) confirmDelimiter() {
 	first := t.row.text
-	if cells := split(nil, first, t.delimiter); len(cells) > 1 && slices.ContainsFunc(cells, isNumber) {
+	if cells := split(nil, first, t.delimiter); len(cells) > 1 && slices.ContainsFunc(cells, IsNumber) {
 		return
 	}
 	for _, delimiter := range delimiters {

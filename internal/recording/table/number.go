@@ -14,6 +14,7 @@ var ErrNotANumber = errors.New("not a number")
 
 var (
 	typography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
+	ungroup    = strings.NewReplacer(" ", "", "'", "", ",", "", ".", "")
 	// grouped matches thousands that cannot be taken for decimals: 1,234.5 or 1 234, but not 1,234.
 	grouped = regexp.MustCompile(`^[+-]?\d{1,3}(?:(?:[ ']\d{3})+([.,]\d+)?|(?:,\d{3})+(\.\d+)|(?:\.\d{3})+(,\d+)|(?:,\d{3}){2,}|(?:\.\d{3}){2,})$`)
 )
@@ -32,7 +33,7 @@ func plain(cell string) (number string, mark byte) {
 		}
 	}
 	if !ordinary || marks > 1 {
-		return undress(cell)
+		return stripFormatting(cell)
 	}
 	if mark == ',' {
 		cell = strings.Replace(cell, ",", ".", 1)
@@ -40,8 +41,8 @@ func plain(cell string) (number string, mark byte) {
 	return cell, mark
 }
 
-// undress removes what spreadsheets and typists put around and into a number.
-func undress(cell string) (number string, mark byte) {
+// stripFormatting removes what spreadsheets and typists put around and into a number.
+func stripFormatting(cell string) (number string, mark byte) {
 	cell, _, _ = strings.Cut(cell, " #")
 	cell = strings.Trim(typography.Replace(cell), `='" `)
 	if !strings.ContainsAny(cell, " ',.") {
@@ -49,13 +50,7 @@ func undress(cell string) (number string, mark byte) {
 	}
 	if match := grouped.FindStringSubmatch(cell); match != nil {
 		fraction := match[1] + match[2] + match[3]
-		whole := strings.Map(func(r rune) rune {
-			if strings.ContainsRune(" ',.", r) {
-				return -1
-			}
-			return r
-		}, strings.TrimSuffix(cell, fraction))
-		cell = whole + fraction
+		cell = ungroup.Replace(strings.TrimSuffix(cell, fraction)) + fraction
 	}
 	if at := strings.IndexAny(cell, ".,"); at >= 0 {
 		mark = cell[at]
@@ -75,14 +70,15 @@ func parseFloat(number string) (float64, bool) {
 	return math.NaN(), strings.EqualFold(number, "-nan")
 }
 
-func isNumber(cell string) bool {
+// IsNumber reports whether ParseNumber accepts a cell.
+func IsNumber(cell string) bool {
 	_, ok := ParseNumber(cell)
 	return ok
 }
 
 // ParseNumber reads a cell of Preview, with either decimal mark.
 func ParseNumber(cell string) (float64, bool) {
-	// A header or a line of text has thousands of cells to turn down.
+	// Reject early, because the search for a header tries thousands of cells that are not numbers.
 	const longest = 1100 // digits of a float64 written in full
 	if cell == "" || len(cell) > longest || !mayStartNumber(cell[0]) {
 		return math.NaN(), false

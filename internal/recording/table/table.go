@@ -192,7 +192,7 @@ func (t *Table) readRow() (line, error) {
 	}
 }
 
-// repeatsHeader finds the seam where two files were joined.
+// repeatsHeader recognises the second header where two files were joined.
 func (t *Table) repeatsHeader(text string) bool {
 	text = strings.TrimPrefix(text, byteOrderMark)
 	return t.HasHeader && !startsWithDigit(text) && (text == t.unitsLine || slices.Equal(split(nil, text, t.delimiter), t.header))

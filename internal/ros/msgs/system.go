@@ -103,7 +103,6 @@ const (
 	DiagnosticOK uint8 = iota
 	DiagnosticWarn
 	DiagnosticError
-	DiagnosticStale
 )
 
 // DiagnosticArray is diagnostic_msgs/DiagnosticArray.
