@@ -122,10 +122,10 @@ func TestAnotherModuleTracksACostOfItsOwn(t *testing.T) {
 
 const module = "github.com/wayahead-robotics/wayahead"
 
-func TestPublicPackagesImportNothingInternal(t *testing.T) {
+func TestPublicPackagesImportNothingInternalButArithmetic(t *testing.T) {
 	imports := shell(t, testenv.Root(), "go list -deps ./objective ./tracking ./actuation ./timing ./controller")
 	for name := range strings.FieldsSeq(imports) {
-		if strings.HasPrefix(name, module+"/internal/") {
+		if strings.HasPrefix(name, module+"/internal/") && !strings.HasPrefix(name, module+"/internal/portable") {
 			t.Errorf("a public package depends on %s", name)
 		}
 	}

@@ -13,6 +13,8 @@ import (
 const (
 	module = "github.com/wayahead-robotics/wayahead/"
 	stages = "controller/internal/"
+	// portable stands in for package math, so every package may import it.
+	portable = "internal/portable"
 )
 
 // libraries are what every part of the controller may import.
@@ -39,6 +41,8 @@ var mayImport = map[string]string{
 	"@planning":             libraries + "@geom @robot @path @world",
 	"@behavior":             libraries + "@geom @robot @path @world @planning",
 	"@guard":                libraries + "@geom @robot @perception/scan @world",
+
+	portable: "",
 
 	"internal/cli":         "internal/cli",
 	"internal/ros":         "timing internal/ros",
@@ -87,7 +91,7 @@ func TestEachPackageImportsOnlyWhatItMay(t *testing.T) {
 		}
 		for _, imported := range names[1:] {
 			imported, ours := strings.CutPrefix(imported, module)
-			if ours && !slices.ContainsFunc(strings.Fields(mayImport[rule]), func(group string) bool { return within(imported, group) }) {
+			if ours && !within(imported, portable) && !slices.ContainsFunc(strings.Fields(mayImport[rule]), func(group string) bool { return within(imported, group) }) {
 				t.Errorf("%s imports %s, and may import only: %s", name, imported, mayImport[rule])
 			}
 		}

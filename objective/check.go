@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-
-	"gonum.org/v1/gonum/floats"
 )
 
 // Check compares a term's gradient, Hessian and drift at x and t with finite
@@ -27,7 +25,7 @@ func Check(term Term, x []float64, t float64) error {
 	if math.IsNaN(given.Value) {
 		differenced.Gradient = given.Gradient
 	}
-	slope := floats.Norm(given.Gradient, math.Inf(1))
+	slope := largest(given.Gradient)
 	for _, d := range []derivative{
 		{"gradient", given.Gradient, twice.Gradient, differenced.Gradient, math.Abs(given.Value)},
 		{"Hessian", given.Hessian, twice.Hessian, differenced.Hessian, slope},
@@ -65,7 +63,7 @@ type derivative struct {
 }
 
 func (d derivative) check(n int) error {
-	tolerance := 1e-5*floats.Norm(d.differenced, math.Inf(1)) + 1e-8
+	tolerance := 1e-5*largest(d.differenced) + 1e-8
 	if d.magnitude > 0 {
 		tolerance += 1e-14 * d.magnitude / differenceStep
 	}
@@ -84,4 +82,12 @@ func (d derivative) check(n int) error {
 		}
 	}
 	return nil
+}
+
+// largest returns the greatest magnitude.
+func largest(values []float64) (most float64) {
+	for _, value := range values {
+		most = max(most, math.Abs(value))
+	}
+	return most
 }

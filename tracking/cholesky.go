@@ -1,7 +1,5 @@
 package tracking
 
-import "gonum.org/v1/gonum/floats"
-
 // A cholesky is the factorisation L·D·Lᵀ of a symmetric matrix, in storage that is
 // reused. LAPACK's takes longer to check its arguments at n = 2 than this takes to
 // run, and at large n gonum's starts goroutines.
@@ -76,10 +74,14 @@ func (c *cholesky) solveNegated(dst, b []float64) bool {
 	return allFinite(dst)
 }
 
-// dot is floats.Dot, without the call into assembly where that costs more than the sum.
+// dot is floats.Dot with one order of summing on every processor. Four sums at once keep a long one quick.
 func dot(a, b []float64) (sum float64) {
 	if len(a) > 8 {
-		return floats.Dot(a, b)
+		var s0, s1, s2, s3 float64
+		for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
+			s0, s1, s2, s3 = s0+a[0]*b[0], s1+a[1]*b[1], s2+a[2]*b[2], s3+a[3]*b[3]
+		}
+		sum = (s0 + s1) + (s2 + s3)
 	}
 	for i, v := range a {
 		sum += v * b[i]

@@ -1,10 +1,6 @@
 package tracking
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 func (c *correction) usesGamma() bool { return c.options.Gamma > 0 && !c.gammaUnstable }
 
@@ -39,11 +35,15 @@ func (c *correction) aimAlongGradient(gamma float64) bool {
 func (c *correction) aimByCurvature() bool {
 	c.evaluate(withHessian)
 	hessian, n := c.iterate.Hessian, len(c.direction)
-	var rowSum float64
+	var rowSum, frobenius float64
 	for i := range n {
-		rowSum = max(rowSum, floats.Norm(hessian[i*n:][:n], 1))
+		var sum float64
+		for _, entry := range hessian[i*n:][:n] {
+			sum, frobenius = sum+math.Abs(entry), math.Hypot(frobenius, entry)
+		}
+		rowSum = max(rowSum, sum)
 	}
-	gamma := 1 / min(rowSum, floats.Norm(hessian, 2))
+	gamma := 1 / min(rowSum, frobenius)
 	if !(gamma > 0 && isFinite(gamma)) {
 		gamma = 1
 	}

@@ -3,8 +3,6 @@ package tracking
 import (
 	"math/bits"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -123,7 +121,13 @@ func (tr *Tracker) extrapolate(p *point, t float64) {
 	for j, then := range times {
 		past.evaluate(tr.cost, then, withHessian)
 		weight := valueWeight(times, j, t)
-		floats.AddScaled(p.Gradient, weight, past.Gradient)
-		floats.AddScaled(p.Hessian, weight, past.Hessian)
+		accumulate(p.Gradient, weight, past.Gradient)
+		accumulate(p.Hessian, weight, past.Hessian)
+	}
+}
+
+func accumulate(dst []float64, weight float64, values []float64) {
+	for i, value := range values {
+		dst[i] += weight * value
 	}
 }

@@ -1,6 +1,10 @@
 package path
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
+)
 
 // placement takes a path's coordinates to the fixed frame. The zero value changes nothing.
 type placement struct {
@@ -12,7 +16,7 @@ func (p placement) turn(v r3.Vec) r3.Vec {
 	if p.rotation == (r3.Rotation{}) {
 		return v
 	}
-	return p.rotation.Rotate(v)
+	return vec3.Rotate(p.rotation, v)
 }
 
 func (p placement) apply(point r3.Vec) r3.Vec { return r3.Add(p.turn(point), p.translation) }

@@ -55,8 +55,13 @@ func (s *sheet) findHeading(p place) heading {
 	if axes := s.relative(p, orientation, "q", axisX, axisY, axisZ); axes != nil && !named && s.isHelical(axes[axisX].column) {
 		s.use("heading", "rotation vector", axes...)
 		return func() (float64, bool) {
-			v := r3.Scale(0.5, vector(axes, s.optional))
-			return yawOf(quat.Exp(quat.Number{Imag: v.X, Jmag: v.Y, Kmag: v.Z}))
+			v := vector(axes, s.optional)
+			angle := r3.Norm(v)
+			sin, cos := math.Sincos(angle / 2)
+			if angle > 0 {
+				v = r3.Scale(sin/angle, v)
+			}
+			return yawOf(quat.Number{Real: cos, Imag: v.X, Jmag: v.Y, Kmag: v.Z})
 		}
 	}
 	return func() (float64, bool) { return 0, false }

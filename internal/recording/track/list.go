@@ -7,11 +7,11 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // A list is how rostopic lays out a message that ends with a list of things that it has seen.
@@ -88,7 +88,7 @@ func (t *Reader) guessList() *list {
 			}
 		}
 		fits := func(row []string) bool {
-			norm := quat.Abs(quaternion(run(l.orientation, 4), func(q quantity) float64 { return peek(row, q) }))
+			norm := tf.Length(quaternion(run(l.orientation, 4), func(q quantity) float64 { return peek(row, q) }))
 			return l.width(row) <= first || (l.width(row)-first)%l.stride == 0 && (norm == 0 || math.Abs(norm-1) < quaternionRounding)
 		}
 		// Where all rows of the preview are empty, none shows which it is.

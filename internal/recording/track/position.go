@@ -7,10 +7,10 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // A place is the columns of the position.
@@ -102,7 +102,7 @@ func (s *sheet) findQuaternions() {
 // those in which they have another but 0.
 func (s *sheet) countQuaternions(axes []quantity) (unit, others int) {
 	for _, row := range s.preview {
-		switch norm := quat.Abs(quaternion(axes, func(q quantity) float64 { return peek(row, q) })); {
+		switch norm := tf.Length(quaternion(axes, func(q quantity) float64 { return peek(row, q) })); {
 		case math.Abs(norm-1) < quaternionRounding:
 			unit++
 		case norm > 0:

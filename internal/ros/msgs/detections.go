@@ -5,6 +5,8 @@ import (
 	"strconv"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // MaxDetections is how many of a list are read. The rest is left out.
@@ -251,7 +253,7 @@ func (m *Detections) skipAppearance(c *Codec) {
 func (m *Pose) apply(point r3.Vec) r3.Vec {
 	q := m.Orientation
 	if squared := q.Real*q.Real + q.Imag*q.Imag + q.Jmag*q.Jmag + q.Kmag*q.Kmag; squared > 0 {
-		point = r3.Scale(1/squared, r3.Rotation(q).Rotate(point))
+		point = r3.Scale(1/squared, vec3.Rotate(r3.Rotation(q), point))
 	}
 	return r3.Add(m.Position, point)
 }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // A Transform is the pose of one frame in another. Its rotation has unit length.
@@ -26,6 +28,9 @@ func Unit(q quat.Number) (quat.Number, bool) {
 	return quat.Scale(1/math.Sqrt(squared), q), true
 }
 
+// Length returns that of a quaternion.
+func Length(q quat.Number) float64 { return math.Sqrt(dot(q, q)) }
+
 func dot(p, q quat.Number) float64 {
 	return p.Real*q.Real + p.Imag*q.Imag + p.Jmag*q.Jmag + p.Kmag*q.Kmag
 }
@@ -42,7 +47,7 @@ func (t Transform) Apply(point r3.Vec) r3.Vec { return r3.Add(t.Translation, t.R
 
 // Compose returns the pose in t's outer frame of what has the given pose in its inner one.
 func (t Transform) Compose(inner Transform) Transform {
-	return Transform{t.Apply(inner.Translation), quat.Mul(t.Rotation, inner.Rotation)}
+	return Transform{t.Apply(inner.Translation), vec3.Compose(t.Rotation, inner.Rotation)}
 }
 
 // Yaw returns the heading of the inner frame's x axis, seen from above.
@@ -69,9 +74,11 @@ func Interpolate(a, b Transform, fraction float64) Transform {
 		angle := math.Acos(cos)
 		weightA, weightB = math.Sin(weightA*angle), math.Sin(weightB*angle)
 	}
-	rotation := quat.Add(quat.Scale(weightA, a.Rotation), quat.Scale(weightB, b.Rotation))
+	mix := func(p, q float64) float64 { return weightA*p + weightB*q }
+	p, q := a.Rotation, b.Rotation
+	rotation := quat.Number{Real: mix(p.Real, q.Real), Imag: mix(p.Imag, q.Imag), Jmag: mix(p.Jmag, q.Jmag), Kmag: mix(p.Kmag, q.Kmag)}
 	return Transform{
 		Translation: r3.Add(a.Translation, r3.Scale(fraction, r3.Sub(b.Translation, a.Translation))),
-		Rotation:    quat.Scale(1/math.Sqrt(dot(rotation, rotation)), rotation),
+		Rotation:    quat.Scale(1/Length(rotation), rotation),
 	}
 }
