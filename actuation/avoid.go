@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // avoid returns the command nearest to wanted that keeps the limits and after which
@@ -37,16 +39,16 @@ func (d *Drive) stopsClear(robot Pose, command Command, braking Limits, distance
 		ramp += speed / braking.Acceleration
 	}
 	velocity, yawRate := d.linear.expected, d.angular.expected
-	if speed*ramp+norm(velocity)*linearLag < distance {
+	if float64(speed*ramp)+float64(norm(velocity)*linearLag) < distance {
 		return true
 	}
-	h := (ramp + lagsToRest*linearLag) / steps
+	h := (ramp + float64(lagsToRest*linearLag)) / steps
 	for i := range steps {
-		left := max(0, min(1, (ramp+d.period-(float64(i)+0.5)*h)/ramp))
-		velocity = blend(velocity, r3.Scale(left, command.Linear), h, linearLag)
+		left := max(0, min(1, (ramp+d.period-float64((float64(i)+0.5)*h))/ramp))
+		velocity = blend(velocity, vec3.Scale(left, command.Linear), h, linearLag)
 		yawRate = blend(yawRate, r3.Vec{Z: left * command.YawRate}, h, angularLag)
-		robot.Position = along(robot.Position, rotate(velocity, robot.Yaw+yawRate.Z*h/2), h)
-		robot.Yaw += yawRate.Z * h
+		robot.Position = along(robot.Position, rotate(velocity, robot.Yaw+float64(yawRate.Z*h/2)), h)
+		robot.Yaw += float64(yawRate.Z * h)
 		if d.Zones.Distance(robot.Position) < min(distance, 0)-skin {
 			return false
 		}
@@ -60,6 +62,6 @@ func (d *Drive) fendOff(position, velocity r3.Vec) r3.Vec {
 	if distance := d.Zones.Distance(position); distance > d.Zones.Clearance/2 || distance < -d.Zones.Clearance {
 		return r3.Vec{}
 	}
-	away, _ := split(r3.Sub(d.Zones.Clear(position), position))
-	return r3.Scale(max(0, crawl/2-r3.Dot(velocity, away)), away)
+	away, _ := split(vec3.Sub(d.Zones.Clear(position), position))
+	return vec3.Scale(max(0, crawl/2-vec3.Dot(velocity, away)), away)
 }

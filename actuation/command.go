@@ -32,10 +32,10 @@ func (l Limits) differential(last, wanted Command, dt float64) Command {
 		return Command{r3.Vec{X: speed}, yawRate}
 	}
 	across := min(corneringShare, math.Abs(rolling*yawRate)/l.Acceleration)
-	speed = l.gentler(math.Sqrt(1-across*across)).accelerate(last.Linear, r3.Vec{X: speed}, dt).X
+	speed = l.gentler(math.Sqrt(1-float64(across*across))).accelerate(last.Linear, r3.Vec{X: speed}, dt).X
 	if speed != 0 {
 		forward := min(1, math.Abs(speed-last.Linear.X)/(l.Acceleration*dt))
-		yawRate = clamp(yawRate, l.Acceleration*math.Sqrt(1-forward*forward)/math.Abs(speed))
+		yawRate = clamp(yawRate, l.Acceleration*math.Sqrt(1-float64(forward*forward))/math.Abs(speed))
 	}
 	return Command{r3.Vec{X: speed}, yawRate}
 }

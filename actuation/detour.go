@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // bend is a curve of some radius that begins some distance ahead.
@@ -28,25 +31,25 @@ func (z *Zones) detour(from, to r3.Vec) (direction r3.Vec, ahead bend, detoured 
 	if !blocked {
 		return r3.Vec{}, bend{}, false
 	}
-	inward, distance := split(r3.Scale(-1, circle.offset(from)))
+	inward, distance := split(vec3.Scale(-1, circle.offset(from)))
 	radius := circle.Radius + z.Clearance
 	// From within the clearance there is no tangent, so edge back out.
-	angle := math.Pi/2 + (radius-distance)/z.Clearance/2
+	angle := math.Pi/2 + float64((radius-distance)/z.Clearance/2)
 	if distance > radius {
-		angle = math.Asin(radius / distance)
+		angle = portable.Asin(radius / distance)
 	}
 	direction = rotate(inward, z.side(circle, from, to)*angle)
-	return direction, bend{radius, math.Sqrt(max(0, distance*distance-radius*radius))}, true
+	return direction, bend{radius, math.Sqrt(max(0, float64(distance*distance)-float64(radius*radius)))}, true
 }
 
 func (z *Zones) firstBetween(from, to r3.Vec) (first Circle, blocked bool) {
-	line, nearest := flat(r3.Sub(to, from)), 1.0
+	line, nearest := flat(vec3.Sub(to, from)), 1.0
 	for _, circle := range z.KeepOuts {
 		offset := circle.offset(from)
-		if r3.Dot(offset, line) >= 0 || r3.Dot(circle.offset(to), line) <= 0 || norm(offset) < circle.Radius {
+		if vec3.Dot(offset, line) >= 0 || vec3.Dot(circle.offset(to), line) <= 0 || norm(offset) < circle.Radius {
 			continue
 		}
-		if enters, _, meets := intersect(offset, line, circle.Radius+z.Clearance/2); meets && enters < nearest {
+		if enters, _, meets := intersect(offset, line, circle.Radius+float64(z.Clearance/2)); meets && enters < nearest {
 			first, blocked, nearest = circle, true, enters
 		}
 	}
@@ -67,7 +70,7 @@ func (z *Zones) side(circle Circle, from, to r3.Vec) float64 {
 func (z *Zones) closed(circle Circle, from, to r3.Vec, side float64) bool {
 	start := circle.offset(from)
 	swept := func(direction r3.Vec) float64 {
-		angle := math.Atan2(-side*cross(start, direction), r3.Dot(start, direction))
+		angle := portable.Atan2(-side*cross(start, direction), vec3.Dot(start, direction))
 		return math.Mod(angle+2*math.Pi, 2*math.Pi)
 	}
 	whole, reach := swept(circle.offset(to)), circle.Radius+z.Clearance

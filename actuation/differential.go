@@ -4,6 +4,9 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // steering is what the law of a differential drive remembers.
@@ -18,17 +21,17 @@ const crawl = 0.1
 // steer is the law of a differential drive: it turns towards the velocity that a
 // holonomic base would take, and drives the part of it that lies along its heading.
 func (d *Drive) steer(robot Pose, reference Reference) Command {
-	gap := rotate(r3.Sub(reference.Position, robot.Position), -robot.Yaw)
+	gap := rotate(vec3.Sub(reference.Position, robot.Position), -robot.Yaw)
 	pace := rotate(reference.Velocity, -robot.Yaw)
 	correction := rotate(d.correction(robot, reference), -robot.Yaw)
-	pull := r3.Add(pace, correction)
+	pull := vec3.Add(pace, correction)
 
 	d.steering.update(norm(gap)/reference.Tolerance, pull, d.Reverse)
 	sign := 1.0
 	if d.steering.backing {
 		sign = -1
 	}
-	speed := max(0, sign*(pull.X+d.remaining(&d.linear)*rotate(reference.Acceleration, -robot.Yaw).X))
+	speed := max(0, sign*(pull.X+float64(d.remaining(&d.linear)*rotate(reference.Acceleration, -robot.Yaw).X)))
 
 	// A reference that is a little behind may be coming on.
 	coming := gap.X < 0 && pace.X > 0 && norm(gap) < 5*reference.Tolerance
@@ -37,19 +40,19 @@ func (d *Drive) steer(robot Pose, reference Reference) Command {
 	if waits || settled {
 		return d.stand(robot, reference)
 	}
-	course := r3.Scale(sign, along(pace, correction, sidewaysGain/positionGain))
-	angle, authority := math.Atan2(course.Y, course.X), 1.0
+	course := vec3.Scale(sign, along(pace, correction, sidewaysGain/positionGain))
+	angle, authority := portable.Atan2(course.Y, course.X), 1.0
 	if !d.steering.far || reference.Stays {
 		// This close, turning on the spot would only chase noise.
-		angle, authority = math.Atan2(course.Y, max(course.X, crawl)), min(1, speed/min(crawl, d.Limits.Speed/5))
+		angle, authority = portable.Atan2(course.Y, max(course.X, crawl)), min(1, speed/min(crawl, d.Limits.Speed/5))
 	}
 	// Pointing well off, the base turns first, so that it does not swing wide.
 	const fullSpeed, noSpeed = 0.3, 0.9 // rad
 	aligned := max(0, min((noSpeed-math.Abs(angle))/(noSpeed-fullSpeed), 1))
 	bend, bendAhead := d.bends(reference)
-	yawRate := authority * (d.turn(angle, aligned*bend) + aligned*(bendAhead-bend))
+	yawRate := float64(authority * (d.turn(angle, aligned*bend) + float64(aligned*(bendAhead-bend))))
 	if reference.Aimed && norm(pace) < crawl {
-		yawRate += (1 - authority) * d.stand(robot, reference).YawRate
+		yawRate += float64((1 - authority) * d.stand(robot, reference).YawRate)
 	}
 	// Only the turn that belongs to the curve is worth slowing down for.
 	yawRate = clamp(yawRate, max(d.Limits.TurnRate, math.Abs(bendAhead)))
@@ -61,7 +64,7 @@ func (d *Drive) steer(robot Pose, reference Reference) Command {
 func (d *Drive) bends(reference Reference) (now, ahead float64) {
 	rolling, late := math.Abs(d.linear.expected.X), d.remaining(&d.angular)
 	gaining := (math.Abs(d.last.Linear.X) - rolling) / max(d.linear.seconds(), late, d.period)
-	return reference.Curvature * rolling, (reference.Curvature + reference.Tightening*late*rolling) * (rolling + late*gaining)
+	return reference.Curvature * rolling, (reference.Curvature + float64(reference.Tightening*late*rolling)) * (rolling + float64(late*gaining))
 }
 
 // update takes the miss in tolerances, and the wanted velocity in the robot's frame.

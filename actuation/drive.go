@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Command is a velocity in the robot's own frame, as cmd_vel carries it.
@@ -20,7 +22,7 @@ type Pose struct {
 
 // Ahead returns the pose after that many seconds at the same speed and turn rate.
 func (p Pose) Ahead(seconds float64) Pose {
-	turn := p.YawRate * seconds
+	turn := float64(p.YawRate * seconds)
 	halfway := rotate(p.Velocity, turn/2)
 	return Pose{Point{along(p.Position, halfway, seconds), rotate(halfway, turn/2)}, wrap(p.Yaw + turn), p.YawRate}
 }
@@ -79,7 +81,7 @@ func (d *Drive) Follow(robot Pose, reference Reference, dt float64) Command {
 		return d.last
 	}
 	d.observe(robot, dt)
-	d.age += (reference.Age - d.age) * min(dt, 1)
+	d.age += float64((reference.Age - d.age) * min(dt, 1))
 	d.period = max(dt, d.period*(1-min(dt, 1)))
 
 	robot = robot.Ahead(reference.Age)
@@ -144,37 +146,37 @@ func (d *Drive) delay() float64 {
 
 // correction returns the velocity to add to the reference's, in the fixed frame.
 func (d *Drive) correction(robot Pose, reference Reference) r3.Vec {
-	gap := r3.Sub(reference.Position, robot.Position)
+	gap := vec3.Sub(reference.Position, robot.Position)
 	if tangent, _, detoured := d.Zones.detour(robot.Position, reference.Position); detoured {
-		gap = r3.Scale(norm(gap), tangent)
+		gap = vec3.Scale(norm(gap), tangent)
 	}
 	// Counting what the gap will grow by in half of the lag gives a damping ratio of 0.7.
-	slower := r3.Sub(reference.Velocity, rotate(d.linear.expected, robot.Yaw))
+	slower := vec3.Sub(reference.Velocity, rotate(d.linear.expected, robot.Yaw))
 	direction, distance := split(along(gap, slower, d.remaining(&d.linear)/2))
 	// What the reference's own braking takes is not there for closing the gap.
 	share := brakingShare
 	if d.Limits.Acceleration > 0 {
-		share = max(0.1, share+min(0, r3.Dot(reference.Acceleration, direction))/d.Limits.Acceleration)
+		share = max(0.1, share+min(0, vec3.Dot(reference.Acceleration, direction))/d.Limits.Acceleration)
 	}
-	correction := r3.Scale(d.Limits.gentler(share).Approach(distance, d.delay()/positionGain), direction)
-	return r3.Add(correction, d.fendOff(robot.Position, r3.Add(reference.Velocity, correction)))
+	correction := vec3.Scale(d.Limits.gentler(share).Approach(distance, d.delay()/positionGain), direction)
+	return vec3.Add(correction, d.fendOff(robot.Position, vec3.Add(reference.Velocity, correction)))
 }
 
 // turn returns the yaw rate that closes an angle to a heading which turns at that rate.
 // It steers the heading at which the lagging base would come to rest.
 func (d *Drive) turn(angle, rate float64) float64 {
-	return rate + headingGain/d.delay()*wrap(angle+d.remaining(&d.angular)*(rate-d.angular.expected.Z))
+	return rate + float64(headingGain/d.delay()*wrap(angle+float64(d.remaining(&d.angular)*(rate-d.angular.expected.Z))))
 }
 
 // glide is the law of a holonomic base.
 func (d *Drive) glide(robot Pose, reference Reference) Command {
-	if gap := r3.Sub(reference.Position, robot.Position); reference.stands() && norm(gap) < reference.Tolerance/5 {
+	if gap := vec3.Sub(reference.Position, robot.Position); reference.stands() && norm(gap) < reference.Tolerance/5 {
 		return d.stand(robot, reference)
 	}
 	late := d.remaining(&d.linear)
-	velocity := along(r3.Add(reference.Velocity, d.correction(robot, reference)), reference.Acceleration, late)
+	velocity := along(vec3.Add(reference.Velocity, d.correction(robot, reference)), reference.Acceleration, late)
 	return Command{
-		Linear:  rotate(velocity, -robot.Yaw-late*d.angular.expected.Z),
+		Linear:  rotate(velocity, -robot.Yaw-float64(late*d.angular.expected.Z)),
 		YawRate: clamp(d.turn(wrap(reference.Yaw-robot.Yaw), reference.YawRate), d.Limits.TurnRate),
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // reachable returns the goal to make for: the way out if from is in a zone, else
@@ -14,15 +16,15 @@ func (z *Zones) reachable(from r3.Vec, goal Point) (reachable Point, enclosed bo
 		return goal, false
 	}
 	if z.Distance(from) < 0 {
-		nearest, _ := split(r3.Sub(z.Clear(from), from))
+		nearest, _ := split(vec3.Sub(z.Clear(from), from))
 		if exit := z.exit(from, nearest); exit != from || len(z.KeepOuts) == 0 {
 			return Point{Position: exit}, false
 		}
 		return Point{Position: z.breakOut(from)}, true
 	}
 	cleared := z.Clear(goal.Position)
-	if pushed, _ := split(r3.Sub(cleared, goal.Position)); pushed != (r3.Vec{}) {
-		goal.Velocity = along(goal.Velocity, pushed, -r3.Dot(goal.Velocity, pushed))
+	if pushed, _ := split(vec3.Sub(cleared, goal.Position)); pushed != (r3.Vec{}) {
+		goal.Velocity = along(goal.Velocity, pushed, -vec3.Dot(goal.Velocity, pushed))
 	}
 	goal.Position = cleared
 	return goal, false
@@ -85,7 +87,7 @@ func (z *Zones) depth(from, direction r3.Vec) float64 {
 	}
 	for _, wall := range z.Walls {
 		if distance := wall.distance(from); distance < 0 {
-			closing := r3.Dot(wall.Normal, direction)
+			closing := vec3.Dot(wall.Normal, direction)
 			if closing >= 0 {
 				return math.Inf(1)
 			}

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Fence returns the walls of the convex area with those corners, each moved inwards
@@ -21,12 +23,12 @@ func Fence(corners []r3.Vec, inset float64) ([]Wall, error) {
 	}
 	var area float64
 	for i := 2; i < len(corners); i++ {
-		area += cross(r3.Sub(corners[i-1], corners[0]), r3.Sub(corners[i], corners[0]))
+		area += cross(vec3.Sub(corners[i-1], corners[0]), vec3.Sub(corners[i], corners[0]))
 	}
 	walls := make([]Wall, len(corners))
 	for i, corner := range corners {
-		edge, _ := split(flat(r3.Sub(corners[(i+1)%len(corners)], corner)))
-		wall := Wall{flat(corner), r3.Scale(math.Copysign(1, area), r3.Vec{X: edge.Y, Y: -edge.X})}
+		edge, _ := split(flat(vec3.Sub(corners[(i+1)%len(corners)], corner)))
+		wall := Wall{flat(corner), vec3.Scale(math.Copysign(1, area), r3.Vec{X: edge.Y, Y: -edge.X})}
 		if slices.ContainsFunc(corners, func(p r3.Vec) bool { return wall.distance(p) < -skin }) {
 			return nil, fmt.Errorf("it is not convex at the side from corner %d: list the corners in order, and cut dents out with keep-outs", i+1)
 		}
@@ -44,12 +46,12 @@ func (w Wall) borders(walls []Wall) bool {
 	edge := r3.Vec{X: -w.Normal.Y, Y: w.Normal.X}
 	begin, end := math.Inf(-1), math.Inf(1)
 	for _, other := range walls {
-		switch closing, distance := r3.Dot(other.Normal, edge), other.distance(w.Point); {
+		switch closing, distance := vec3.Dot(other.Normal, edge), other.distance(w.Point); {
 		case closing > parallel:
 			end = min(end, distance/closing)
 		case closing < -parallel:
 			begin = max(begin, distance/closing)
-		case distance < skin && r3.Dot(other.Normal, w.Normal) < 0, distance < -skin:
+		case distance < skin && vec3.Dot(other.Normal, w.Normal) < 0, distance < -skin:
 			return false
 		}
 	}

@@ -1,6 +1,10 @@
 package actuation
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
+)
 
 // lag learns how late a base obeys. For slow changes, a first-order lag and a dead
 // time look alike: commanded − measured = lag · rate of change. So both velocities are
@@ -29,7 +33,7 @@ func (t *trend) add(velocity r3.Vec, dt float64) {
 	t.twice = blend(t.twice, t.once, dt, trendSmoothing)
 }
 
-func (t *trend) rate() r3.Vec { return r3.Scale(1/trendSmoothing, r3.Sub(t.once, t.twice)) }
+func (t *trend) rate() r3.Vec { return vec3.Scale(1/trendSmoothing, vec3.Sub(t.once, t.twice)) }
 
 // seconds returns the lag.
 func (l *lag) seconds() float64 {
@@ -46,9 +50,9 @@ func (l *lag) observe(command, measured r3.Vec, dt float64) {
 	if ratio := norm(l.measured.once) / norm(l.commanded.once); !(ratio > 0.3 && ratio < 3) {
 		return
 	}
-	weight := r3.Scale(dt, l.commanded.rate())
-	l.behind += r3.Dot(weight, r3.Sub(l.commanded.twice, l.measured.twice))
-	l.evidence += r3.Dot(weight, r3.Add(l.commanded.rate(), l.measured.rate())) / 2
+	weight := vec3.Scale(dt, l.commanded.rate())
+	l.behind += vec3.Dot(weight, vec3.Sub(l.commanded.twice, l.measured.twice))
+	l.evidence += float64(vec3.Dot(weight, vec3.Add(l.commanded.rate(), l.measured.rate())) / 2)
 	if l.evidence > mostEvidence {
 		l.behind, l.evidence = l.behind*mostEvidence/l.evidence, mostEvidence
 	}

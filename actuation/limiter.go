@@ -1,6 +1,10 @@
 package actuation
 
-import "gonum.org/v1/gonum/spatial/r3"
+import (
+	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
+)
 
 // Point is a position and its velocity.
 type Point struct {
@@ -48,7 +52,7 @@ func (l *Limiter) Pursue(from, goal Point, dt float64) (next Point, speedLimited
 	goal = reachable
 	reaction := dt
 	if l.Limits.Acceleration > 0 {
-		reaction = max(l.Settle, dt/2) + dt/2
+		reaction = max(l.Settle, dt/2) + float64(dt/2)
 	}
 	closing := l.closingVelocity(from, goal, dt, reaction)
 	wanted, speedLimited := l.restrain(from.Position, goal.Position, closing, reaction)
@@ -60,7 +64,7 @@ func (l *Limiter) Pursue(from, goal Point, dt float64) (next Point, speedLimited
 		return Point{along(from.Position, wanted, dt), wanted}, speedLimited
 	}
 	next.Velocity = l.Limits.accelerate(from.Velocity, wanted, dt)
-	next.Position = along(from.Position, r3.Add(from.Velocity, next.Velocity), dt/2)
+	next.Position = along(from.Position, vec3.Add(from.Velocity, next.Velocity), dt/2)
 	if !l.canStop(from.Position, next) {
 		return l.Brake(from, dt), false
 	}
@@ -75,17 +79,17 @@ func (l *Limiter) Brake(from Point, dt float64) Point {
 	dt = max(dt, 0)
 	velocity := l.Limits.accelerate(from.Velocity, r3.Vec{}, dt)
 	moving := min(dt, norm(from.Velocity)/l.Limits.Acceleration)
-	return Point{along(from.Position, r3.Add(from.Velocity, velocity), moving/2), velocity}
+	return Point{along(from.Position, vec3.Add(from.Velocity, velocity), moving/2), velocity}
 }
 
 // closingVelocity is the velocity at the end of the step from which braking,
 // relative to the goal, ends on it.
 func (l *Limiter) closingVelocity(from, goal Point, dt, reaction float64) r3.Vec {
-	gap := r3.Sub(goal.Position, from.Position)
+	gap := vec3.Sub(goal.Position, from.Position)
 	if l.Limits.Acceleration == 0 {
-		return r3.Scale(1/dt, gap)
+		return vec3.Scale(1/dt, gap)
 	}
-	direction, distance := split(along(gap, r3.Add(from.Velocity, goal.Velocity), -dt/2))
+	direction, distance := split(along(gap, vec3.Add(from.Velocity, goal.Velocity), -dt/2))
 	return along(goal.Velocity, direction, l.Limits.gentler(brakingShare).Approach(distance, reaction))
 }
 
@@ -104,7 +108,7 @@ func (l *Limiter) restrain(position, goal, velocity r3.Vec, reaction float64) (r
 	if speed == wanted && !detoured {
 		return velocity, false
 	}
-	return r3.Scale(speed, direction), speed == l.Limits.Speed
+	return vec3.Scale(speed, direction), speed == l.Limits.Speed
 }
 
 // CanStop reports whether braking from there stays clear of the zones.
@@ -115,7 +119,7 @@ func (l *Limiter) canStop(from r3.Vec, next Point) bool {
 	if l.Zones.empty() {
 		return true
 	}
-	direction, length := split(r3.Sub(next.Position, from))
+	direction, length := split(vec3.Sub(next.Position, from))
 	heading, speed := split(next.Velocity)
 	return l.Zones.room(from, direction) >= length &&
 		l.Zones.room(next.Position, heading) >= l.Limits.brakingDistance(speed)
@@ -129,12 +133,12 @@ func (l Leash) speed(position, direction r3.Vec, limits Limits, reaction float64
 		return limits.Speed
 	}
 	// The leash is taut where the ray leaves its sphere.
-	offset := r3.Sub(position, l.Robot.Position)
+	offset := vec3.Sub(position, l.Robot.Position)
 	slack := l.Length - norm(offset)
 	if _, leaves, meets := intersect(offset, direction, l.Length); meets && leaves > 0 {
 		slack = leaves
-	} else if r3.Dot(offset, direction) < 0 {
+	} else if vec3.Dot(offset, direction) < 0 {
 		return limits.Speed
 	}
-	return max(0, r3.Dot(l.Robot.Velocity, direction)+limits.Approach(slack, reaction)+min(slack, 0)/recovery)
+	return max(0, vec3.Dot(l.Robot.Velocity, direction)+limits.Approach(slack, reaction)+min(slack, 0)/recovery)
 }

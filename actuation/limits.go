@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Limits are what a robot can do. Speed and Acceleration bound a vector's norm.
@@ -23,7 +25,7 @@ func (l Limits) Approach(distance, reaction float64) float64 {
 	case l.Acceleration == 0 || math.IsInf(distance, 1):
 		return distance / reaction
 	}
-	return 2 * distance / (reaction + math.Sqrt(reaction*reaction+2*distance/l.Acceleration))
+	return 2 * distance / (reaction + math.Sqrt(float64(reaction*reaction)+2*distance/l.Acceleration))
 }
 
 // Turn returns the yaw that is as near to wanted as the turn rate allows after dt,
@@ -33,7 +35,7 @@ func (l Limits) Turn(yaw, wanted, dt float64) (next, rate float64) {
 		return wrap(yaw), 0
 	}
 	rate = clamp(wrap(wanted-yaw)/dt, l.TurnRate)
-	return wrap(yaw + rate*dt), rate
+	return wrap(yaw + float64(rate*dt)), rate
 }
 
 // gentler returns the limits with only a share of the acceleration, to plan with.
@@ -44,9 +46,9 @@ func (l Limits) gentler(share float64) Limits {
 
 // accelerate returns the velocity nearest to wanted that can be reached in dt.
 func (l Limits) accelerate(velocity, wanted r3.Vec, dt float64) r3.Vec {
-	change := r3.Sub(wanted, velocity)
+	change := vec3.Sub(wanted, velocity)
 	if most := l.Acceleration * dt; l.Acceleration > 0 && norm(change) > most {
-		return r3.Add(velocity, shorten(change, most))
+		return vec3.Add(velocity, shorten(change, most))
 	}
 	return wanted
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Zones say where a point may not go. They are upright, so heights are ignored. The
@@ -34,9 +36,9 @@ type Wall struct {
 // skin is kept from every edge, in metres, so that rounding never crosses one.
 const skin = 1e-6
 
-func (c Circle) offset(p r3.Vec) r3.Vec    { return flat(r3.Sub(p, c.Center)) }
+func (c Circle) offset(p r3.Vec) r3.Vec    { return flat(vec3.Sub(p, c.Center)) }
 func (c Circle) distance(p r3.Vec) float64 { return norm(c.offset(p)) - c.Radius }
-func (w Wall) distance(p r3.Vec) float64   { return r3.Dot(r3.Sub(w.Point, p), w.Normal) }
+func (w Wall) distance(p r3.Vec) float64   { return vec3.Dot(vec3.Sub(w.Point, p), w.Normal) }
 
 func (z *Zones) empty() bool { return len(z.KeepOuts)+len(z.Walls) == 0 }
 
@@ -93,7 +95,7 @@ func (z *Zones) room(from, direction r3.Vec) float64 {
 	room := math.Inf(1)
 	for _, circle := range z.KeepOuts {
 		offset := circle.offset(from)
-		if r3.Dot(offset, direction) >= 0 || norm(offset) < circle.Radius {
+		if vec3.Dot(offset, direction) >= 0 || norm(offset) < circle.Radius {
 			continue
 		}
 		if enters, _, meets := intersect(offset, flat(direction), circle.Radius+skin); meets {
@@ -101,7 +103,7 @@ func (z *Zones) room(from, direction r3.Vec) float64 {
 		}
 	}
 	for _, wall := range z.Walls {
-		if closing, distance := r3.Dot(wall.Normal, direction), wall.distance(from); closing > 0 && distance >= 0 {
+		if closing, distance := vec3.Dot(wall.Normal, direction), wall.distance(from); closing > 0 && distance >= 0 {
 			room = min(room, (distance-skin)/closing)
 		}
 	}
@@ -110,12 +112,12 @@ func (z *Zones) room(from, direction r3.Vec) float64 {
 
 // intersect returns the two s at which offset + s·direction is on a sphere about the origin.
 func intersect(offset, direction r3.Vec, radius float64) (enters, leaves float64, meets bool) {
-	squared := r3.Norm2(direction)
+	squared := vec3.Norm2(direction)
 	if squared == 0 {
 		return 0, 0, false
 	}
-	nearest := -r3.Dot(offset, direction) / squared
-	inside := radius*radius - r3.Norm2(along(offset, direction, nearest))
+	nearest := -vec3.Dot(offset, direction) / squared
+	inside := float64(radius*radius) - vec3.Norm2(along(offset, direction, nearest))
 	if inside < 0 {
 		return 0, 0, false
 	}

@@ -63,9 +63,9 @@ type derivative struct {
 }
 
 func (d derivative) check(n int) error {
-	tolerance := 1e-5*largest(d.differenced) + 1e-8
+	tolerance := float64(1e-5*largest(d.differenced)) + 1e-8
 	if d.magnitude > 0 {
-		tolerance += 1e-14 * d.magnitude / differenceStep
+		tolerance += float64(1e-14 * d.magnitude / differenceStep)
 	}
 	for i, given := range d.given {
 		entry := fmt.Sprintf("%s[%d]", d.name, i)

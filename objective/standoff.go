@@ -28,7 +28,7 @@ func (s *Standoff) Add(dst *Evaluation, x []float64, t float64) {
 	var squared float64
 	for i, y := range target {
 		bearing[i] = y - s.Anchor[i]
-		squared += bearing[i] * bearing[i]
+		squared += float64(bearing[i] * bearing[i])
 	}
 	apart := math.Sqrt(squared)
 	if apart == 0 {
@@ -37,9 +37,9 @@ func (s *Standoff) Add(dst *Evaluation, x []float64, t float64) {
 	var receding float64
 	for i := range bearing {
 		bearing[i] /= apart
-		receding += bearing[i] * velocity[i]
-		offset := x[i] - target[i] + s.Distance*bearing[i]
-		dst.Value += offset * offset / 2
+		receding += float64(bearing[i] * velocity[i])
+		offset := x[i] - target[i] + float64(s.Distance*bearing[i])
+		dst.Value += float64(offset * offset / 2)
 		dst.Gradient[i] += offset
 	}
 	addDiagonal(dst.Hessian, n, 1)
@@ -47,7 +47,7 @@ func (s *Standoff) Add(dst *Evaluation, x []float64, t float64) {
 	// within half the distance the drift is not the true one.
 	sideways := max(-1, 1-s.Distance/apart)
 	for i := range dst.Drift {
-		radial := receding * bearing[i]
-		dst.Drift[i] -= radial + sideways*(velocity[i]-radial)
+		radial := float64(receding * bearing[i])
+		dst.Drift[i] -= radial + float64(sideways*(velocity[i]-radial))
 	}
 }

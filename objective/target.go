@@ -29,7 +29,7 @@ func (g *Target) Add(dst *Evaluation, x []float64, t float64) {
 	g.Trajectory.At(position, velocity, t)
 	for i, y := range position {
 		offset := x[i] - y
-		dst.Value += offset * offset / 2
+		dst.Value += float64(offset * offset / 2)
 		dst.Gradient[i] += offset
 	}
 	addDiagonal(dst.Hessian, n, 1)

@@ -1,6 +1,8 @@
 package objective
 
-import "math"
+import (
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+)
 
 // tetherExponentLimit is where the tether stops being exponential. Its pull there,
 // 10⁸⁶ times that at the centre, outweighs any other term and still leaves room to
@@ -25,16 +27,16 @@ func (b *Tether) Add(dst *Evaluation, x []float64, _ float64) {
 	center := b.Center[:n]
 	var exponent float64
 	for i, c := range center {
-		exponent += (x[i] - c) * (x[i] - c)
+		exponent += float64((x[i] - c) * (x[i] - c))
 	}
 	exponent *= b.Mu2
-	excess := max(exponent-tetherExponentLimit, 0)
-	height := b.Mu1 * math.Exp(min(exponent, tetherExponentLimit))
-	stiffness := height * b.Mu2
+	excess := max(float64(exponent)-tetherExponentLimit, 0)
+	height := b.Mu1 * portable.Exp(min(exponent, tetherExponentLimit))
+	stiffness := float64(height * b.Mu2)
 
-	dst.Value += height * (1 + excess) / 2
+	dst.Value += float64(height * (1 + excess) / 2)
 	for i, c := range center {
-		dst.Gradient[i] += stiffness * (x[i] - c)
+		dst.Gradient[i] += float64(stiffness * (x[i] - c))
 	}
 	addDiagonal(dst.Hessian, n, stiffness)
 	if len(dst.Hessian) == 0 || excess > 0 {
@@ -43,7 +45,7 @@ func (b *Tether) Add(dst *Evaluation, x []float64, _ float64) {
 	for i, ci := range center {
 		row, scale := dst.Hessian[i*n:][:n], 2*b.Mu2*stiffness*(x[i]-ci)
 		for j, cj := range center {
-			row[j] += scale * (x[j] - cj)
+			row[j] += float64(scale * (x[j] - cj))
 		}
 	}
 }

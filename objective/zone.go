@@ -16,7 +16,7 @@ type KeepOut struct {
 // Add implements Term.
 func (k *KeepOut) Add(dst *Evaluation, x []float64, _ float64) {
 	dx, dy := x[0]-k.Center[0], x[1]-k.Center[1]
-	reach, apart := k.Radius+k.Margin, math.Sqrt(dx*dx+dy*dy)
+	reach, apart := k.Radius+k.Margin, math.Sqrt(float64(dx*dx)+float64(dy*dy))
 	if apart >= reach {
 		return
 	}
@@ -40,7 +40,7 @@ type Wall struct {
 // Add implements Term.
 func (w *Wall) Add(dst *Evaluation, x []float64, _ float64) {
 	const pullAtHalfway = 10
-	if depth := w.Margin + (x[0]-w.Point[0])*w.Normal[0] + (x[1]-w.Point[1])*w.Normal[1]; depth > 0 {
+	if depth := w.Margin + float64((x[0]-w.Point[0])*w.Normal[0]) + float64((x[1]-w.Point[1])*w.Normal[1]); depth > 0 {
 		addPenalty(dst, len(x), w.Normal, depth, 0, stiffness(pullAtHalfway, w.Margin))
 	}
 }
@@ -54,13 +54,13 @@ func addPenalty(dst *Evaluation, n int, inward [2]float64, depth, curvature, sti
 	force := stiffness * depth * depth
 	dst.Value += force * depth / 3
 	for i, a := range inward {
-		dst.Gradient[i] += force * a
+		dst.Gradient[i] += float64(force * a)
 		if len(dst.Hessian) == 0 {
 			continue
 		}
-		dst.Hessian[i*n+i] += force * curvature
+		dst.Hessian[i*n+i] += float64(force * curvature)
 		for j, b := range inward {
-			dst.Hessian[i*n+j] += (2*stiffness*depth - force*curvature) * a * b
+			dst.Hessian[i*n+j] += float64((float64(2*stiffness*depth) - float64(force*curvature)) * a * b)
 		}
 	}
 }

@@ -19,12 +19,12 @@ func (c *cholesky) factor(matrix []float64, scale, shift float64) bool {
 	n := c.n
 	for i := range n {
 		row := c.lower[i*n:][:i+1]
-		pivot := scale*matrix[i*n+i] + shift
+		pivot := float64(scale*matrix[i*n+i]) + shift
 		for j := range i {
 			above := c.lower[j*n:][:j+1]
-			c.scaled[j] = scale*matrix[i*n+j] - dot(c.scaled[:j], above[:j])
+			c.scaled[j] = float64(scale*matrix[i*n+j]) - dot(c.scaled[:j], above[:j])
 			row[j] = c.scaled[j] * above[j]
-			pivot -= c.scaled[j] * row[j]
+			pivot -= float64(c.scaled[j] * row[j])
 		}
 		row[i] = 1 / pivot
 		if !(row[i] > 0 && isFinite(row[i])) {
@@ -68,7 +68,7 @@ func (c *cholesky) solveNegated(dst, b []float64) bool {
 	}
 	for i := n - 1; i > 0; i-- {
 		for j, l := range c.lower[i*n:][:i] {
-			dst[j] -= l * dst[i]
+			dst[j] -= float64(l * dst[i])
 		}
 	}
 	return allFinite(dst)
@@ -79,12 +79,12 @@ func dot(a, b []float64) (sum float64) {
 	if len(a) > 8 {
 		var s0, s1, s2, s3 float64
 		for ; len(a) >= 4 && len(b) >= 4; a, b = a[4:], b[4:] {
-			s0, s1, s2, s3 = s0+a[0]*b[0], s1+a[1]*b[1], s2+a[2]*b[2], s3+a[3]*b[3]
+			s0, s1, s2, s3 = s0+float64(a[0]*b[0]), s1+float64(a[1]*b[1]), s2+float64(a[2]*b[2]), s3+float64(a[3]*b[3])
 		}
 		sum = (s0 + s1) + (s2 + s3)
 	}
 	for i, v := range a {
-		sum += v * b[i]
+		sum += float64(v * b[i])
 	}
 	return sum
 }

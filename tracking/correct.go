@@ -129,5 +129,5 @@ func (c *correction) step() {
 // negligible reports whether that multiple of the direction is within the tolerance.
 func (tr *Tracker) negligible(length float64) bool {
 	const spacing = 4 * 0x1p-52
-	return length*largest(tr.direction) <= tr.options.Tolerance+spacing*largest(tr.iterate.x)
+	return length*largest(tr.direction) <= tr.options.Tolerance+float64(spacing*largest(tr.iterate.x))
 }

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -78,28 +80,28 @@ func modelOf(filter int) motionModel {
 
 // shift moves every belief, as if the target had always been that far off.
 func (b *filterBank) shift(offset r3.Vec) {
-	b.blend.position = r3.Add(b.blend.position, offset)
+	b.blend.position = vec3.Add(b.blend.position, offset)
 	for i := range bankSize {
-		b.filters[i].position = r3.Add(b.filters[i].position, offset)
-		b.forecasts[i].position = r3.Add(b.forecasts[i].position, offset)
+		b.filters[i].position = vec3.Add(b.filters[i].position, offset)
+		b.forecasts[i].position = vec3.Add(b.forecasts[i].position, offset)
 	}
 }
 
 // observe takes in a sample after the first.
 func (b *filterBank) observe(s sighting) {
 	elapsed := s.stamp.Sub(b.stamp).Seconds()
-	b.period += max(periodRate, 1/float64(b.samples)) * (elapsed - b.period)
+	b.period += float64(max(periodRate, 1/float64(b.samples)) * (elapsed - b.period))
 	b.period = max(b.period, shortestPeriod)
 	b.varied = [3]bool{b.varied[0] || s.position.X != b.first.X, b.varied[1] || s.position.Y != b.first.Y, b.varied[2] || s.position.Z != b.first.Z}
 
-	horizon := s.age + b.period/2 // on average, until the next sample
+	horizon := s.age + float64(b.period/2) // on average, until the next sample
 	misses := b.judge(s, elapsed, horizon)
 	b.advance(s.position, elapsed, horizon)
 	b.mix(s.position)
 	b.stamp = s.stamp
 	b.samples++
 
-	renew := s.stamp.Sub(b.forecastStamp).Seconds()+b.period/2 >= horizon
+	renew := s.stamp.Sub(b.forecastStamp).Seconds()+float64(b.period/2) >= horizon
 	if renew {
 		b.forecastStamp = s.stamp
 	}
@@ -119,11 +121,11 @@ func (b *filterBank) judge(s sighting, elapsed, horizon float64) (misses [bankSi
 	var along, across [bankSize]float64
 	ahead := s.stamp.Sub(b.forecastStamp).Seconds()
 	for i := range bankSize {
-		miss := r3.Sub(s.position, b.forecasts[i].after(ahead))
-		whole, forward := r3.Norm2(miss), r3.Dot(miss, b.direction)
+		miss := vec3.Sub(s.position, b.forecasts[i].after(ahead))
+		whole, forward := vec3.Norm2(miss), vec3.Dot(miss, b.direction)
 		misses[i] = whole
-		along[i] = forward*forward + sharedError*whole
-		across[i] = (1+sharedError)*whole - forward*forward
+		along[i] = float64(forward*forward) + float64(sharedError*whole)
+		across[i] = float64((1+sharedError)*whole) - float64(forward*forward)
 	}
 	// Samples that test one forecast partly repeat each other: each counts as
 	// their share of the horizon to the power ¾.
@@ -141,9 +143,9 @@ func (b *filterBank) advance(position r3.Vec, elapsed, horizon float64) {
 	for i := range bankSize {
 		f := &b.filters[i]
 		f.predict(elapsed, b.period, agilities[i])
-		variance += (b.along.weight[i] + b.across.weight[i]) * 0.5 * f.correct(position)
+		variance += float64((b.along.weight[i] + b.across.weight[i]) * 0.5 * f.correct(position))
 	}
-	b.variance += learningRate(levelRate, b.samples) * (variance - b.variance)
+	b.variance += float64(learningRate(levelRate, b.samples) * (variance - b.variance))
 	for i := memories; i < 2*memories; i++ {
 		b.filters[i].steer(b.period, b.variance*0.5)
 	}
@@ -152,7 +154,7 @@ func (b *filterBank) advance(position r3.Vec, elapsed, horizon float64) {
 // agilities returns one over the square of each filter's memory.
 func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 	shortest, longest := shortestMemory*max(b.period, horizon/4), max(longestMemory, 5*b.period)
-	agility, step := 1/(longest*longest), math.Exp(math.Log(longest/shortest)*(2.0/(memories-1)))
+	agility, step := 1/(longest*longest), portable.Exp(portable.Log(longest/shortest)*(2.0/(memories-1)))
 	// One standing filter all but averages, and one all but holds the newest sample.
 	agilities[2*memories], agilities[2*memories+1] = agility/9, 1/(b.period*b.period)
 	for i := range memories {
@@ -166,14 +168,14 @@ func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 // mix blends the filters by both weightings.
 func (b *filterBank) mix(sample r3.Vec) {
 	along, across := b.weigh(&b.along, sample), b.weigh(&b.across, sample)
-	if squared := r3.Norm2(across.velocity); squared > negligibleVariance {
-		b.direction = r3.Scale(1/math.Sqrt(squared), across.velocity)
+	if squared := vec3.Norm2(across.velocity); squared > negligibleVariance {
+		b.direction = vec3.Scale(1/math.Sqrt(squared), across.velocity)
 	}
 	join := func(along, across r3.Vec) r3.Vec {
-		return addScaled(across, r3.Dot(r3.Sub(along, across), b.direction), b.direction)
+		return addScaled(across, vec3.Dot(vec3.Sub(along, across), b.direction), b.direction)
 	}
 	b.blend = kinematics{
-		r3.Add(sample, join(along.position, across.position)),
+		vec3.Add(sample, join(along.position, across.position)),
 		join(along.velocity, across.velocity),
 		join(along.acceleration, across.acceleration),
 		join(along.jerk, across.jerk),
@@ -187,7 +189,7 @@ func (b *filterBank) weigh(v *weighting, sample r3.Vec) kinematics {
 	var position, velocity, acceleration, jerk r3.Vec
 	for i := range bankSize {
 		f, weight := &b.filters[i], v.weight[i]
-		position = addScaled(position, weight, r3.Sub(f.position, sample))
+		position = addScaled(position, weight, vec3.Sub(f.position, sample))
 		velocity = addScaled(velocity, weight, f.velocity)
 	}
 	for i := range bankSize {

@@ -3,6 +3,7 @@ package tracking
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -23,7 +24,7 @@ func (d *differenceTable) add(stamp timing.Time, position r3.Vec, order int) {
 		older := d.divided[k]
 		d.divided[k] = next
 		if k+1 < d.count {
-			next = r3.Scale(1/stamp.Sub(d.stamps[k+1]).Seconds(), r3.Sub(next, older))
+			next = vec3.Scale(1/stamp.Sub(d.stamps[k+1]).Seconds(), vec3.Sub(next, older))
 		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -19,7 +20,7 @@ func (k *kinematics) after(h float64) r3.Vec {
 }
 
 func (k *kinematics) motion(stamp timing.Time) Motion {
-	return Motion{stamp, [...]r3.Vec{k.position, k.velocity, r3.Scale(0.5, k.acceleration), r3.Scale(1.0/6, k.jerk), {}}}
+	return Motion{stamp, [...]r3.Vec{k.position, k.velocity, vec3.Scale(0.5, k.acceleration), vec3.Scale(1.0/6, k.jerk), {}}}
 }
 
 // motionModel is what a filter expects of the target.
@@ -83,7 +84,7 @@ func (f *motionFilter) adopt(k *kinematics) {
 func (f *motionFilter) predict(h, period, agility float64) {
 	c := &f.covariance
 	if f.model == standing {
-		c.pp += period * h * agility
+		c.pp += float64(period * h * agility)
 		return
 	}
 	if f.model == swaying {
@@ -92,28 +93,28 @@ func (f *motionFilter) predict(h, period, agility float64) {
 	}
 	half, kept := h*h*0.5, 1.0
 	if f.model == cruising {
-		kept = 1 / (1 + accelerationFade*h)
+		kept = 1 / (1 + float64(accelerationFade*h))
 	}
 	f.position = f.after(h)
 	f.velocity = addScaled(addScaled(f.velocity, h, f.acceleration), half, f.jerk)
-	f.acceleration = r3.Scale(kept, addScaled(f.acceleration, h, f.jerk))
+	f.acceleration = vec3.Scale(kept, addScaled(f.acceleration, h, f.jerk))
 
 	// F·P·Fᵀ + Q, for a jerk that is white noise.
-	q := period * h * agility * agility * agility
-	pv, pa, va := c.pv+h*c.vv+half*c.va, c.pa+h*c.va+half*c.aa, c.va+h*c.aa
-	c.pp += h*(c.pv+pv) + half*(c.pa+pa) + q*half*half*(1.0/5)
-	c.pv = pv + h*pa + q*half*h*0.25
-	c.pa = kept*pa + q*half*(1.0/3)
-	c.vv += h*(c.va+va) + q*half*(2.0/3)
-	c.va = kept*va + q*h*0.5
-	c.aa = kept*kept*c.aa + q
+	q := float64(period * h * agility * agility * agility)
+	pv, pa, va := c.pv+float64(h*c.vv)+float64(half*c.va), c.pa+float64(h*c.va)+float64(half*c.aa), c.va+float64(h*c.aa)
+	c.pp += float64(h*(c.pv+pv)) + float64(half*(c.pa+pa)) + float64(q*half*half*(1.0/5))
+	c.pv = pv + float64(h*pa) + float64(q*half*h*0.25)
+	c.pa = float64(kept*pa) + float64(q*half*(1.0/3))
+	c.vv += float64(h*(c.va+va)) + float64(q*half*(2.0/3))
+	c.va = float64(kept*va) + float64(q*h*0.5)
+	c.aa = float64(kept*kept*c.aa) + q
 }
 
 // correct takes a sample in, and returns what it suggests the samples' variance
 // to be, summed over the axes.
 func (f *motionFilter) correct(position r3.Vec) float64 {
 	c := &f.covariance
-	surprise := r3.Sub(position, f.position)
+	surprise := vec3.Sub(position, f.position)
 	inverse := 1 / (math.Abs(c.pp) + 1)
 	if f.model == swaying {
 		f.correctJerk(surprise, inverse)
@@ -123,18 +124,18 @@ func (f *motionFilter) correct(position r3.Vec) float64 {
 	f.velocity = addScaled(f.velocity, kv, surprise)
 	f.acceleration = addScaled(f.acceleration, ka, surprise)
 	// Rounding can leave a variance just below zero.
-	c.vv, c.va, c.aa = math.Abs(c.vv-kv*c.pv), c.va-kv*c.pa, math.Abs(c.aa-ka*c.pa)
+	c.vv, c.va, c.aa = math.Abs(c.vv-float64(kv*c.pv)), c.va-float64(kv*c.pa), math.Abs(c.aa-float64(ka*c.pa))
 	c.pp, c.pv, c.pa = kp, kv, ka
-	return r3.Norm2(surprise) * inverse
+	return vec3.Norm2(surprise) * inverse
 }
 
 // steer sets the jerk that turns the acceleration with the path, by at most a
 // radian in one period: samples cannot show a quicker turn.
 func (f *motionFilter) steer(period, sampleVariance float64) {
-	doubt := turnEvidence*sampleVariance*f.covariance.vv + negligibleVariance
-	turn := r3.Scale(1/(r3.Norm2(f.velocity)+doubt), r3.Cross(f.velocity, f.acceleration))
-	if squared := r3.Norm2(turn) * period * period; squared > 1 {
-		turn = r3.Scale(1/math.Sqrt(squared), turn)
+	doubt := float64(turnEvidence*sampleVariance*f.covariance.vv) + negligibleVariance
+	turn := vec3.Scale(1/(vec3.Norm2(f.velocity)+doubt), vec3.Cross(f.velocity, f.acceleration))
+	if squared := vec3.Norm2(turn) * period * period; squared > 1 {
+		turn = vec3.Scale(1/math.Sqrt(squared), turn)
 	}
-	f.jerk = r3.Cross(turn, f.acceleration)
+	f.jerk = vec3.Cross(turn, f.acceleration)
 }

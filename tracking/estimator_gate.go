@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 const (
@@ -57,7 +59,7 @@ func (g *outlierGate) admit(b *filterBank, s sighting) Verdict {
 		return Accepted
 	}
 	elapsed := s.stamp.Sub(b.stamp).Seconds()
-	next := suspect{s, elapsed, r3.Sub(s.position, b.blend.after(elapsed))}
+	next := suspect{s, elapsed, vec3.Sub(s.position, b.blend.after(elapsed))}
 	switch {
 	case g.expects(b, next):
 		g.believe(b, s)
@@ -76,8 +78,8 @@ func (g *outlierGate) admit(b *filterBank, s sighting) Verdict {
 }
 
 func (g *outlierGate) believe(b *filterBank, s sighting) {
-	miss := r3.Sub(s.position, b.blend.after(s.stamp.Sub(b.stamp).Seconds()))
-	g.scatter += learningRate(scatterRate, b.samples) * (r3.Norm2(miss) - g.scatter)
+	miss := vec3.Sub(s.position, b.blend.after(s.stamp.Sub(b.stamp).Seconds()))
+	g.scatter += float64(learningRate(scatterRate, b.samples) * (vec3.Norm2(miss) - g.scatter))
 	g.held, g.agreeing = 0, 0
 	b.observe(s)
 }
@@ -85,17 +87,17 @@ func (g *outlierGate) believe(b *filterBank, s sighting) {
 // tolerance returns the distance that noise explains.
 func (g *outlierGate) tolerance(b *filterBank) float64 {
 	samples := float64(b.samples)
-	return gateWidth*math.Sqrt(g.scatter) + max(gateResolution, unknownScatter/(samples*samples))
+	return float64(gateWidth*math.Sqrt(g.scatter)) + max(gateResolution, unknownScatter/(samples*samples))
 }
 
 // radius returns how far from the prediction the target may be after some
 // seconds. As it grows with them, no rise in the noise shuts the gate for good.
 func (g *outlierGate) radius(b *filterBank, elapsed float64) float64 {
 	if b.samples == 1 {
-		return g.tolerance(b) + unknownSpeed*elapsed
+		return g.tolerance(b) + float64(unknownSpeed*elapsed)
 	}
 	elapsed = max(elapsed, b.period)
-	return g.tolerance(b)*math.Sqrt(elapsed/b.period) + elapsed*(gateStop*length(b.blend.velocity)+min(gateAcceleration*elapsed/2, gateSpeed))
+	return float64(g.tolerance(b)*math.Sqrt(elapsed/b.period)) + float64(elapsed*(float64(gateStop*length(b.blend.velocity))+min(gateAcceleration*elapsed/2, gateSpeed)))
 }
 
 // expects reports whether a sample continues the believed motion.
@@ -110,7 +112,7 @@ func (g *outlierGate) expects(b *filterBank, next suspect) bool {
 	// The gate widens while suspects are held. That must not turn a clear jump into a speed.
 	const margin = 1.5
 	last := g.suspects[0]
-	return miss < length(r3.Sub(next.miss, last.miss)) || miss < margin*g.radius(b, next.elapsed-last.elapsed)
+	return miss < length(vec3.Sub(next.miss, last.miss)) || miss < margin*g.radius(b, next.elapsed-last.elapsed)
 }
 
 // swerves reports whether the one suspect lies on the way to the next sample,
@@ -121,7 +123,7 @@ func (g *outlierGate) swerves(b *filterBank, next suspect) bool {
 		return false
 	}
 	latest := first.elapsed / next.elapsed
-	share := min(max(r3.Dot(first.miss, next.miss)/(r3.Norm2(next.miss)+negligibleVariance), 0), latest)
+	share := min(max(vec3.Dot(first.miss, next.miss)/(vec3.Norm2(next.miss)+negligibleVariance), 0), latest)
 	// A jump leaves the suspect off that way by 1-latest of its miss.
 	return length(addScaled(first.miss, -share, next.miss)) < 0.6*(1-latest)*length(first.miss)
 }
@@ -129,15 +131,15 @@ func (g *outlierGate) swerves(b *filterBank, next suspect) bool {
 // reaches reports whether a target could get from one suspect to another.
 func (g *outlierGate) reaches(b *filterBank, from, to suspect) bool {
 	speed := 2*length(b.blend.velocity) + suddenSpeed
-	return length(r3.Sub(to.miss, from.miss)) <= g.tolerance(b)+speed*(to.elapsed-from.elapsed)
+	return length(vec3.Sub(to.miss, from.miss)) <= g.tolerance(b)+float64(speed*(to.elapsed-from.elapsed))
 }
 
 // linesUp reports whether a sample continues the last two suspects, at whatever speed.
 func (g *outlierGate) linesUp(b *filterBank, next suspect) bool {
 	last, before := g.suspects[0], g.suspects[1]
 	pace := next.stamp.Sub(last.stamp).Seconds() / last.stamp.Sub(before.stamp).Seconds()
-	expected := addScaled(last.position, pace, r3.Sub(last.position, before.position))
-	return length(r3.Sub(next.position, expected)) <= 2*g.tolerance(b)
+	expected := addScaled(last.position, pace, vec3.Sub(last.position, before.position))
+	return length(vec3.Sub(next.position, expected)) <= 2*g.tolerance(b)
 }
 
 // hold sets a sample aside.
@@ -166,12 +168,12 @@ func (g *outlierGate) convinced(b *filterBank) bool {
 func (g *outlierGate) jump(b *filterBank) {
 	run := g.suspects[:g.agreeing]
 	oldest := run[len(run)-1]
-	if b.samples > len(run) && length(r3.Sub(run[0].miss, oldest.miss)) <= g.tolerance(b) {
+	if b.samples > len(run) && length(vec3.Sub(run[0].miss, oldest.miss)) <= g.tolerance(b) {
 		var sum r3.Vec
 		for _, s := range run {
-			sum = r3.Add(sum, s.miss)
+			sum = vec3.Add(sum, s.miss)
 		}
-		b.shift(r3.Scale(1/float64(len(run)), sum))
+		b.shift(vec3.Scale(1/float64(len(run)), sum))
 	} else {
 		b.start(oldest.sighting)
 		run = run[:len(run)-1]
@@ -181,11 +183,11 @@ func (g *outlierGate) jump(b *filterBank) {
 	}
 	// Jumps that keep coming the same way are the steps of a coarse or a repeating
 	// sensor. The gate opens to them, so that the filters can find their slope.
-	if oldest.stamp.Sub(g.lastJump.stamp) < longestStep && r3.Dot(oldest.miss, g.lastJump.miss) > 0 {
-		g.scatter = max(g.scatter, min(r3.Norm2(oldest.miss), r3.Norm2(g.lastJump.miss)))
+	if oldest.stamp.Sub(g.lastJump.stamp) < longestStep && vec3.Dot(oldest.miss, g.lastJump.miss) > 0 {
+		g.scatter = max(g.scatter, min(vec3.Norm2(oldest.miss), vec3.Norm2(g.lastJump.miss)))
 	}
 	g.lastJump = oldest
 }
 
 // length is r3.Norm without its costly care for overflow, which positions on a map do not need.
-func length(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+func length(v r3.Vec) float64 { return math.Sqrt(vec3.Norm2(v)) }

@@ -24,7 +24,7 @@ func (f *motionFilter) predictSway(h, period, agility float64) {
 
 	// F·P·Fᵀ is the same move, down each column and then along each row.
 	move := func(p, v, a, j float64) (_, _, _, _ float64) {
-		return p + h*v + half*a + sixth*j, v + h*a + half*j, a + h*j, j - spring*(a+h*j)
+		return p + float64(h*v) + float64(half*a) + float64(sixth*j), v + float64(h*a) + float64(half*j), a + float64(h*j), j - float64(spring*(a+float64(h*j)))
 	}
 	c, s := &f.covariance, &f.jerkCovariance
 	pp, vp, ap, jp := move(c.pp, c.pv, c.pa, s.pj)
@@ -37,9 +37,9 @@ func (f *motionFilter) predictSway(h, period, agility float64) {
 	_, _, _, jj = move(jp, jv, ja, jj)
 
 	// Q is that of one kick, halfway through the step.
-	q, p, v, a := period*h*agility*agility*agility*agility, sixth*0.125, half*0.25, h*0.5
-	*c = covariance{pp + q*p*p, pv + q*p*v, pa + q*p*a, vv + q*v*v, va + q*v*a, aa + q*a*a}
-	*s = jerkCovariance{pj + q*p, vj + q*v, aj + q*a, jj + q}
+	q, p, v, a := float64(period*h*agility*agility*agility*agility), sixth*0.125, half*0.25, h*0.5
+	*c = covariance{pp + float64(q*p*p), pv + float64(q*p*v), pa + float64(q*p*a), vv + float64(q*v*v), va + float64(q*v*a), aa + float64(q*a*a)}
+	*s = jerkCovariance{pj + float64(q*p), vj + float64(q*v), aj + float64(q*a), jj + q}
 }
 
 // correctJerk is the fourth state's part of motionFilter.correct. It comes first, as it
@@ -48,5 +48,5 @@ func (f *motionFilter) correctJerk(surprise r3.Vec, inverse float64) {
 	c, s := &f.covariance, &f.jerkCovariance
 	gain := s.pj * inverse
 	f.jerk = addScaled(f.jerk, gain, surprise)
-	*s = jerkCovariance{gain, s.vj - gain*c.pv, s.aj - gain*c.pa, math.Abs(s.jj - gain*s.pj)}
+	*s = jerkCovariance{gain, s.vj - float64(gain*c.pv), s.aj - float64(gain*c.pa), math.Abs(s.jj - float64(gain*s.pj))}
 }

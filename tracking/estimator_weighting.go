@@ -45,17 +45,17 @@ type residuals struct {
 func (w *weighting) update(r residuals) {
 	mean := negligibleVariance
 	for i, squared := range r.errors {
-		mean += w.weight[i] * squared
+		mean += float64(w.weight[i] * squared)
 	}
-	w.level += learningRate(levelRate, r.samples) * (mean - w.level)
+	w.level += float64(learningRate(levelRate, r.samples) * (mean - w.level))
 
 	// Faster samples each change less, though more in a second, as they also tell more.
 	pace := min(math.Sqrt(10*r.elapsed), 10)
-	dealt, scale, sum := switchShare*pace, r.evidence/(4*w.level), 0.0
+	dealt, scale, sum := float64(switchShare*pace), r.evidence/(4*w.level), 0.0
 	for i, squared := range r.errors {
-		prior := (1-dealt)*w.weight[i] + dealt*((1-evenShare)*w.reputation[i]+evenShare/bankSize)
+		prior := float64((1-dealt)*w.weight[i]) + float64(dealt*(float64((1-evenShare)*w.reputation[i])+evenShare/bankSize))
 		// A likelihood with heavy tails: no single sample decides the weighting.
-		spread := 1 + scale*squared
+		spread := 1 + float64(scale*squared)
 		spread *= spread
 		w.weight[i] = prior / (spread * spread)
 		sum += w.weight[i]
@@ -63,7 +63,7 @@ func (w *weighting) update(r residuals) {
 	normal := 1 / sum
 	for i := range bankSize {
 		w.weight[i] *= normal
-		w.reputation[i] += reputationRate * pace * (w.weight[i] - w.reputation[i])
+		w.reputation[i] += float64(reputationRate * pace * (float64(w.weight[i]) - float64(w.reputation[i])))
 	}
 }
 

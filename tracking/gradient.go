@@ -1,6 +1,10 @@
 package tracking
 
-import "math"
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+)
 
 func (c *correction) usesGamma() bool { return c.options.Gamma > 0 && !c.gammaUnstable }
 
@@ -39,7 +43,7 @@ func (c *correction) aimByCurvature() bool {
 	for i := range n {
 		var sum float64
 		for _, entry := range hessian[i*n:][:n] {
-			sum, frobenius = sum+math.Abs(entry), math.Hypot(frobenius, entry)
+			sum, frobenius = sum+math.Abs(entry), portable.Hypot(frobenius, entry)
 		}
 		rowSum = max(rowSum, sum)
 	}
@@ -50,7 +54,7 @@ func (c *correction) aimByCurvature() bool {
 	ok := c.aimAlongGradient(gamma)
 	var curvature float64
 	for i, d := range c.direction {
-		curvature += d * dot(hessian[i*n:][:n], c.direction)
+		curvature += float64(d * dot(hessian[i*n:][:n], c.direction))
 	}
 	// Where the cost is flat or concave, any length may do.
 	if c.slopeLeft = 0; curvature > 0 {
@@ -74,8 +78,8 @@ func (c *correction) learnFromGradientStep(length float64) {
 	var along, squared float64
 	for i, g := range gradient {
 		change := g - c.iterate.Gradient[i]
-		along += length * c.direction[i] * change
-		squared += change * change
+		along += float64(length * c.direction[i] * change)
+		squared += float64(change * change)
 	}
 	if c.gamma, c.slopeLeft = along/squared, 0; !(c.gamma > 0 && isFinite(c.gamma)) {
 		c.gamma = 0

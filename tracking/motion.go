@@ -3,6 +3,7 @@ package tracking
 import (
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -20,7 +21,7 @@ type Motion struct {
 // number of seconds after Stamp.
 func (m Motion) At(seconds float64) (position, velocity, acceleration r3.Vec) {
 	for k := MaxOrder; k >= 0; k-- {
-		acceleration = addScaled(r3.Scale(2, velocity), seconds, acceleration)
+		acceleration = addScaled(vec3.Scale(2, velocity), seconds, acceleration)
 		velocity = addScaled(position, seconds, velocity)
 		position = addScaled(m.taylor[k], seconds, position)
 	}
@@ -29,5 +30,5 @@ func (m Motion) At(seconds float64) (position, velocity, acceleration r3.Vec) {
 
 // addScaled returns a + s·b.
 func addScaled(a r3.Vec, s float64, b r3.Vec) r3.Vec {
-	return r3.Vec{X: a.X + s*b.X, Y: a.Y + s*b.Y, Z: a.Z + s*b.Z}
+	return r3.Vec{X: a.X + float64(s*b.X), Y: a.Y + float64(s*b.Y), Z: a.Z + float64(s*b.Z)}
 }

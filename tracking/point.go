@@ -49,7 +49,7 @@ func (p *point) evaluate(cost objective.Term, t float64, d detail) {
 // moveTo puts p at from + scale·direction, and reports whether that is finite.
 func (p *point) moveTo(from []float64, scale float64, direction []float64) bool {
 	for i, d := range direction {
-		p.x[i] = from[i] + scale*d
+		p.x[i] = from[i] + float64(scale*d)
 	}
 	p.known = nothing
 	return allFinite(p.x)

@@ -67,7 +67,7 @@ func (tr *Tracker) drift(dst []float64) bool {
 		past.evaluate(tr.cost, times[j], withGradient)
 		weight := slopeWeight(times, j)
 		for i, now := range tr.iterate.Gradient {
-			dst[i] += weight * (past.Gradient[i] - now)
+			dst[i] += float64(weight * (past.Gradient[i] - now))
 		}
 	}
 	return true
@@ -128,6 +128,6 @@ func (tr *Tracker) extrapolate(p *point, t float64) {
 
 func accumulate(dst []float64, weight float64, values []float64) {
 	for i, value := range values {
-		dst[i] += weight * value
+		dst[i] += float64(weight * value)
 	}
 }

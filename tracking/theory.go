@@ -1,6 +1,10 @@
 package tracking
 
-import "math"
+import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+)
 
 // Constants bound a cost's derivatives wherever the iterates and the optimum go
 // (the paper's Assumptions 1 and 2). M is positive and the others are not negative.
@@ -20,13 +24,13 @@ func (c Constants) BestGamma() float64 { return 2 / (c.M + c.L) }
 
 // Contraction returns ρ, the most that is left of an error after one gradient step.
 func (c Constants) Contraction(gamma float64) float64 {
-	return max(math.Abs(1-gamma*c.M), math.Abs(1-gamma*c.L))
+	return max(math.Abs(1-float64(gamma*c.M)), math.Abs(1-float64(gamma*c.L)))
 }
 
 // PredictionError bounds the error of one Euler prediction over a period h with the
 // exact drift (Proposition 1).
 func (c Constants) PredictionError(h float64) float64 {
-	return h * h / 2 * (c.C0*c.C0*c.C1/(c.M*c.M*c.M) + 2*c.C0*c.C2/(c.M*c.M) + c.C3/c.M)
+	return float64(h * h / 2 * (c.C0*c.C0*c.C1/(c.M*c.M*c.M) + 2*c.C0*c.C2/(c.M*c.M) + c.C3/c.M))
 }
 
 // growth is δ₁: a prediction over h magnifies an error by at most σ = 1 + δ₁h.
@@ -58,11 +62,11 @@ func (a Analysis) truncation() float64 {
 	return a.PredictionError(1)
 }
 
-func (a Analysis) sigma() float64 { return 1 + a.Period*a.growth() }
+func (a Analysis) sigma() float64 { return 1 + float64(a.Period*a.growth()) }
 
 // tickContraction returns ρ^τ, and whether the theorems on gradient steps apply.
 func (a Analysis) tickContraction() (float64, bool) {
-	rho := math.Pow(a.Contraction(a.Gamma), float64(a.Steps))
+	rho := portable.Pow(a.Contraction(a.Gamma), float64(a.Steps))
 	return rho, a.applies() && rho < 1
 }
 
@@ -75,11 +79,11 @@ func (a Analysis) GradientBound(k int, initialError float64) float64 {
 	}
 	// Each part solves: next error ≤ rate × error + ρ^τ × added.
 	solve := func(rate, added float64) float64 {
-		left := math.Pow(rate, float64(k))
-		return left*initialError + rho*added*(1-left)/(1-rate)
+		left := portable.Pow(rate, float64(k))
+		return float64(left*initialError) + rho*added*(1-left)/(1-float64(rate))
 	}
 	h := a.Period
-	bound := solve(rho, 2*a.C0/a.M*h+a.truncation()*h*h)
+	bound := solve(rho, float64(2*a.C0/a.M*h)+float64(a.truncation()*h*h))
 	if rate := rho * a.sigma(); rate < 1 {
 		return min(bound, solve(rate, a.truncation()*h*h))
 	}
@@ -101,7 +105,7 @@ func (a Analysis) quadraticLimit() float64 {
 	if !ok || rho*a.sigma() >= 1 {
 		return math.Inf(1)
 	}
-	return rho * a.truncation() * a.Period * a.Period / (1 - rho*a.sigma())
+	return rho * a.truncation() * a.Period * a.Period / (1 - float64(rho*a.sigma()))
 }
 
 // MaxGradientPeriod returns the period below which GTT and AGT have an error of O(h²).
@@ -119,8 +123,8 @@ func (a Analysis) NewtonBound(c float64) float64 {
 	if !(a.Period <= a.MaxNewtonPeriod(c)) {
 		return math.Inf(1)
 	}
-	predicted := (a.sigma()*c + a.truncation()) * a.Period * a.Period
-	return predicted * math.Pow(predicted*a.C1/(2*a.M), float64(2*a.Steps-1))
+	predicted := (float64(a.sigma()*c) + a.truncation()) * a.Period * a.Period
+	return predicted * portable.Pow(predicted*a.C1/(2*a.M), float64(2*a.Steps-1))
 }
 
 // MaxNewtonPeriod returns the longest period for which NewtonBound(c) holds.
@@ -129,8 +133,8 @@ func (a Analysis) MaxNewtonPeriod(c float64) float64 {
 		return 0
 	}
 	// The paper's formula, arranged so that no power overflows.
-	q, predicted := 2*a.M/a.C1, (1+a.growth())*c+a.truncation()
-	return min(1, math.Sqrt(q/predicted)*math.Pow(c/predicted, 1/float64(4*a.Steps-2)))
+	q, predicted := 2*a.M/a.C1, float64((1+a.growth())*c)+a.truncation()
+	return min(1, math.Sqrt(q/predicted)*portable.Pow(c/predicted, 1/float64(4*a.Steps-2)))
 }
 
 // HybridThreshold returns the m·c·h² of Remark 3 for the smallest c. Options.Threshold

@@ -144,7 +144,7 @@ func (r *Recording) Progress() float64 {
 	var done, all float64
 	for _, f := range r.files {
 		size := float64(f.Content().Size())
-		done, all = done+f.progress*size, all+size
+		done, all = done+float64(f.progress*size), all+size
 	}
 	return done / all
 }

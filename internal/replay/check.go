@@ -7,9 +7,8 @@ import (
 	"math"
 	"strconv"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 )
@@ -113,7 +112,7 @@ func (c *checker) compare(out *controller.Output) error {
 		})
 		return nil
 	}
-	distance := r3.Norm(r3.Sub(out.Position, want.position()))
+	distance := vec3.Norm(vec3.Sub(out.Position, want.position()))
 	if c.Farthest = max(c.Farthest, min(distance, math.MaxFloat64)); c.page != nil {
 		c.page.Difference(out.Time, distance)
 	}

@@ -8,6 +8,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -50,13 +52,13 @@ func (m *meter) tick(out *controller.Output, config *controller.Config) {
 	elapsed := m.sinceLastTick(out.Time).Seconds()
 	m.ticks, m.seconds, m.skipped = m.ticks+1, m.seconds+elapsed, false
 	m.states[out.State]++
-	m.topSpeedSquared = max(m.topSpeedSquared, r3.Norm2(out.Velocity))
+	m.topSpeedSquared = max(m.topSpeedSquared, vec3.Norm2(out.Velocity))
 
 	if elapsed == 0 || out.State == controller.Waiting || out.State == controller.Stopped {
 		m.holder.Position = out.Position
 	} else {
 		step := m.goal.from(m.holder.Position)
-		m.holder.Position = r3.Add(m.holder.Position, r3.Scale(config.VMax*elapsed/max(norm(step), config.VMax*elapsed), step))
+		m.holder.Position = vec3.Add(m.holder.Position, vec3.Scale(config.VMax*elapsed/max(norm(step), config.VMax*elapsed), step))
 	}
 	m.holder.Time = out.Time
 	m.waypoint.add(out)
@@ -64,7 +66,7 @@ func (m *meter) tick(out *controller.Output, config *controller.Config) {
 }
 
 // norm is quicker than r3.Norm, and positions are too small to overflow.
-func norm(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+func norm(v r3.Vec) float64 { return math.Sqrt(vec3.Norm2(v)) }
 
 // sample measures where the followers were when a sample was taken. It is called before any
 // tick has used the sample, so a follower gains nothing by copying its noise. An error that
@@ -96,23 +98,23 @@ func goalOf(s controller.Sample, config *controller.Config) goal {
 	copy(offset[:], config.Offset)
 	radius := config.Standoff
 	if config.OffsetFrame == "target" && s.HasYaw {
-		sin, cos := math.Sincos(s.Yaw)
-		offset[0], offset[1] = cos*offset[0]-sin*offset[1], sin*offset[0]+cos*offset[1]
+		sin, cos := portable.Sincos(s.Yaw)
+		offset[0], offset[1] = float64(cos*offset[0])-float64(sin*offset[1]), float64(sin*offset[0])+float64(cos*offset[1])
 	} else if config.OffsetFrame == "target" {
 		// With no heading to go by, only the offset's length can be judged.
-		radius, offset[0], offset[1] = radius+math.Hypot(offset[0], offset[1]), 0, 0
+		radius, offset[0], offset[1] = radius+portable.Hypot(offset[0], offset[1]), 0, 0
 	}
-	return goal{r3.Add(s.Position, r3.Vec{X: offset[0], Y: offset[1], Z: offset[2]}), radius, config.Dims == 2}
+	return goal{vec3.Add(s.Position, r3.Vec{X: offset[0], Y: offset[1], Z: offset[2]}), radius, config.Dims == 2}
 }
 
 // from returns the shortest way to the goal.
 func (g goal) from(position r3.Vec) r3.Vec {
-	way := r3.Sub(g.centre, position)
+	way := vec3.Sub(g.centre, position)
 	if g.flat {
 		way.Z = 0
 	}
 	if distance := norm(way); distance > 1e-12 {
-		return r3.Scale(1-g.radius/distance, way)
+		return vec3.Scale(1-g.radius/distance, way)
 	}
 	return r3.Vec{X: g.radius}
 }
@@ -146,12 +148,12 @@ func (h *history) at(t timing.Time) (r3.Vec, bool) {
 		return r3.Vec{}, false
 	}
 	if last := h.newest(); t >= last.time {
-		return r3.Add(last.position, r3.Scale(t.Sub(last.time).Seconds(), last.velocity)), true
+		return vec3.Add(last.position, vec3.Scale(t.Sub(last.time).Seconds(), last.velocity)), true
 	}
 	next := oldest + sort.Search(h.added-oldest, func(i int) bool { return h.get(oldest+i).time > t })
 	before, after := h.get(next-1), h.get(next)
 	share := float64(t-before.time) / float64(after.time-before.time)
-	return r3.Add(before.position, r3.Scale(share, r3.Sub(after.position, before.position))), true
+	return vec3.Add(before.position, vec3.Scale(share, vec3.Sub(after.position, before.position))), true
 }
 
 // A distribution gives the quantiles of any number of values from 0 up, to half a per cent.
@@ -172,7 +174,7 @@ const (
 func (d *distribution) add(value float64) {
 	bin := int(math.Float64bits(value)>>droppedBits) - firstBin
 	d.counts[min(max(bin, 0), len(d.counts)-1)]++
-	d.n, d.squares, d.worst = d.n+1, d.squares+value*value, max(d.worst, value)
+	d.n, d.squares, d.worst = d.n+1, d.squares+float64(value*value), max(d.worst, value)
 }
 
 func (d *distribution) quantile(share float64) float64 {

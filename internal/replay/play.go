@@ -8,10 +8,9 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/recording"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -172,7 +171,7 @@ func (p *player) tickBefore(limit timing.Time) error {
 		if due = max(due, p.now); !scheduled || due >= limit || due <= last {
 			return nil
 		}
-		resting := silent > 0 && r3.Norm(p.out.Velocity) < restingSpeed
+		resting := silent > 0 && vec3.Norm(p.out.Velocity) < restingSpeed
 		if limit == never && resting && p.out.State != controller.Tracking {
 			return nil
 		}

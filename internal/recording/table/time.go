@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -26,7 +27,7 @@ func (t *Table) Time(column int, unit Unit) (timing.Time, error) {
 	if !(math.Abs(value)*1e9/unit.PerSI < latest) {
 		return 0, t.Errorf("%s is %.40q, which is %w that can be a time here", t.Label(column), t.cells[column], ErrNotANumber)
 	}
-	return scale(digits, 9-int(math.Round(math.Log10(unit.PerSI)))), nil
+	return scale(digits, 9-int(math.Round(portable.Log10(unit.PerSI)))), nil
 }
 
 // ParseDate reads a date with the year first and a time, in UTC unless it says otherwise,

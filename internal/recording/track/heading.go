@@ -7,8 +7,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/num/quat"
-	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
@@ -56,10 +57,10 @@ func (s *sheet) findHeading(p place) heading {
 		s.use("heading", "rotation vector", axes...)
 		return func() (float64, bool) {
 			v := vector(axes, s.optional)
-			angle := r3.Norm(v)
-			sin, cos := math.Sincos(angle / 2)
+			angle := vec3.Norm(v)
+			sin, cos := portable.Sincos(angle / 2)
 			if angle > 0 {
-				v = r3.Scale(sin/angle, v)
+				v = vec3.Scale(sin/angle, v)
 			}
 			return yawOf(quat.Number{Real: cos, Imag: v.X, Jmag: v.Y, Kmag: v.Z})
 		}

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 )
 
@@ -214,7 +215,7 @@ func speeds(points []r3.Vec, times []float64) (speeds []float64) {
 	lag := min(rows, len(points)-1)
 	for i := 0; lag > 0 && i+lag < len(points); i++ {
 		if elapsed := times[i+lag] - times[i]; elapsed > 0 {
-			speeds = append(speeds, r3.Norm(r3.Sub(points[i+lag], points[i]))/elapsed)
+			speeds = append(speeds, vec3.Norm(vec3.Sub(points[i+lag], points[i]))/elapsed)
 		}
 	}
 	return speeds
@@ -225,7 +226,7 @@ func spread(points []r3.Vec) (extent float64, smooth bool) {
 	const manySteps = 10
 	var distances, steps []float64
 	for i := 1; i < len(points); i++ {
-		distances, steps = append(distances, r3.Norm(r3.Sub(points[i], points[0]))), append(steps, r3.Norm(r3.Sub(points[i], points[i-1])))
+		distances, steps = append(distances, vec3.Norm(vec3.Sub(points[i], points[0]))), append(steps, vec3.Norm(vec3.Sub(points[i], points[i-1])))
 	}
 	extent = quantile(distances, 0.9)
 	return extent, extent > manySteps*quantile(steps, 0.5)

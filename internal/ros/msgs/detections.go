@@ -252,10 +252,10 @@ func (m *Detections) skipAppearance(c *Codec) {
 // apply places a point that is given relative to a pose. As in RViz, a zero orientation turns nothing.
 func (m *Pose) apply(point r3.Vec) r3.Vec {
 	q := m.Orientation
-	if squared := q.Real*q.Real + q.Imag*q.Imag + q.Jmag*q.Jmag + q.Kmag*q.Kmag; squared > 0 {
-		point = r3.Scale(1/squared, vec3.Rotate(r3.Rotation(q), point))
+	if squared := float64(q.Real*q.Real) + float64(q.Imag*q.Imag) + float64(q.Jmag*q.Jmag) + float64(q.Kmag*q.Kmag); squared > 0 {
+		point = vec3.Scale(1/squared, vec3.Rotate(r3.Rotation(q), point))
 	}
-	return r3.Add(m.Position, point)
+	return vec3.Add(m.Position, point)
 }
 
 func (m *Detections) number(c *Codec, n int64) string {

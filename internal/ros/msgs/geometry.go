@@ -1,11 +1,10 @@
 package msgs
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -26,7 +25,7 @@ func walkVector(v *r3.Vec, c *Codec) {
 
 // Yaw returns the orientation that is turned by an angle about the z axis.
 func Yaw(angle float64) quat.Number {
-	sin, cos := math.Sincos(angle / 2)
+	sin, cos := portable.Sincos(angle / 2)
 	return quat.Number{Real: cos, Kmag: sin}
 }
 

@@ -7,8 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -87,7 +86,7 @@ func (u *Update) normalise() error {
 	switch {
 	case u.Parent == "" || u.Child == "":
 		return errUnnamed
-	case !(r3.Norm2(u.Transform.Translation) <= math.MaxFloat64):
+	case !(vec3.Norm2(u.Transform.Translation) <= math.MaxFloat64):
 		return errTranslation
 	case !isRotation:
 		return errRotation

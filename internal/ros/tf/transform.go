@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
@@ -32,18 +33,18 @@ func Unit(q quat.Number) (quat.Number, bool) {
 func Length(q quat.Number) float64 { return math.Sqrt(dot(q, q)) }
 
 func dot(p, q quat.Number) float64 {
-	return p.Real*q.Real + p.Imag*q.Imag + p.Jmag*q.Jmag + p.Kmag*q.Kmag
+	return float64(p.Real*q.Real) + float64(p.Imag*q.Imag) + float64(p.Jmag*q.Jmag) + float64(p.Kmag*q.Kmag)
 }
 
 // Rotate turns a direction of the inner frame into one of the outer frame.
 func (t Transform) Rotate(v r3.Vec) r3.Vec {
 	axis := r3.Vec{X: t.Rotation.Imag, Y: t.Rotation.Jmag, Z: t.Rotation.Kmag}
-	twice := r3.Scale(2, r3.Cross(axis, v))
-	return r3.Add(v, r3.Add(r3.Scale(t.Rotation.Real, twice), r3.Cross(axis, twice)))
+	twice := vec3.Scale(2, vec3.Cross(axis, v))
+	return vec3.Add(v, vec3.Add(vec3.Scale(t.Rotation.Real, twice), vec3.Cross(axis, twice)))
 }
 
 // Apply turns a point of the inner frame into one of the outer frame.
-func (t Transform) Apply(point r3.Vec) r3.Vec { return r3.Add(t.Translation, t.Rotate(point)) }
+func (t Transform) Apply(point r3.Vec) r3.Vec { return vec3.Add(t.Translation, t.Rotate(point)) }
 
 // Compose returns the pose in t's outer frame of what has the given pose in its inner one.
 func (t Transform) Compose(inner Transform) Transform {
@@ -53,13 +54,13 @@ func (t Transform) Compose(inner Transform) Transform {
 // Yaw returns the heading of the inner frame's x axis, seen from above.
 func (t Transform) Yaw() float64 {
 	forward := t.Rotate(r3.Vec{X: 1})
-	return math.Atan2(forward.Y, forward.X)
+	return portable.Atan2(forward.Y, forward.X)
 }
 
 // Inverse returns the pose of the outer frame in the inner one.
 func (t Transform) Inverse() Transform {
 	back := Transform{Rotation: quat.Conj(t.Rotation)}
-	back.Translation = back.Rotate(r3.Scale(-1, t.Translation))
+	back.Translation = back.Rotate(vec3.Scale(-1, t.Translation))
 	return back
 }
 
@@ -71,14 +72,14 @@ func Interpolate(a, b Transform, fraction float64) Transform {
 	}
 	weightA, weightB := 1-fraction, fraction
 	if cos < 1-1e-9 {
-		angle := math.Acos(cos)
-		weightA, weightB = math.Sin(weightA*angle), math.Sin(weightB*angle)
+		angle := portable.Acos(cos)
+		weightA, weightB = portable.Sin(weightA*angle), portable.Sin(weightB*angle)
 	}
-	mix := func(p, q float64) float64 { return weightA*p + weightB*q }
+	mix := func(p, q float64) float64 { return float64(weightA*p) + float64(weightB*q) }
 	p, q := a.Rotation, b.Rotation
 	rotation := quat.Number{Real: mix(p.Real, q.Real), Imag: mix(p.Imag, q.Imag), Jmag: mix(p.Jmag, q.Jmag), Kmag: mix(p.Kmag, q.Kmag)}
 	return Transform{
-		Translation: r3.Add(a.Translation, r3.Scale(fraction, r3.Sub(b.Translation, a.Translation))),
+		Translation: vec3.Add(a.Translation, vec3.Scale(fraction, vec3.Sub(b.Translation, a.Translation))),
 		Rotation:    quat.Scale(1/Length(rotation), rotation),
 	}
 }
