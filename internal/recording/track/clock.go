@@ -30,8 +30,8 @@ type clock struct {
 	rank, depth int
 }
 
-// A timekeeper finds the clocks of a table.
-type timekeeper struct {
+// A clockFinder finds the clocks of a table.
+type clockFinder struct {
 	*sheet
 	// points are the positions of the preview.
 	points []r3.Vec
@@ -40,8 +40,8 @@ type timekeeper struct {
 }
 
 // findClocks returns when each row was taken and when it arrived. Either may be nil.
-func (k timekeeper) findClocks(p place) (stamp, received *clock) {
-	if q, named := k.wished("received"); !named && !k.forPath {
+func (k clockFinder) findClocks(p positionColumns) (stamp, received *clock) {
+	if q, named := k.override("received"); !named && !k.forPath {
 		received = k.clockAt(k.find("received"))
 	} else if !k.forPath {
 		received = k.clockAt(q.column)
@@ -49,7 +49,7 @@ func (k timekeeper) findClocks(p place) (stamp, received *clock) {
 	switch wanted := k.columns["t"]; {
 	case wanted == noColumn:
 	case wanted != "":
-		stamp = k.wishedClock(wanted)
+		stamp = k.overriddenClock(wanted)
 	case k.rate > 0 && !k.framed:
 		stamp = &clock{column: k.findFrames(), fraction: table.Missing}
 	case k.framed:
@@ -61,27 +61,27 @@ func (k timekeeper) findClocks(p place) (stamp, received *clock) {
 		}
 	}
 	if stamp != nil && k.err == nil {
-		k.fail(k.settle(stamp))
+		k.fail(k.resolveUnit(stamp))
 		k.useClock("time", stamp)
 	}
 	if received != nil && stamp != nil && k.err == nil {
-		k.settleBeside(received, stamp)
+		k.resolveArrivalUnit(received, stamp)
 		k.useClock("arrival", received)
 	}
 	return stamp, received
 }
 
 // findFrames returns the column that counts frames, or Missing.
-func (k timekeeper) findFrames() int {
+func (k clockFinder) findFrames() int {
 	for i, c := range k.Columns {
-		if frameNames[strings.Join(wordsOf(c.Name), "_")] && k.runsOn(&clock{column: i, fraction: table.Missing}) {
+		if frameNames[strings.Join(wordsOf(c.Name), "_")] && k.increases(&clock{column: i, fraction: table.Missing}) {
 			return i
 		}
 	}
 	return table.Missing
 }
 
-func (k timekeeper) wishedClock(wanted string) *clock {
+func (k clockFinder) overriddenClock(wanted string) *clock {
 	whole, fraction, split := strings.Cut(wanted, "+")
 	if !split || lookUp(k.Columns, wanted) != nil {
 		return k.clockAt(k.resolve("t", wanted).column)
@@ -96,7 +96,7 @@ func (k timekeeper) wishedClock(wanted string) *clock {
 }
 
 // clockAt joins whole seconds with the column that has their fractions.
-func (k timekeeper) clockAt(column int) *clock {
+func (k clockFinder) clockAt(column int) *clock {
 	if column == table.Missing {
 		return nil
 	}
@@ -120,7 +120,7 @@ func (k timekeeper) clockAt(column int) *clock {
 }
 
 // most reports whether nearly all numbers of a column pass a test in the preview.
-func (k timekeeper) most(column int, passes func(float64) bool) bool {
+func (k clockFinder) most(column int, passes func(float64) bool) bool {
 	passed, failed := 0, 0
 	for _, row := range k.preview {
 		if value := peek(row, quantity{column, 1}); passes(value) {
@@ -132,16 +132,16 @@ func (k timekeeper) most(column int, passes func(float64) bool) bool {
 	return isMost(passed, failed)
 }
 
-func (k timekeeper) candidates(p place) (clocks []*clock) {
-	const most = 16 // Beyond that they are a list's, and each costs a look at the preview.
+func (k clockFinder) candidates(p positionColumns) (clocks []*clock) {
+	const most = 16 // More than this belong to a list, and each costs a pass over the preview.
 	position := wordsOf(p.family.pattern)
 	ofMinute := slices.ContainsFunc(k.Columns, func(c table.Column) bool { return strings.HasPrefix(c.Name, "minute") || c.Name == "min" })
 	for i, column := range k.Columns {
 		rank, depth, ok := rankAsTime(column, position)
-		// A path's other times are as likely those of a lap, or of a wait.
+		// In a path file, a time with a qualified name may be a lap time or a waiting time.
 		if ok && (rank != qualified || !k.forPath) && (rank != unitAlone || !ofMinute) && len(clocks) < most {
 			c := k.clockAt(i)
-			if c.rank, c.depth = rank, depth; rank < unitAlone || k.runsOn(c) {
+			if c.rank, c.depth = rank, depth; rank < unitAlone || k.increases(c) {
 				clocks = append(clocks, c)
 			}
 		}
@@ -153,19 +153,19 @@ func (k timekeeper) candidates(p place) (clocks []*clock) {
 	return clocks
 }
 
-// runsOn asks of a column with a weak name that it goes forward, and hardly ever back.
-func (k timekeeper) runsOn(c *clock) bool {
+// increases reports whether a column nearly always goes forward, which one with a weak name must to count as a time.
+func (k clockFinder) increases(c *clock) bool {
 	values := k.values(c)
 	return len(values) == 1 && !math.IsNaN(values[0]) || isMost(len(forwardSteps(values)), countBackSteps(values)) || c.fraction != table.Missing
 }
 
 // choose takes the best name among the columns that keep time. Beside a message's own stamp,
 // an exporter's time is when it arrived.
-func (k timekeeper) choose(clocks []*clock, hasArrival bool) (stamp, arrival *clock) {
+func (k clockFinder) choose(clocks []*clock, hasArrival bool) (stamp, arrival *clock) {
 	if len(clocks) == 0 {
 		return nil, nil
 	}
-	usable := slices.DeleteFunc(slices.Clone(clocks), func(c *clock) bool { return k.settle(c) != nil })
+	usable := slices.DeleteFunc(slices.Clone(clocks), func(c *clock) bool { return k.resolveUnit(c) != nil })
 	if len(usable) == 0 || hasArrival {
 		return clocks[0], nil
 	}
@@ -184,7 +184,7 @@ func (k timekeeper) choose(clocks []*clock, hasArrival bool) (stamp, arrival *cl
 	usable = slices.DeleteFunc(usable, func(c *clock) bool { return c.advances() < nearlyAsSteady*steadiest.advances() })
 	stamp = usable[0]
 	for _, other := range usable[1:] {
-		if stamp.rivals(other) {
+		if stamp.conflicts(other) {
 			k.refuse(fmt.Errorf("%s (column %d) and %s (column %d) could both be the time, and do not agree", k.Label(stamp.column), stamp.column+1, k.Label(other.column), other.column+1),
 				fmt.Sprintf("--columns t=%d or t=%d", stamp.column+1, other.column+1), "remove one")
 		}
@@ -209,8 +209,8 @@ func (c *clock) closeBehind(stamp *clock) bool {
 	return len(delays) > 0 && quantile(delays, 0.5) < longestDelay
 }
 
-// rivals reports whether another clock has about as good a name, and runs at another pace.
-func (c *clock) rivals(other *clock) bool {
+// conflicts reports whether another clock has about as good a name, and runs at another pace.
+func (c *clock) conflicts(other *clock) bool {
 	const apart = 1.5
 	a, b := quantile(forwardSteps(c.seconds), 0.5), quantile(forwardSteps(other.seconds), 0.5)
 	// A simulator's stamps run slower than the recorder's clock.
@@ -264,12 +264,12 @@ func (c *clock) count(t *table.Table, row int) (_ timing.Time, err error) {
 	return timing.Time(math.Round(frame / c.rate * 1e9)), nil
 }
 
-// time reads a cell without which the row has no place in the run.
+// time reads a time that the row needs. An unreadable one is an error, as the row could not be put in order.
 func (s *sheet) time(c *clock, row int) timing.Time {
 	t, err := c.read(s.Table, row)
 	if errors.Is(err, table.ErrNotANumber) {
 		err = fmt.Errorf("%s; correct the row, or start it with #", err.Error())
-		if row == 0 && !s.unheard {
+		if row == 0 && !s.noFlags {
 			err = fmt.Errorf("%w, or name another column with --columns", err)
 		}
 	}

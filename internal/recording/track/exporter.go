@@ -15,31 +15,29 @@ type exporter struct {
 	sparse bool
 	// yUp says that the floor is the plane of x and -z.
 	yUp bool
-	// mustStateLength says that metres are not the exporter's habit.
+	// mustStateLength says that the exporter does not default to metres.
 	mustStateLength bool
 	// framed says that the first column counts frames, and that a title starts another table.
 	framed bool
-	// rigid says that a row of another width has its fields in other columns.
-	rigid bool
+	// fixedWidth says that a row of another width has its fields in other columns.
+	fixedWidth bool
 	// helical marks the columns of rotations that are an axis times an angle.
 	helical map[int]bool
 }
 
-func (e *exporter) isHelical(column int) bool { return e.helical[column] }
-
-// knowExporter rewrites the headers that span several lines, or repeat a name, as plain ones.
-func (s *sheet) knowExporter() {
+// adaptToExporter rewrites the headers that span several lines, or repeat a name, as plain ones.
+func (s *sheet) adaptToExporter() {
 	startsWith := func(names ...string) bool {
 		return len(s.Columns) > len(names) && slices.EqualFunc(s.Columns[:len(names)], names, func(c table.Column, name string) bool { return c.Name == name })
 	}
 	remarks := s.Remarks()
 	switch {
 	case startsWith("frame", "sub_frame"):
-		s.knowVicon(remarks)
+		s.readViconHeader(remarks)
 	case startsWith("frame", "time") && slices.ContainsFunc(remarks, isMotiveComponents):
-		s.knowMotive(remarks)
+		s.readMotiveHeader(remarks)
 	case startsWith("rosbag_timestamp"):
-		s.knowBag2CSV()
+		s.readBag2CSVHeader()
 	case isRostopic(s.Columns):
 		s.sparse, s.Ragged = true, true
 		for s.Columns[len(s.Columns)-1].Label == "" {
@@ -67,9 +65,9 @@ func nameOf(object string) string {
 	return "/" + strings.Join(wordsOf(strings.ToLower(object)), "_") + "/"
 }
 
-// knowVicon reads the header of Tracker and Nexus: the kind of data, the frame rate, and each
+// readViconHeader reads the header of Tracker and Nexus: the kind of data, the frame rate, and each
 // object's name above its first column.
-func (s *sheet) knowVicon(remarks [][]string) {
+func (s *sheet) readViconHeader(remarks [][]string) {
 	s.sparse, s.framed, s.mustStateLength, s.Ragged, s.helical = true, true, true, true, map[int]bool{}
 	var objects []string
 	for _, cells := range remarks {
@@ -111,9 +109,9 @@ func isMotiveComponents(cells []string) bool {
 	return cells[0] == "" && slices.ContainsFunc(cells, func(cell string) bool { return strings.EqualFold(cell, "Position") })
 }
 
-// knowMotive reads OptiTrack's header: a line of settings, and above each column the type and
+// readMotiveHeader reads OptiTrack's header: a line of settings, and above each column the type and
 // name of its object and what it measures.
-func (s *sheet) knowMotive(remarks [][]string) {
+func (s *sheet) readMotiveHeader(remarks [][]string) {
 	s.sparse, s.yUp, s.mustStateLength, s.Ragged = true, true, true, true
 	var types, names, components []string
 	unit := ""
@@ -138,7 +136,7 @@ func (s *sheet) knowMotive(remarks [][]string) {
 		name := nameOf(cell(types, i)+" "+object) + component + "/"
 		if component == "position" {
 			if s.Columns[i].Unit = unit; hasBody && !isBody(cell(types, i)) {
-				// A body's markers are no rivals to it.
+				// Keep a body's own markers from being taken for the position.
 				name += "marker_offset/"
 			}
 		}
@@ -146,8 +144,8 @@ func (s *sheet) knowMotive(remarks [][]string) {
 	}
 }
 
-// knowBag2CSV reads a message's text, turned into columns: each part has an empty one that heads its fields.
-func (s *sheet) knowBag2CSV() {
+// readBag2CSVHeader reads a message's text, turned into columns: each part has an empty one that heads its fields.
+func (s *sheet) readBag2CSVHeader() {
 	s.Columns[0].Unit = table.Nanoseconds.Symbol
 	part := ""
 	for i, c := range s.Columns {

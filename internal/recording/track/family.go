@@ -19,8 +19,8 @@ type family struct {
 	// twice is a second column for one of the axes, or Missing.
 	twice int
 
-	meaning meaning
-	claim   claim
+	meaning    meaning
+	confidence confidence
 	// owner is the words that say whose it is: person, in /person/pose/position/x.
 	owner string
 	// unit is one that stands inside the name, as in pos_mm_x.
@@ -43,14 +43,14 @@ const (
 	somethingElse
 )
 
-// A claim is how strongly a name says that it is the position.
-type claim int
+// A confidence is how strongly a name says that it is the position.
+type confidence int
 
 const (
-	unknown  claim = iota // foo_x
-	subject               // robot_x, east
-	labelled              // robot_position_x
-	plain                 // x, pos_x
+	unknown  confidence = iota // foo_x
+	subject                    // robot_x, east
+	labelled                   // robot_position_x
+	plain                      // x, pos_x
 )
 
 func wordSet(words string) map[string]bool {
@@ -177,13 +177,13 @@ func (f *family) classify() {
 	}
 	switch named := len(words) == 0 || says(meaningWords[position]); {
 	case named && f.compass:
-		f.claim = subject
+		f.confidence = subject
 	case named && f.owner == "":
-		f.claim = plain
+		f.confidence = plain
 	case named:
-		f.claim = labelled
+		f.confidence = labelled
 	case !slices.ContainsFunc(words, func(word string) bool { return !subjectWords[word] && !unicode.IsDigit(rune(word[0])) }) && says(subjectWords):
-		f.claim = subject
+		f.confidence = subject
 	case len(words) == 1 && len(words[0]) == 1 && unicode.IsLetter(rune(words[0][0])):
 		f.meaning = somethingElse // ax, gx, rx, wx
 	}

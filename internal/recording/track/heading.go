@@ -17,18 +17,18 @@ import (
 // A heading reads the row's yaw, if it has one.
 type heading func() (yaw float64, ok bool)
 
-// relative returns the axes of the one family that has a meaning and belongs to the position,
+// companionAxes returns the axes of the one family that has a meaning and belongs to the position,
 // with those that the user has named.
-func (s *sheet) relative(p place, m meaning, prefix string, needed ...int) []quantity {
+func (s *sheet) companionAxes(p positionColumns, m meaning, prefix string, needed ...int) []quantity {
 	axes := []quantity{absent, absent, absent, absent}
 	found := slices.DeleteFunc(slices.Clone(s.families), func(f *family) bool {
 		return f.meaning != m || f.owner != p.family.owner || !f.has(needed...) || f.twice != table.Missing
 	})
-	if len(found) == 1 && p.natural {
+	if len(found) == 1 && p.standardAxes {
 		axes = s.axesOf(found[0])
 	}
 	for i, axis := range "xyzw" {
-		if q, named := s.wished(prefix + string(axis)); named {
+		if q, named := s.override(prefix + string(axis)); named {
 			axes[i] = q
 		}
 	}
@@ -38,9 +38,9 @@ func (s *sheet) relative(p place, m meaning, prefix string, needed ...int) []qua
 	return axes
 }
 
-func (s *sheet) findHeading(p place) heading {
-	yaw, named := s.wished("yaw")
-	if !named && p.natural && s.columns["qw"] == "" {
+func (s *sheet) findHeading(p positionColumns) heading {
+	yaw, named := s.override("yaw")
+	if !named && p.standardAxes && s.columns["qw"] == "" {
 		yaw = s.findYaw(p)
 	}
 	if yaw.exists() && s.findAngleUnit(&yaw) {
@@ -49,11 +49,11 @@ func (s *sheet) findHeading(p place) heading {
 			return angle, !math.IsNaN(angle)
 		}
 	}
-	if axes := s.relative(p, orientation, "q", axisZ, axisW); axes != nil && !named {
+	if axes := s.companionAxes(p, orientation, "q", axisZ, axisW); axes != nil && !named {
 		s.use("heading", "quaternion", axes...)
 		return func() (float64, bool) { return yawOf(quaternion(axes, s.optional)) }
 	}
-	if axes := s.relative(p, orientation, "q", axisX, axisY, axisZ); axes != nil && !named && s.isHelical(axes[axisX].column) {
+	if axes := s.companionAxes(p, orientation, "q", axisX, axisY, axisZ); axes != nil && !named && s.helical[axes[axisX].column] {
 		s.use("heading", "rotation vector", axes...)
 		return func() (float64, bool) {
 			v := vector(axes, s.optional)
@@ -77,7 +77,7 @@ func yawOf(q quat.Number) (float64, bool) {
 }
 
 // findYaw leaves out a column called heading, which as often turns clockwise from north.
-func (s *sheet) findYaw(p place) quantity {
+func (s *sheet) findYaw(p positionColumns) quantity {
 	has := func(name string) bool {
 		return slices.ContainsFunc(s.Columns, func(c table.Column) bool { return c.Name == name })
 	}
@@ -86,22 +86,17 @@ func (s *sheet) findYaw(p place) quantity {
 		if name == "theta" && (has("phi") || has("psi")) || name == "y" && (!has("r") || !has("p") || has("x")) {
 			continue
 		}
-		var found []int
 		for i, c := range s.Columns {
 			words := wordsOf(c.Name)
 			if at := slices.Index(words, name); at >= 0 && (name != "y" || len(words) == 1) && isYawOf(slices.Delete(words, at, at+1), p) {
-				found = append(found, i)
+				return quantity{i, 1} // The first will do, such as of yaw_deg and yaw_rad.
 			}
-		}
-		if len(found) > 0 {
-			// Of yaw_deg and yaw_rad either will do.
-			return quantity{found[0], 1}
 		}
 	}
 	return absent
 }
 
-func isYawOf(otherWords []string, p place) bool {
+func isYawOf(otherWords []string, p positionColumns) bool {
 	return !slices.ContainsFunc(otherWords, func(word string) bool { return meaningWords[velocity][word] }) && ownerOf(otherWords) == p.family.owner
 }
 
@@ -133,8 +128,8 @@ func (s *sheet) findAngleUnit(yaw *quantity) (usable bool) {
 }
 
 // findVelocity returns nil if there is none, or if a position in other units leaves its unit in doubt.
-func (s *sheet) findVelocity(p place) []quantity {
-	axes := s.relative(p, velocity, "v", axisX, axisY)
+func (s *sheet) findVelocity(p positionColumns) []quantity {
+	axes := s.companionAxes(p, velocity, "v", axisX, axisY)
 	if axes == nil {
 		return nil
 	}

@@ -28,14 +28,14 @@ const noColumn = "none"
 
 var quantities = strings.Fields("t received x y z yaw qx qy qz qw vx vy vz id")
 
-// wishes are a Layout, parsed.
-type wishes struct {
+// overrides are a Layout, parsed.
+type overrides struct {
 	columns       map[string]string
 	units         map[table.Dimension]table.Unit
 	rate          float64 // rows or frames a second
 	target, topic string
-	// unheard says that the user had no flags to give, so that no error should suggest them.
-	unheard bool
+	// noFlags says that the user had no flags to give, so that no error should suggest them.
+	noFlags bool
 }
 
 func items(list string) []string {
@@ -48,8 +48,8 @@ func (l Layout) Check() error {
 	return err
 }
 
-func (l Layout) parse() (wishes, error) {
-	w := wishes{columns: map[string]string{}, units: map[table.Dimension]table.Unit{}, target: l.Target, topic: strings.Trim(l.Topic, "/")}
+func (l Layout) parse() (overrides, error) {
+	w := overrides{columns: map[string]string{}, units: map[table.Dimension]table.Unit{}, target: l.Target, topic: strings.Trim(l.Topic, "/")}
 	for _, item := range items(l.Columns) {
 		quantity, column, _ := strings.Cut(item, "=")
 		quantity, column = strings.ToLower(strings.TrimSpace(quantity)), strings.TrimSpace(column)
@@ -69,7 +69,7 @@ func (l Layout) parse() (wishes, error) {
 	return w, nil
 }
 
-func (w *wishes) addUnit(spelling string) error {
+func (w *overrides) addUnit(spelling string) error {
 	const slowest, fastest = 1e-3, 1e9 // Hz
 	unit, _ := table.LookupUnit(spelling)
 	if number, isRate := strings.CutSuffix(spelling, "hz"); isRate {
@@ -110,9 +110,9 @@ func lookUp(columns []table.Column, wanted string) (found []int) {
 	return nil
 }
 
-// advise ends a refusal with the ways out: a flag, and a change to the file.
-func (w *wishes) advise(cause error, flag, edit string) error {
-	if w.unheard {
+// advise adds two remedies to a cause: a flag, and a change to the file.
+func (w *overrides) advise(cause error, flag, edit string) error {
+	if w.noFlags {
 		return fmt.Errorf("%w; %s", cause, edit)
 	}
 	return fmt.Errorf("%w; give %s, or %s", cause, flag, edit)

@@ -38,7 +38,7 @@ func (t *Reader) findList() *list {
 		return t.guessList()
 	}
 	prefix := firstEntry.FindString(t.Columns[first].Name)
-	if slices.ContainsFunc(t.families, func(f *family) bool { return f.mayBePosition() && f.claim > unknown && f.axes[axisX] < first }) {
+	if slices.ContainsFunc(t.families, func(f *family) bool { return f.mayBePosition() && f.confidence > unknown && f.axes[axisX] < first }) {
 		return nil // The list is a detail of one thing, as are a marker's points.
 	}
 	l := &list{first: first}
@@ -59,7 +59,7 @@ func (t *Reader) findList() *list {
 	if l.position == table.Missing || !strings.HasSuffix(t.column(l.position+axisZ).Name, ".z") ||
 		!strings.HasPrefix(t.Columns[len(t.Columns)-1].Name, strings.TrimSuffix(prefix, "0.")) {
 		// It is read by the header's columns, which hold only while the list keeps its length.
-		t.rigid = true
+		t.fixedWidth = true
 		return nil
 	}
 	return l

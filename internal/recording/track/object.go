@@ -15,8 +15,8 @@ var (
 	idWords     = wordSet("id name")
 )
 
-// A sieve keeps the rows of one object, where a table has a row for each object at each time.
-type sieve struct {
+// An idFilter keeps the rows of one object, where a table has a row for each object at each time.
+type idFilter struct {
 	column int
 	wanted string
 	// seen lists the ids in the order of their first rows, and last is that of the latest.
@@ -27,11 +27,11 @@ type sieve struct {
 	latest            timing.Time
 }
 
-// mostIDs tells a counter, which may wrap round, from the ids of objects, which soon come again.
+// A column with more than mostIDs values is a counter, which may wrap round, and does not name objects.
 const mostIDs = 64
 
-func (s *sheet) findSieve() *sieve {
-	q, named := s.wished("id")
+func (s *sheet) findIDFilter() *idFilter {
+	q, named := s.override("id")
 	if !named {
 		q.column = slices.IndexFunc(s.Columns, func(c table.Column) bool {
 			words := wordsOf(c.Name)
@@ -44,14 +44,14 @@ func (s *sheet) findSieve() *sieve {
 			return strings.HasSuffix(c.Name, "child_frame_id")
 		})
 	}
-	v := &sieve{column: q.column, wanted: s.target}
+	v := &idFilter{column: q.column, wanted: s.target}
 	if q.exists() && v.wanted != "" {
 		s.use("rows of "+v.wanted, "", quantity{q.column, 1})
 		if own := slices.DeleteFunc(slices.Clone(s.preview), func(row []string) bool { return !v.wants(cell(row, v.column)) }); len(own) > 0 {
 			s.preview = own
 		}
 	} else if q.exists() {
-		// The objects' rows would pass for one that leaps about, and be refused for the wrong reason.
+		// Look for several objects now. Later they would seem to be one that jumps, and be refused for the wrong reason.
 		trial := *v
 		for _, row := range s.preview {
 			trial.keeps(s, row)
@@ -60,14 +60,14 @@ func (s *sheet) findSieve() *sieve {
 	return v
 }
 
-func (v *sieve) wants(id string) bool {
+func (v *idFilter) wants(id string) bool {
 	a, _ := table.ParseNumber(id)
 	b, _ := table.ParseNumber(v.wanted)
 	return id == v.wanted || a == b
 }
 
 // keeps fails if no object is chosen, and one comes back after another.
-func (v *sieve) keeps(s *sheet, row []string) bool {
+func (v *idFilter) keeps(s *sheet, row []string) bool {
 	id := cell(row, v.column)
 	switch v.changed = id != v.last && id != ""; {
 	case !v.changed:
@@ -83,14 +83,14 @@ func (v *sieve) keeps(s *sheet, row []string) bool {
 }
 
 // checkOrder fails where one object's rows are followed by another's of the same time.
-func (v *sieve) checkOrder(s *sheet, at timing.Time) {
+func (v *idFilter) checkOrder(s *sheet, at timing.Time) {
 	if v.changed && v.repeated && at < v.latest {
 		v.refuse(s)
 	}
 	v.latest = at
 }
 
-func (v *sieve) refuse(s *sheet) {
+func (v *idFilter) refuse(s *sheet) {
 	if v.wanted == "" {
 		s.refuse(fmt.Errorf("the rows are those of several objects, as %s is in turn %s", s.Label(v.column), brief(v.seen)),
 			"--set target_id=ID to follow one (--columns id=none if they are one)", "remove the others")

@@ -48,26 +48,26 @@ func readPath(r io.Reader, layout *Layout) (Path, error) {
 	if err != nil {
 		return Path{}, err
 	}
-	w.unheard = layout == nil
+	w.noFlags = layout == nil
 	s, err := openSheet(r, w, "text with a header such as x,y or t,x,y", append([]unnamed{{2, "x y", false}}, unnamedPoses...))
 	if err != nil {
 		return Path{}, err
 	}
-	p := s.findPlace()
+	p := s.findPosition()
 	if s.err != nil {
 		return Path{}, s.err
 	}
-	keeper := timekeeper{sheet: s, points: s.previewPlace(p), forPath: true}
-	stamp, _ := keeper.findClocks(p)
-	keeper.checkSpeed(p, stamp)
+	finder := clockFinder{sheet: s, points: s.previewPositions(p), forPath: true}
+	stamp, _ := finder.findClocks(p)
+	finder.checkSpeed(p, stamp)
 	points, err := s.readPoints(p, stamp, s.findHeading(p))
 	return Path{Points: points, Uses: s.uses, Notes: s.notes}, err
 }
 
-func (s *sheet) readPoints(p place, stamp *clock, heading heading) (points []controller.PathPoint, err error) {
+func (s *sheet) readPoints(p positionColumns, stamp *clock, heading heading) (points []controller.PathPoint, err error) {
 	var start timing.Time
 	for row := 0; s.err == nil && s.next() == nil; row++ {
-		if s.lacks(p) {
+		if s.skipsRow(p) {
 			continue
 		}
 		point := controller.PathPoint{Position: vector(p.axes, s.number)}

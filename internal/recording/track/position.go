@@ -13,13 +13,13 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
-// A place is the columns of the position.
-type place struct {
+// positionColumns say where a row has its position.
+type positionColumns struct {
 	axes []quantity
 	// family is empty if the user has put the axes together.
 	family family
-	// natural says that the axes are as the file's other vectors and angles have them.
-	natural bool
+	// standardAxes says that the axes are as the file's other vectors and angles have them.
+	standardAxes bool
 	// unit is none if neither the file nor the user states one.
 	unit table.Unit
 }
@@ -44,11 +44,11 @@ func (s *sheet) axesOf(f *family) []quantity {
 	return axes
 }
 
-func (s *sheet) findPlace() (p place) {
+func (s *sheet) findPosition() (p positionColumns) {
 	s.findQuaternions()
-	x, namedX := s.wished("x")
-	y, namedY := s.wished("y")
-	z, namedZ := s.wished("z")
+	x, namedX := s.override("x")
+	y, namedY := s.override("y")
+	z, namedZ := s.override("z")
 	var f *family
 	if namedX {
 		f = s.familyOf(x.column)
@@ -62,20 +62,20 @@ func (s *sheet) findPlace() (p place) {
 	if f != nil {
 		s.complete(&p, f, namedY, namedZ)
 	}
-	if s.checkPlace(&p); s.err == nil {
+	if s.checkPosition(&p); s.err == nil {
 		s.findLengthUnit(&p)
 	}
 	return p
 }
 
 // complete takes the axes that the user has not named from the family of x.
-func (s *sheet) complete(p *place, f *family, namedY, namedZ bool) {
+func (s *sheet) complete(p *positionColumns, f *family, namedY, namedZ bool) {
 	own := s.axesOf(f)
 	p.axes[axisX] = quantity{own[axisX].column, cmp.Or(p.axes[axisX].divisor, 1)}
 	switch y := p.axes[axisY]; {
 	case !namedY || y == own[axisY]:
 		p.axes[axisY], p.family = own[axisY], *f
-		p.natural = p.axes[axisX].divisor > 0 && !f.compass
+		p.standardAxes = p.axes[axisX].divisor > 0 && !f.compass
 	case y.column == f.axes[axisY] && s.yUp:
 		own[axisZ] = quantity{f.axes[axisZ], 1} // It was exported with z up after all.
 	default:
@@ -131,17 +131,17 @@ func (s *sheet) choosePosition() *family {
 	if own := slices.DeleteFunc(slices.Clone(candidates), func(f *family) bool { return !s.isOnTopic(f.axes[axisX]) }); len(own) > 0 {
 		candidates = own
 	}
-	slices.SortStableFunc(candidates, func(a, b *family) int { return cmp.Compare(b.claim, a.claim) })
-	if len(candidates) == 0 || candidates[0].claim == unknown {
-		s.lackPosition(candidates)
+	slices.SortStableFunc(candidates, func(a, b *family) int { return cmp.Compare(b.confidence, a.confidence) })
+	if len(candidates) == 0 || candidates[0].confidence == unknown {
+		s.refuseNoPosition(candidates)
 		return nil
 	}
 	best := candidates[0]
 	var rivals, others []string
 	for _, f := range candidates {
-		if label := s.Label(f.axes[axisX]); best.claim-f.claim < clearLead {
+		if label := s.Label(f.axes[axisX]); best.confidence-f.confidence < clearLead {
 			rivals = append(rivals, label)
-		} else if f.claim > unknown {
+		} else if f.confidence > unknown {
 			others = append(others, label)
 		}
 	}
@@ -171,7 +171,7 @@ func shellWord(text string) string {
 	return text
 }
 
-func (s *sheet) lackPosition(guesses []*family) {
+func (s *sheet) refuseNoPosition(guesses []*family) {
 	if slices.ContainsFunc(s.Columns, isGeographic) {
 		s.refuseDegrees()
 		return
@@ -196,7 +196,7 @@ func (s *sheet) refuseDegrees() {
 		"--columns x=NAME,y=NAME with --units m if two columns are in metres", "project them onto the robot's frame")
 }
 
-func (s *sheet) checkPlace(p *place) {
+func (s *sheet) checkPosition(p *positionColumns) {
 	x, y, z := p.axes[axisX], p.axes[axisY], p.axes[axisZ]
 	_, hasUnit := s.units[table.Length]
 	switch {
@@ -212,7 +212,7 @@ func (s *sheet) checkPlace(p *place) {
 	}
 }
 
-func (s *sheet) findLengthUnit(p *place) {
+func (s *sheet) findLengthUnit(p *positionColumns) {
 	var unstated []int
 	var names []string
 	for i := range p.axes {
@@ -246,8 +246,8 @@ func (s *sheet) findLengthUnit(p *place) {
 	}
 }
 
-// previewPlace keeps the rows of the preview that have a position, and returns those.
-func (s *sheet) previewPlace(p place) (points []r3.Vec) {
+// previewPositions keeps the rows of the preview that have a position, and returns those.
+func (s *sheet) previewPositions(p positionColumns) (points []r3.Vec) {
 	var rows [][]string
 	for _, row := range s.preview {
 		if point := vector(p.axes, func(q quantity) float64 { return peek(row, q) }); isFinite(point) {
@@ -260,7 +260,7 @@ func (s *sheet) previewPlace(p place) (points []r3.Vec) {
 	return points
 }
 
-// lacks reports whether the row is one of an export's that belong to something else, or to a gap.
-func (s *sheet) lacks(p place) bool {
+// skipsRow reports whether the row is one of an export's that belong to something else, or to a gap.
+func (s *sheet) skipsRow(p positionColumns) bool {
 	return s.sparse && cell(s.Cells(), p.axes[axisX].column) == "" && cell(s.Cells(), p.axes[axisY].column) == ""
 }

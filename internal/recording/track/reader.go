@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -36,8 +37,8 @@ type Reader struct {
 
 	*sheet
 	// readRow returns false for a row that stands for nothing.
-	readRow func(*Row) bool
-	sieve   *sieve
+	readRow  func(*Row) bool
+	idFilter *idFilter
 
 	rows, garbledRows int
 	firstGarbled      error
@@ -64,46 +65,46 @@ func NewReader(r io.Reader, layout Layout) (*Reader, error) {
 }
 
 func (t *Reader) planSamples() {
-	t.Type, t.sieve = SampleType, t.findSieve()
-	p := t.findPlace()
+	t.Type, t.idFilter = SampleType, t.findIDFilter()
+	p := t.findPosition()
 	if t.err != nil {
 		return
 	}
 	if t.isOnTopic(p.axes[axisX].column) {
 		t.Topic = "/" + t.topic
 	}
-	keeper := timekeeper{sheet: t.sheet, points: t.previewPlace(p)}
-	stamp, received := keeper.findClocks(p)
+	finder := clockFinder{sheet: t.sheet, points: t.previewPositions(p)}
+	stamp, received := finder.findClocks(p)
 	if stamp == nil {
 		t.refuse(fmt.Errorf("%w: the table has %s", ErrNoTime, t.describeColumns()),
 			"--columns t=NAME, or the rows' rate as in --units 30Hz", "follow these points as a path with --set path.file=FILE")
 	}
-	keeper.checkSpeed(p, stamp)
+	finder.checkSpeed(p, stamp)
 	heading, velocity := t.findHeading(p), t.findVelocity(p)
 	var sample controller.Sample
 	number := -1
 	t.readRow = func(row *Row) bool {
-		if !t.sieve.keeps(t.sheet, t.Cells()) {
+		if !t.idFilter.keeps(t.sheet, t.Cells()) {
 			return false
 		}
-		if number++; t.lacks(p) {
+		if number++; t.skipsRow(p) {
 			return false
 		}
 		sample = controller.Sample{Position: vector(p.axes, t.number)}
-		t.date(&sample, stamp, received, number)
+		t.setTimes(&sample, stamp, received, number)
 		if velocity != nil {
 			sample.Velocity = vector(velocity, t.optional)
 			sample.HasVelocity = !math.IsNaN(sample.Velocity.X + sample.Velocity.Y + sample.Velocity.Z)
 		}
 		sample.Yaw, sample.HasYaw = heading()
 		row.Received, row.Sample = sample.Received, &sample
-		t.sieve.checkOrder(t.sheet, sample.Received)
+		t.idFilter.checkOrder(t.sheet, sample.Received)
 		t.repeats.add(&sample)
 		return true
 	}
 }
 
-func (t *Reader) date(sample *controller.Sample, stamp, received *clock, row int) {
+func (t *Reader) setTimes(sample *controller.Sample, stamp, received *clock, row int) {
 	if received == nil {
 		sample.Stamp = t.time(stamp, row)
 		sample.Received = sample.Stamp
@@ -151,7 +152,7 @@ func (t *Reader) Next() (row Row, err error) {
 // startsTable ends the rows at the title of the next table, where an export has several.
 func (t *Reader) startsTable() bool {
 	cells := t.Cells()
-	if !t.framed || isNumber(cells[0]) || cell(cells, 1) != "" {
+	if !t.framed || table.IsNumber(cells[0]) || cell(cells, 1) != "" {
 		return false
 	}
 	t.notes, t.err = append(t.notes, t.Errorf("the table %.40q and what follows are not read", cells[0]).Error()), io.EOF
@@ -162,8 +163,8 @@ func (t *Reader) end() error {
 	const fewestAlike = 3
 	const rate = "the rows' rate, as in --units 10Hz"
 	switch {
-	case t.rows == 0 && t.sieve != nil && len(t.sieve.seen) > 0 && t.target != "":
-		return fmt.Errorf("no row with a position has the id %q; set target_id to one of: %s", t.target, brief(t.sieve.seen))
+	case t.rows == 0 && t.idFilter != nil && len(t.idFilter.seen) > 0 && t.target != "":
+		return fmt.Errorf("no row with a position has the id %q; set target_id to one of: %s", t.target, brief(t.idFilter.seen))
 	case t.rows == 0:
 		return errors.New("there are no rows with a position below the header; name a recording with samples")
 	case t.rows >= fewestAlike && !t.advanced:

@@ -70,9 +70,9 @@ func (t *Reader) header(stamp int) msgs.Header {
 
 func (t *Reader) planPose(header *msgs.Header, pose *msgs.Pose) (fill func()) {
 	stamp, frame := nanoseconds(t.find("field.header.stamp")), t.find("field.header.frame_id")
-	p := t.findPlace()
+	p := t.findPosition()
 	t.useClock("time", stamp)
-	rotation := t.relative(p, orientation, "q", axisZ, axisW)
+	rotation := t.companionAxes(p, orientation, "q", axisZ, axisW)
 	if rotation != nil {
 		t.use("heading", "quaternion", rotation...)
 	}

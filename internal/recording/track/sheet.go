@@ -46,7 +46,7 @@ func (q quantity) exists() bool { return q.column != table.Missing }
 // A sheet is a table of positions. It keeps the first error, so that a row needs one check.
 type sheet struct {
 	*table.Table
-	wishes
+	overrides
 	exporter
 	families []*family
 	// preview is the first rows, which settle what the header leaves open.
@@ -60,7 +60,7 @@ type sheet struct {
 }
 
 // openSheet names the columns of a file with no header by the given layouts, if one has their number.
-func openSheet(r io.Reader, w wishes, expected string, layouts []unnamed) (*sheet, error) {
+func openSheet(r io.Reader, w overrides, expected string, layouts []unnamed) (*sheet, error) {
 	t, err := table.Open(r, w.isHeader)
 	if errors.Is(err, table.ErrNoHeader) {
 		return nil, fmt.Errorf("%w; give %s", err, expected)
@@ -68,25 +68,20 @@ func openSheet(r io.Reader, w wishes, expected string, layouts []unnamed) (*shee
 	if err != nil {
 		return nil, err
 	}
-	s := &sheet{Table: t, wishes: w, preview: t.Preview()}
+	s := &sheet{Table: t, overrides: w, preview: t.Preview()}
 	if !t.HasHeader && w.columns["x"] == "" && len(s.preview) > 0 {
 		s.nameColumns(layouts)
 	}
-	s.knowExporter()
+	s.adaptToExporter()
 	s.families = findFamilies(t.Columns)
 	return s, s.err
 }
 
-func (w *wishes) isHeader(columns []table.Column) bool {
+func (w *overrides) isHeader(columns []table.Column) bool {
 	x := strings.TrimPrefix(w.columns["x"], "-")
 	return isRostopic(columns) ||
-		x != "" && slices.ContainsFunc(columns, func(c table.Column) bool { return strings.EqualFold(c.Label, x) && !isNumber(x) }) ||
-		slices.ContainsFunc(findFamilies(columns), func(f *family) bool { return f.mayBePosition() && f.claim > unknown })
-}
-
-func isNumber(cell string) bool {
-	_, ok := table.ParseNumber(cell)
-	return ok
+		x != "" && slices.ContainsFunc(columns, func(c table.Column) bool { return strings.EqualFold(c.Label, x) && !table.IsNumber(x) }) ||
+		slices.ContainsFunc(findFamilies(columns), func(f *family) bool { return f.mayBePosition() && f.confidence > unknown })
 }
 
 func (s *sheet) fail(err error) {
@@ -100,10 +95,10 @@ func (s *sheet) fail(err error) {
 	}
 }
 
-// refuse fails with the ways out.
+// refuse fails with a cause and its two remedies.
 func (s *sheet) refuse(cause error, flag, edit string) { s.fail(s.advise(cause, flag, edit)) }
 
-// doubt notes what may have been misread, with the ways out.
+// doubt notes what may have been misread, with the two remedies.
 func (s *sheet) doubt(cause, flag, edit string) {
 	s.notes = append(s.notes, s.advise(errors.New(cause), flag, edit).Error())
 }
@@ -122,8 +117,8 @@ func (s *sheet) column(index int) table.Column {
 	return s.Columns[index]
 }
 
-// wished returns the column that the user has named for a quantity. It is absent for none.
-func (s *sheet) wished(name string) (_ quantity, named bool) {
+// override returns the column that the user has named for a quantity. It is absent for none.
+func (s *sheet) override(name string) (_ quantity, named bool) {
 	wanted := s.columns[name]
 	if wanted == "" || wanted == noColumn {
 		return absent, wanted != ""
@@ -213,7 +208,7 @@ func (s *sheet) remarkWith(wanted func(word string) bool) string {
 		words := wordsOf(strings.ToLower(strings.Join(cells, " ")))
 		for i, word := range words {
 			before, after := cell(words, i-1), cell(words, i+1)
-			if wanted(word) && !isNumber(before) && !dateWords[before] && !dateWords[after] {
+			if wanted(word) && !table.IsNumber(before) && !dateWords[before] && !dateWords[after] {
 				return word
 			}
 		}
@@ -233,15 +228,12 @@ func peek(row []string, q quantity) float64 {
 	if !q.exists() {
 		return 0
 	}
-	value, ok := table.ParseNumber(cell(row, q.column))
-	if !ok {
-		return math.NaN()
-	}
+	value, _ := table.ParseNumber(cell(row, q.column)) // NaN if it is no number
 	return value / q.divisor
 }
 
 func (s *sheet) next() error {
-	if s.garbled, s.err = nil, s.Next(); s.err == nil && s.rigid && (len(s.Cells()) < len(s.Columns) || cell(s.Cells(), len(s.Columns)) != "") {
+	if s.garbled, s.err = nil, s.Next(); s.err == nil && s.fixedWidth && (len(s.Cells()) < len(s.Columns) || cell(s.Cells(), len(s.Columns)) != "") {
 		s.err = s.Errorf("its list has another length than the header's, and no layout that is known; replay the bag that it came from")
 	}
 	return s.err

@@ -11,37 +11,37 @@ import (
 	"github.com/wayahead-robotics/wayahead/internal/recording/table"
 )
 
-// What a unit of time must make of a table to be believed.
+// An inferred unit of time must give values within these bounds.
 const (
 	// Rows are between these periods apart, in seconds: no sensor of positions is faster, and no slower one can be followed.
 	shortestPeriod, longestPeriod = 0.5e-3, 10
 	// Unix times lie between these, in seconds: the years 2001 and 2100.
 	earliestDate, latestDate = 1e9, 4.1e9
-	// brisk is a speed in m/s that a thousandth of the unit would make absurd.
-	brisk = 0.05
-	// absurd is a speed in m/s that shows a wrong unit, of time or of length.
-	absurd = 100
+	// slowestPlausible is a speed in m/s. Anything slower may really be 1,000 times as fast, in a shorter unit of time.
+	slowestPlausible = 0.05
+	// fastestPlausible is a speed in m/s. Anything faster shows a wrong unit of time or of length.
+	fastestPlausible = 100
 	// fewestToJudge is the number of rows from which their steps say anything.
 	fewestToJudge = 8
 )
 
 const nameTheUnit = "name the unit in the header, as in t_s, t_ms, t_us or t_ns"
 
-// settle gives a clock its unit, and reads the preview with it.
-func (k timekeeper) settle(c *clock) error {
+// resolveUnit gives a clock its unit, and reads the preview with it.
+func (k clockFinder) resolveUnit(c *clock) error {
 	if c.seconds != nil {
 		return nil
 	}
 	values := k.values(c)
 	var err error
-	switch wished, ok := k.units[table.Duration]; {
+	switch given, ok := k.units[table.Duration]; {
 	case k.rate > 0:
-		c.unit, c.rate = wished, k.rate
+		c.unit, c.rate = given, k.rate
 	case c.dated:
 		c.unit = table.Seconds
 	case c.fraction != table.Missing:
 	case ok:
-		c.unit = wished
+		c.unit = given
 	default:
 		err = k.findUnit(c, values)
 	}
@@ -51,8 +51,8 @@ func (k timekeeper) settle(c *clock) error {
 	return err
 }
 
-// settleBeside gives the times of arrival the stamps' unit, if they state none and run as those do.
-func (k timekeeper) settleBeside(c, stamp *clock) {
+// resolveArrivalUnit gives the times of arrival the stamps' unit, if they state none and run as those do.
+func (k clockFinder) resolveArrivalUnit(c, stamp *clock) {
 	if c.seconds != nil {
 		return
 	}
@@ -71,7 +71,7 @@ func (k timekeeper) settleBeside(c, stamp *clock) {
 }
 
 // values returns a clock's numbers in the preview, and finds out whether they are dates.
-func (k timekeeper) values(c *clock) []float64 {
+func (k clockFinder) values(c *clock) []float64 {
 	values := make([]float64, len(k.preview))
 	dates := 0
 	for i, row := range k.preview {
@@ -97,7 +97,7 @@ func (c *clock) scale(values []float64, preview [][]string) {
 	c.seconds = values
 }
 
-func (k timekeeper) findUnit(c *clock, values []float64) error {
+func (k clockFinder) findUnit(c *clock, values []float64) error {
 	column := k.column(c.column)
 	if _, c.unit = nameOfTime(column); c.unit.Dimension == table.Duration {
 		return nil
@@ -160,9 +160,9 @@ func (e evidence) infer() (unit, other table.Unit, sure bool) {
 		return e.microsecondsOrNanoseconds()
 	case e.size > latestDate:
 		return table.Milliseconds, table.Microseconds, false
-	case e.step < shortestPeriod*1e3 || e.forPath && e.speed >= brisk:
+	case e.step < shortestPeriod*1e3 || e.forPath && e.speed >= slowestPlausible:
 		return table.Seconds, none, true
-	case e.step < longestPeriod || e.own && (e.rows < fewestToJudge || e.forPath && e.speed >= brisk/10):
+	case e.step < longestPeriod || e.own && (e.rows < fewestToJudge || e.forPath && e.speed >= slowestPlausible/10):
 		return e.secondsOrMilliseconds()
 	case e.step < shortestPeriod*1e6:
 		return table.Milliseconds, table.Seconds, false
@@ -175,16 +175,16 @@ func (e evidence) infer() (unit, other table.Unit, sure bool) {
 func (e evidence) secondsOrMilliseconds() (unit, other table.Unit, sure bool) {
 	const slowSensor = 2 // s
 	switch {
-	case e.extent == 0 || e.speed >= brisk && e.step <= slowSensor:
+	case e.extent == 0 || e.speed >= slowestPlausible && e.step <= slowSensor:
 		return table.Seconds, other, true
-	case e.speed < brisk && e.smooth && !e.own:
+	case e.speed < slowestPlausible && e.smooth && !e.own:
 		return table.Milliseconds, table.Seconds, false
 	}
 	return table.Seconds, table.Milliseconds, true
 }
 
 func (e evidence) microsecondsOrNanoseconds() (unit, other table.Unit, sure bool) {
-	if e.speed*table.Microseconds.PerSI >= brisk {
+	if e.speed*table.Microseconds.PerSI >= slowestPlausible {
 		return table.Microseconds, table.Nanoseconds, false
 	}
 	return table.Nanoseconds, table.Microseconds, true
@@ -242,11 +242,11 @@ func quantile(values []float64, share float64) float64 {
 }
 
 // checkSpeed refuses what can only be a wrong unit, unless the unit of length is stated.
-func (k timekeeper) checkSpeed(p place, c *clock) {
+func (k clockFinder) checkSpeed(p positionColumns, c *clock) {
 	if k.err != nil || c == nil || len(k.points) < fewestToJudge || p.unit != (table.Unit{}) {
 		return
 	}
-	if speed := quantile(speeds(k.points, c.seconds), 0.5); speed > absurd {
+	if speed := quantile(speeds(k.points, c.seconds), 0.5); speed > fastestPlausible {
 		k.refuse(fmt.Errorf("in metres and %s, %s moves at %.4g m/s", c.unit.Name, k.Label(p.axes[axisX].column), speed),
 			"the units, as in --units mm,s (or m, if that is so)", "name them in the header, as in x_mm")
 	}

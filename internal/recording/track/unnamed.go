@@ -33,7 +33,7 @@ func (s *sheet) nameColumns(layouts []unnamed) {
 		if layout.width != len(s.Columns) || layout.spaced && !s.Spaced() {
 			continue
 		}
-		if frame := slices.Index(names, "frame_id"); frame >= 0 && isNumber(cell(s.preview[0], frame)) {
+		if frame := slices.Index(names, "frame_id"); frame >= 0 && table.IsNumber(cell(s.preview[0], frame)) {
 			continue
 		}
 		if qx := slices.Index(names, "qx"); qx >= 0 {
