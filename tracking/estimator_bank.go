@@ -13,11 +13,11 @@ import (
 const (
 	// The bank has a cruising and a turning filter for each length of memory,
 	// two standing filters, and swaying ones for some of the middle lengths.
-	memories = 10
-	swayers  = 5
-	// firstSwayer is the longest of those lengths, counted from the longest of all.
-	firstSwayer = 2
-	bankSize    = 2*memories + 2 + swayers
+	memories    = 10
+	swayFilters = 5
+	// firstSwayFilter is the longest of those lengths, counted from the longest of all.
+	firstSwayFilter = 2
+	bankSize        = 2*memories + 2 + swayFilters
 
 	// Memories are spaced evenly on a log scale. The shortest, in sample periods,
 	// gives a plain second-order backward difference. The longest is in seconds.
@@ -32,9 +32,9 @@ const (
 	// sharedError is the part of a filter's whole error that counts both along
 	// and across the path, since the path's direction is itself uncertain.
 	sharedError = 0.07
-	// A filter whose squared error is astray times the usual starts again from
+	// A filter whose squared error is divergenceRatio times the usual starts again from
 	// the blend. Else a long memory would be of no use for long after a manoeuvre.
-	astray = 100
+	divergenceRatio = 100
 )
 
 // filterBank runs filters of every model and memory on the same samples, and
@@ -72,7 +72,7 @@ func (b *filterBank) start(s sighting) {
 }
 
 func modelOf(filter int) motionModel {
-	if filter >= bankSize-swayers {
+	if filter >= bankSize-swayFilters {
 		return swaying
 	}
 	return [...]motionModel{cruising, turning, standing}[filter/memories]
@@ -105,7 +105,7 @@ func (b *filterBank) observe(s sighting) {
 	if renew {
 		b.forecastStamp = s.stamp
 	}
-	limit := astray * (b.along.level + b.across.level)
+	limit := divergenceRatio * (b.along.level + b.across.level)
 	for i := range bankSize {
 		if renew {
 			b.forecasts[i] = b.filters[i].kinematics
@@ -161,7 +161,7 @@ func (b *filterBank) agilities(horizon float64) (agilities [bankSize]float64) {
 		agilities[i], agilities[memories+i] = agility, agility
 		agility *= step
 	}
-	copy(agilities[bankSize-swayers:], agilities[firstSwayer:memories])
+	copy(agilities[bankSize-swayFilters:], agilities[firstSwayFilter:memories])
 	return agilities
 }
 

@@ -114,19 +114,19 @@ func (f *motionFilter) predict(h, period, agility float64) {
 // to be, summed over the axes.
 func (f *motionFilter) correct(position r3.Vec) float64 {
 	c := &f.covariance
-	surprise := vec3.Sub(position, f.position)
+	innovation := vec3.Sub(position, f.position)
 	inverse := 1 / (math.Abs(c.pp) + 1)
 	if f.model == swaying {
-		f.correctJerk(surprise, inverse)
+		f.correctJerk(innovation, inverse)
 	}
 	kp, kv, ka := 1-inverse, c.pv*inverse, c.pa*inverse
-	f.position = addScaled(f.position, kp, surprise)
-	f.velocity = addScaled(f.velocity, kv, surprise)
-	f.acceleration = addScaled(f.acceleration, ka, surprise)
+	f.position = addScaled(f.position, kp, innovation)
+	f.velocity = addScaled(f.velocity, kv, innovation)
+	f.acceleration = addScaled(f.acceleration, ka, innovation)
 	// Rounding can leave a variance just below zero.
 	c.vv, c.va, c.aa = math.Abs(c.vv-float64(kv*c.pv)), c.va-float64(kv*c.pa), math.Abs(c.aa-float64(ka*c.pa))
 	c.pp, c.pv, c.pa = kp, kv, ka
-	return vec3.Norm2(surprise) * inverse
+	return vec3.Norm2(innovation) * inverse
 }
 
 // steer sets the jerk that turns the acceleration with the path, by at most a

@@ -62,22 +62,22 @@ func (g *outlierGate) admit(b *filterBank, s sighting) Verdict {
 	next := suspect{s, elapsed, vec3.Sub(s.position, b.blend.after(elapsed))}
 	switch {
 	case g.expects(b, next):
-		g.believe(b, s)
+		g.accept(b, s)
 		return Accepted
 	case g.held == 1 && g.swerves(b, next):
-		g.believe(b, g.suspects[0].sighting)
-		g.believe(b, s)
+		g.accept(b, g.suspects[0].sighting)
+		g.accept(b, s)
 		return Accepted
 	}
 	g.hold(b, next)
-	if !g.convinced(b) {
+	if !g.confirmsJump(b) {
 		return Outlier
 	}
 	g.jump(b)
 	return Jumped
 }
 
-func (g *outlierGate) believe(b *filterBank, s sighting) {
+func (g *outlierGate) accept(b *filterBank, s sighting) {
 	miss := vec3.Sub(s.position, b.blend.after(s.stamp.Sub(b.stamp).Seconds()))
 	g.scatter += float64(learningRate(scatterRate, b.samples) * (vec3.Norm2(miss) - g.scatter))
 	g.held, g.agreeing = 0, 0
@@ -156,9 +156,9 @@ func (g *outlierGate) hold(b *filterBank, next suspect) {
 	g.suspects[0], g.held = next, min(g.held+1, longestRun)
 }
 
-// convinced reports whether the agreeing suspects outweigh the believed motion.
+// confirmsJump reports whether the agreeing suspects outweigh the believed motion.
 // The slower they come the fewer it takes, as the robot is blind meanwhile.
-func (g *outlierGate) convinced(b *filterBank) bool {
+func (g *outlierGate) confirmsJump(b *filterBank) bool {
 	lasted := g.suspects[0].elapsed - g.suspects[g.agreeing-1].elapsed
 	return g.agreeing > b.samples || g.agreeing == longestRun || g.agreeing >= 3 && lasted >= 0.25 || lasted >= 0.75
 }
@@ -179,7 +179,7 @@ func (g *outlierGate) jump(b *filterBank) {
 		run = run[:len(run)-1]
 	}
 	for i := len(run) - 1; i >= 0; i-- {
-		g.believe(b, run[i].sighting)
+		g.accept(b, run[i].sighting)
 	}
 	// Jumps that keep coming the same way are the steps of a coarse or a repeating
 	// sensor. The gate opens to them, so that the filters can find their slope.

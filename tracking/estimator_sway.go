@@ -44,9 +44,9 @@ func (f *motionFilter) predictSway(h, period, agility float64) {
 
 // correctJerk is the fourth state's part of motionFilter.correct. It comes first, as it
 // needs the covariance from before the sample.
-func (f *motionFilter) correctJerk(surprise r3.Vec, inverse float64) {
+func (f *motionFilter) correctJerk(innovation r3.Vec, inverse float64) {
 	c, s := &f.covariance, &f.jerkCovariance
 	gain := s.pj * inverse
-	f.jerk = addScaled(f.jerk, gain, surprise)
+	f.jerk = addScaled(f.jerk, gain, innovation)
 	*s = jerkCovariance{gain, s.vj - float64(gain*c.pv), s.aj - float64(gain*c.pa), math.Abs(s.jj - float64(gain*s.pj))}
 }

@@ -3,12 +3,12 @@ package tracking
 import "math"
 
 const (
-	// At 10 Hz, switchShare of all weight is dealt out anew with each sample,
+	// At 10 Hz, switchShare of all weight is redistributed with each sample,
 	// so that a filter that was wrong for long can take over in a few samples.
 	switchShare = 0.04
-	// It is dealt by reputation, a slow mean of the weights, at this rate,
-	reputationRate = 0.015
-	// but for this part of it, which is dealt evenly.
+	// It goes by each filter's long-term weight, a moving mean with this rate.
+	longTermRate = 0.015
+	// evenShare of it is spread evenly instead.
 	evenShare = 0.04
 	// levelRate is the rate, for each sample, at which the usual error is learnt.
 	levelRate = 0.035
@@ -17,21 +17,21 @@ const (
 // weighting weighs the filters of a bank by their errors in predicting samples that
 // they had not yet seen. It is Bayes' rule for a target that changes its ways.
 type weighting struct {
-	weight     [bankSize]float64 // sums to 1
-	reputation [bankSize]float64 // sums to 1
-	level      float64           // the usual squared error of the filters that have weight
+	weight         [bankSize]float64 // sums to 1
+	longTermWeight [bankSize]float64 // sums to 1
+	level          float64           // the usual squared error of the filters that have weight
 }
 
 // open starts the weighting. A swaying filter rings after a manoeuvre, so it has to earn its weight.
 func (w *weighting) open() {
-	const swayerShare = 0.25
+	const swayWeight = 0.25
 	for i := range bankSize {
-		w.weight[i] = 1 / (bankSize - swayers*(1-swayerShare))
+		w.weight[i] = 1 / (bankSize - swayFilters*(1-swayWeight))
 		if modelOf(i) == swaying {
-			w.weight[i] *= swayerShare
+			w.weight[i] *= swayWeight
 		}
 	}
-	w.reputation = w.weight
+	w.longTermWeight = w.weight
 }
 
 // residuals are the filters' squared errors at one sample, and how much they count.
@@ -51,9 +51,9 @@ func (w *weighting) update(r residuals) {
 
 	// Faster samples each change less, though more in a second, as they also tell more.
 	pace := min(math.Sqrt(10*r.elapsed), 10)
-	dealt, scale, sum := float64(switchShare*pace), r.evidence/(4*w.level), 0.0
+	redistributed, scale, sum := float64(switchShare*pace), r.evidence/(4*w.level), 0.0
 	for i, squared := range r.errors {
-		prior := float64((1-dealt)*w.weight[i]) + float64(dealt*(float64((1-evenShare)*w.reputation[i])+evenShare/bankSize))
+		prior := float64((1-redistributed)*w.weight[i]) + float64(redistributed*(float64((1-evenShare)*w.longTermWeight[i])+evenShare/bankSize))
 		// A likelihood with heavy tails: no single sample decides the weighting.
 		spread := 1 + float64(scale*squared)
 		spread *= spread
@@ -63,7 +63,7 @@ func (w *weighting) update(r residuals) {
 	normal := 1 / sum
 	for i := range bankSize {
 		w.weight[i] *= normal
-		w.reputation[i] += float64(reputationRate * pace * (float64(w.weight[i]) - float64(w.reputation[i])))
+		w.longTermWeight[i] += float64(longTermRate * pace * (float64(w.weight[i]) - float64(w.longTermWeight[i])))
 	}
 }
 

@@ -104,7 +104,7 @@ func (p *Path) Ahead(dst []r3.Vec, from, to, spacing float64) (points []r3.Vec, 
 		stride = int(max(1, math.Round(min(spacing/length, 1)*float64(last-first))))
 	}
 	i, _ := locate(r.arc, p.distance+from)
-	// The same nodes are taken from tick to tick, so that the way does not shimmer.
+	// The same nodes are taken from tick to tick, so that the way does not jitter.
 	i = max(first, min(i, last-1))
 	for i -= (i - first) % stride; i < last && len(dst) < cap(dst)-1; i += stride {
 		if dst = append(dst, p.node(i)); r.arc[i] > p.distance+to {
@@ -123,7 +123,7 @@ func (p *Path) Timed() bool { return p.timed }
 // Due returns how far beyond the progress the schedule is, that many seconds after a
 // time. One that counts from the start begins when it is first asked.
 func (p *Path) Due(at timing.Time, later float64) float64 {
-	t := p.timetable
+	t := p.schedule
 	if t.floating {
 		t.begin(at, p.distance)
 		t.floating = geom.Apart(p.driver.seenAt, p.route.nodes[p.driver.node]) > Near
@@ -134,7 +134,7 @@ func (p *Path) Due(at timing.Time, later float64) float64 {
 // Begun reports whether the robot has got to the route.
 func (p *Path) Begun() bool { return p.distance > 0 }
 
-// Direction returns the leg's on the floor, at the progress.
+// Direction returns the leg's direction on the floor, at the progress.
 func (p *Path) Direction() geom.Vec {
 	first, last := p.leg()
 	i := max(first, min(p.driver.node, last-1))

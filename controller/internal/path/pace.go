@@ -16,18 +16,18 @@ type pace struct {
 
 // newPace returns the pace for a path with or without a schedule. One that has a
 // schedule was planned by someone who knows the robot, so it gets nearly everything.
-func newPace(settings *Settings, scheduled bool) pace {
+func newPace(settings *Settings, timed bool) pace {
 	const unlimited = 1e6
 	limits := settings.Limits
 	speed, along, across := 0.97, 0.5, 0.6
-	if scheduled {
+	if timed {
 		speed, along, across = 1, 0.9, 0.9
 	}
 	if limits.Acceleration == 0 {
 		limits.Acceleration = unlimited
 	}
 	p := pace{actuation.Limits{Speed: speed * limits.Speed, Acceleration: along * limits.Acceleration}, across * limits.Acceleration}
-	if settings.Speed > 0 && !scheduled {
+	if settings.Speed > 0 && !timed {
 		p.limits.Speed = min(p.limits.Speed, settings.Speed)
 	}
 	return p

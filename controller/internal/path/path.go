@@ -44,10 +44,10 @@ type journey struct {
 	given  []Point
 	length float64
 
-	route     *route // nil unless running
-	timetable *timetable
-	timed     bool
-	arrived   bool
+	route    *route // nil unless running
+	schedule *schedule
+	timed    bool
+	arrived  bool
 
 	// distance is the progress, once joined.
 	joined   bool
@@ -75,7 +75,7 @@ func (p *Path) Arrived() bool { return p.arrived }
 // Arrive ends the path at its end.
 func (p *Path) Arrive() { p.route, p.arrived = nil, true }
 
-// Depart takes back the arrival, as the robot is off after something else.
+// Depart clears the arrival, because the robot now follows something else.
 func (p *Path) Depart() { p.arrived = false }
 
 // Withdraw drops the path, so that the same one may be sent again. An arrival stays.
@@ -89,7 +89,7 @@ func (p *Path) Rejoin() {
 	p.joined = false
 }
 
-// Rewind is Rejoin after the clock has jumped back, when the same path may come again as news.
+// Rewind is Rejoin after the clock has jumped back. If the same path is sent again, it then counts as new.
 func (p *Path) Rewind() {
 	if p.Rejoin(); p.Running() {
 		p.length = -1
@@ -127,8 +127,8 @@ func (p *Path) Follow(path []Point, received timing.Time) (changed bool, err err
 		return false, err
 	}
 	next := journey{given: slices.Clone(path), length: distances[len(path)-1], route: route}
-	if next.timed = scheduled(path, next.length, p.settings.Limits.Speed); next.timed {
-		next.timetable = newTimetable(path, distances, received)
+	if next.timed = hasSchedule(path, next.length, p.settings.Limits.Speed); next.timed {
+		next.schedule = newSchedule(path, distances, received)
 	}
 	// A plan to the same goal is the same journey, even if the follower is there already.
 	if n := len(p.given); n > 0 && geom.Apart(p.given[n-1].Position, last.Position) <= p.settings.Tolerance && (p.distance > 0 || p.arrived) {
@@ -149,7 +149,7 @@ func (p *Path) repeats(path []Point) bool {
 	if a, b := path[n-1], p.given[n-1]; p.settings.FinalHeading && (a.HasYaw != b.HasYaw || a.Yaw != b.Yaw) {
 		return false
 	}
-	timed := scheduled(path, p.length, p.settings.Limits.Speed)
+	timed := hasSchedule(path, p.length, p.settings.Limits.Speed)
 	return slices.EqualFunc(path, p.given, func(a, b Point) bool { return a.Position == b.Position && (!timed || a.Stamp == b.Stamp) })
 }
 
@@ -171,8 +171,8 @@ func (p *Path) FinalYaw() (yaw float64, wanted bool) {
 	return geom.Flat(p.placement.turn(geom.Heading(last.Yaw).At(0))).Angle(), true
 }
 
-// Early reports whether a schedule has the end later than that.
-func (p *Path) Early(due timing.Time) bool { return p.timed && !p.timetable.over(due) }
+// Early reports whether the path has a schedule that ends after that time.
+func (p *Path) Early(due timing.Time) bool { return p.timed && !p.schedule.over(due) }
 
 func (p *Path) flatten(v r3.Vec) r3.Vec {
 	if p.settings.Flat {
@@ -181,7 +181,7 @@ func (p *Path) flatten(v r3.Vec) r3.Vec {
 	return v
 }
 
-// node returns one in the fixed frame.
+// node returns a node of the route in the fixed frame.
 func (p *Path) node(i int) r3.Vec { return p.flatten(p.placement.apply(p.route.nodes[i])) }
 
 // at returns the route's point and tangent in the fixed frame.

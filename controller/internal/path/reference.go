@@ -15,11 +15,11 @@ type reference struct {
 	pace    pace
 	profile []float64 // nil until it is needed
 	speed   float64
-	// goal is what became of it, through cost and zones, at the last tick.
+	// goal is where the cost and the zones moved it at the last tick.
 	goal r3.Vec
 }
 
-// Deflect says what cost and zones made of the reference, as that is what the follower keeps up with.
+// Deflect takes the point to which the cost and the zones moved the reference. The follower's lag is measured from it.
 func (p *Path) Deflect(goal r3.Vec) { p.reference.goal = goal }
 
 // Halt stops the reference at once.
@@ -48,7 +48,7 @@ func (p *Path) Advance(due timing.Time, dt, settle float64, waypoint actuation.P
 	p.catchUp(follower)
 	limits, remaining := r.pace.limits, p.Left()
 	allowed := p.waitFor(follower, dt)
-	if t := p.timetable; t != nil {
+	if t := p.schedule; t != nil {
 		if t.floating {
 			t.begin(due, p.distance)
 			t.floating = allowed <= 0

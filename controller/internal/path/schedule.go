@@ -13,27 +13,27 @@ import (
 // otherClock is the difference beyond which a schedule is not on our clock at all.
 const otherClock = time.Hour
 
-// timetable says how far along a route to be, and when.
-type timetable struct {
+// schedule says how far along a route to be, and when.
+type schedule struct {
 	// seconds count from origin. Both tables ascend.
 	seconds, distances []float64
 	origin             timing.Time
-	// floating is set until the first move of a timetable that counts from then.
+	// floating is set until the first move of a schedule that counts from then.
 	floating bool
 }
 
-// scheduled reports whether the stamps of a path of that length are a schedule. Planners
+// hasSchedule reports whether the stamps of a path of that length are a schedule. Planners
 // often stamp each pose with the moment that they computed it, which shows as an absurd speed.
-func scheduled(path []Point, length, vMax float64) bool {
+func hasSchedule(path []Point, length, vMax float64) bool {
 	const absurd = 10 // times v_max
 	duration := path[len(path)-1].Stamp.Sub(path[0].Stamp).Seconds()
 	return duration > 0 && length/duration <= absurd*vMax &&
 		slices.IsSortedFunc(path, func(a, b Point) int { return cmp.Compare(a.Stamp, b.Stamp) })
 }
 
-func newTimetable(path []Point, distances []float64, received timing.Time) *timetable {
+func newSchedule(path []Point, distances []float64, received timing.Time) *schedule {
 	first, last := path[0].Stamp, path[len(path)-1].Stamp
-	t := &timetable{seconds: make([]float64, len(path)), distances: distances, origin: first}
+	t := &schedule{seconds: make([]float64, len(path)), distances: distances, origin: first}
 	for i, point := range path {
 		t.seconds[i] = point.Stamp.Sub(first).Seconds()
 	}
@@ -41,20 +41,20 @@ func newTimetable(path []Point, distances []float64, received timing.Time) *time
 	return t
 }
 
-// begin sets a floating timetable so that it is at that distance when due.
-func (t *timetable) begin(due timing.Time, distance float64) {
+// begin sets a floating schedule so that it is at that distance when due.
+func (t *schedule) begin(due timing.Time, distance float64) {
 	t.origin = due.Add(-timing.Seconds(lookUp(t.distances, t.seconds, distance)))
 }
 
 // over reports whether the last point is due by then.
-func (t *timetable) over(due timing.Time) bool {
+func (t *schedule) over(due timing.Time) bool {
 	return due.Sub(t.origin).Seconds() >= t.seconds[len(t.seconds)-1]
 }
 
-// speed returns the speed at the end of a step of dt that keeps to the timetable, or
+// speed returns the speed at the end of a step of dt that keeps to the schedule, or
 // catches up with it, for a reference at that distance and speed.
-func (t *timetable) speed(due timing.Time, distance, speed, dt float64, limits actuation.Limits) float64 {
-	// The timetable's own speed is taken over this time either way, to smooth its steps.
+func (t *schedule) speed(due timing.Time, distance, speed, dt float64, limits actuation.Limits) float64 {
+	// The schedule's own speed is taken over this time either way, to smooth its steps.
 	const window = 0.1 // s
 	elapsed := due.Sub(t.origin).Seconds()
 	if t.over(due) {
@@ -64,7 +64,7 @@ func (t *timetable) speed(due timing.Time, distance, speed, dt float64, limits a
 	planned := (at(window) - at(-window)) / (2 * window)
 	late := at(0) - distance - (speed+planned)*dt/2
 	catchUp := math.Copysign(limits.Approach(math.Abs(late), window+dt), late)
-	// Progress never goes back, so brake in time for a pause in the timetable.
+	// Progress never goes back, so brake in time for a pause in the schedule.
 	pause := limits.Approach(at(speed/limits.Acceleration+2*window+dt)-distance, dt)
 	return min(planned+catchUp, pause)
 }

@@ -10,19 +10,19 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 )
 
-// mostNodes bounds the time and memory that a path takes: 10 km at the default tolerance.
-const mostNodes = 250_000
+// maxNodes bounds the time and memory that a path takes: 10 km at the default tolerance.
+const maxNodes = 250_000
 
 // newRoute rounds a polyline so that a right angle is cut by less than the tolerance, or
 // as a car must. It also returns how far along the route each of the corners is.
 func newRoute(corners []r3.Vec, settings *Settings) (*route, []float64, error) {
 	along := arcLengths(corners)
 	length, spacing := along[len(along)-1], 0.8*settings.Tolerance
-	if length/spacing > mostNodes {
+	if length/spacing > maxNodes {
 		return nil, nil, fmt.Errorf("the path is %.0f m long, over the %.0f m that path.tolerance %g allows: raise that, or send the path in parts",
-			length, mostNodes*spacing, settings.Tolerance)
+			length, maxNodes*spacing, settings.Tolerance)
 	}
-	// A car's curves need no more nodes than this to a radius, and are eased the sooner.
+	// This many nodes to a radius are enough for a car, and more would slow limitCurvature down.
 	const nodesToARadius = 12
 	spacing = max(spacing, settings.TurnRadius/nodesToARadius)
 
@@ -38,7 +38,7 @@ func newRoute(corners []r3.Vec, settings *Settings) (*route, []float64, error) {
 		}
 		nodes := resample(corners[begin:end+1], along[begin:end+1], spacing, first, places[begin:end+1])
 		smooth(nodes)
-		ease(nodes, settings.TurnRadius)
+		limitCurvature(nodes, settings.TurnRadius)
 		r.nodes, begin = append(r.nodes[:first], nodes...), end
 	}
 	r.arc = arcLengths(r.nodes)
@@ -118,9 +118,9 @@ func blur(nodes []r3.Vec) {
 	}
 }
 
-// ease draws curves that are tighter than the radius inwards, which leaves a corner with
+// limitCurvature draws curves that are tighter than the radius inwards, which leaves a corner with
 // the arc that fits into it.
-func ease(nodes []r3.Vec, radius float64) {
+func limitCurvature(nodes []r3.Vec, radius float64) {
 	// A right angle takes fewer passes than this. A hairpin would shrink for ever.
 	const passes = 300
 	for pass, tight := 0, radius > 0; pass < passes && tight; pass++ {

@@ -35,7 +35,7 @@ type Station struct {
 // Clear empties the way.
 func (w *Way) Clear() { w.nodes = w.store[:0] }
 
-// Add appends a point, and reports whether there was room. One on top of the last is left out.
+// Add appends a point, and reports whether there was room. A point that repeats the last one is skipped.
 func (w *Way) Add(point r3.Vec) bool {
 	const shortest = 1e-4 // m
 	node := wayNode{Station: Station{Point: geom.Flat(point), Height: point.Z}}
@@ -67,7 +67,7 @@ func (w *Way) Reach(point r3.Vec, spacing, length float64) bool {
 	return true
 }
 
-// Finish readies the way for use. Where it has no direction on the floor, it has that one.
+// Finish computes the way's directions. The given one is used until the way has one on the floor.
 func (w *Way) Finish(direction geom.Vec) {
 	for i := range w.nodes {
 		before, after := &w.nodes[max(i-1, 0)], &w.nodes[min(i+1, len(w.nodes)-1)]
@@ -80,7 +80,7 @@ func (w *Way) Finish(direction geom.Vec) {
 	}
 }
 
-// Length returns the way's.
+// Length returns the way's length.
 func (w *Way) Length() float64 {
 	if len(w.nodes) == 0 {
 		return 0
@@ -94,7 +94,7 @@ type Cursor struct {
 	node int
 }
 
-// Cursor returns one at the beginning.
+// Cursor returns a cursor at the beginning of the way.
 func (w *Way) Cursor() Cursor { return Cursor{way: w} }
 
 // seek returns the nodes on either side of an arc, and how far between them it is.
@@ -133,9 +133,9 @@ func (c *Cursor) Abreast(point geom.Vec, furthest float64) Station {
 	return c.At(min(node.Arc+point.Sub(node.Point).Dot(node.Direction), furthest))
 }
 
-// eagerness is by how many metres a later part of a way counts as nearer, for each metre
+// progressBias is by how many metres a later part of a way counts as nearer, for each metre
 // along it. So a robot that has cut inside a corner goes on, and not back to it.
-const eagerness = 0.25
+const progressBias = 0.25
 
 // Shortcut returns the direction from a point towards a goal at the way's end, bent as
 // little as keeps the way within a slack of that line, and how far off is what bends it.
@@ -145,13 +145,13 @@ func (c *Cursor) Shortcut(point, goal geom.Vec, slack float64) (direction geom.V
 	const span = 12
 	nodes, least, aside := c.way.nodes, math.Inf(1), 0.0
 	for i, end := c.node, min(c.node+span, len(nodes)); i < end; i++ {
-		if apart := nodes[i].Point.Distance(point); apart-eagerness*nodes[i].Arc < least {
-			c.node, least, aside = i, apart-eagerness*nodes[i].Arc, math.Abs(nodes[i].Direction.Cross(point.Sub(nodes[i].Point)))
+		if apart := nodes[i].Point.Distance(point); apart-progressBias*nodes[i].Arc < least {
+			c.node, least, aside = i, apart-progressBias*nodes[i].Arc, math.Abs(nodes[i].Direction.Cross(point.Sub(nodes[i].Point)))
 		}
 	}
 	direction, distance = goal.Sub(point).Split()
 	slack = max(slack, aside)
-	// Nearer nodes have the last word.
+	// Go from far to near, so that a nearer node overrides a further one.
 	for i := min(c.node+span, len(nodes)-1); i > c.node; i-- {
 		toward, apart := nodes[i].Point.Sub(point).Split()
 		if sine := slack / apart; sine < 1 {

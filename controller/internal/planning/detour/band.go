@@ -40,7 +40,7 @@ type band struct {
 	// loose is the length at its end that need not be free.
 	loose float64
 
-	// rigid counts the first knots that are a lattice's. Relaxing would spoil them, so it waits until they are passed.
+	// rigid counts the first knots, which the lattice planned. The band is not relaxed until the robot has passed them.
 	rigid int
 
 	// What measure found.

@@ -120,8 +120,8 @@ func (t *environment) gap(at, heading geom.Vec, reach float64) float64 {
 	return min(sides[0].gap, sides[1].gap)
 }
 
-// inFollowedsWay reports whether a disc is where the followed person is about to walk.
-func (t *environment) inFollowedsWay(center geom.Vec, radius float64) bool {
+// inTargetsWay reports whether a disc is where the followed person is about to walk.
+func (t *environment) inTargetsWay(center geom.Vec, radius float64) bool {
 	const horizon, personRadius = 3, 0.25 // s, m
 	person := &t.grid.Followed
 	from, to := person.Center, person.Center.Along(person.Velocity, horizon)

@@ -11,7 +11,7 @@ import (
 type goalMotion struct {
 	milestone geom.Vec // where it was a little way back
 	passed    timing.Time
-	travel    geom.Vec // its last few stretches, the older the less
+	travel    geom.Vec // the sum of its last few stretches, with older ones fading
 	course    geom.Vec // a unit vector, or zero if it stands
 	hasMoved  bool     // it has moved at all, so it is no path's end
 	// beyond is how much further it is expected to go, where that matters.

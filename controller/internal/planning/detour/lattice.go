@@ -52,7 +52,7 @@ func (l *lattice) allocate() {
 	l.nodes, l.open, l.visited = make([]poseNode, 0, maxPoses), make(queue, 0, maxPoses), make([]uint64, 1<<visitedBits/64)
 }
 
-// begin starts from the robot, which would rather set off in that gear, unless it is 0.
+// begin starts a search from the robot's pose. gear is the preferred one to set off in, or 0.
 func (l *lattice) begin(r *router, guide *band, gear int8) {
 	const allowance = 1.1 // on a car's tightest turn, so that it has steering to spare
 	l.guide, l.found = guide, -1

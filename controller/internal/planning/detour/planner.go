@@ -1,4 +1,4 @@
-// Package detour plans a way round static obstacles and zones.
+// Package detour plans a detour around static obstacles and zones.
 //
 // A [Planner] checks the way that the robot wants to drive. Where that is blocked it runs A* on
 // a grid, relaxes the result as an elastic band, and keeps the band up to date. When the band
@@ -11,6 +11,7 @@ package detour
 import (
 	"cmp"
 	"math"
+	"slices"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
@@ -33,7 +34,7 @@ type Query struct {
 	// Zones are already grown by the robot's radius. They and Map may be nil.
 	Zones *actuation.Zones
 	Map   *world.Grid
-	// Slack is how zoned short of the way's end is good enough, or +Inf if the way goes on beyond.
+	// Slack is how far short of the way's end the robot may stop, or +Inf if the way goes on beyond.
 	Slack float64
 }
 
@@ -61,7 +62,7 @@ const (
 	goalInZone     = "the goal is in a zone"
 )
 
-// Planner finds and keeps a way round what blocks the robot's. The zero value is ready for use.
+// Planner finds a detour around whatever blocks the robot's way, and keeps it up to date. The zero value is ready for use.
 //
 // It has two routers. One goes round zones, at whatever scale they have. The other takes
 // that result as its way, and goes round the obstacles in the grid, at the robot's own scale.
@@ -85,11 +86,8 @@ func (n *Planner) Reset() {
 // Update answers a query, and does a tick's share of any search.
 func (n *Planner) Update(q *Query) Result {
 	way := geom.Polyline(q.Way)
-	for i, p := range way {
-		if !p.InRange() {
-			way = way[:i]
-			break
-		}
+	if end := slices.IndexFunc(way, func(p geom.Vec) bool { return !p.InRange() }); end >= 0 {
+		way = way[:end]
 	}
 	if !q.Robot.Position.InRange() {
 		n.Reset()
@@ -160,8 +158,8 @@ func (n *Planner) leaveZones(q *Query) (result Result, held bool) {
 		return Result{}, false
 	}
 	e := &n.exit
-	_, spoilt := inside(q.Zones, e.to)
-	if !n.leaving || e.done() && (spoilt || at.Distance(e.from.Mix(e.to, at.Foot(e.from, e.to))) > offWay) {
+	_, exitBlocked := inside(q.Zones, e.to)
+	if !n.leaving || e.done() && (exitBlocked || at.Distance(e.from.Mix(e.to, at.Foot(e.from, e.to))) > offWay) {
 		*e, n.leaving = newExit(at, outward), true
 	}
 	if e.advance(q.Zones, &n.work); !e.found() || e.enters && !e.done() {
@@ -180,9 +178,7 @@ func (n *Planner) combine(zoned, local Result) Result {
 	case zoned.Detour == nil:
 		return local
 	case local.Halt || local.Detour == nil:
-		if local.Blockage == "" {
-			local.Blockage = zoned.Blockage
-		}
+		local.Blockage = cmp.Or(local.Blockage, zoned.Blockage)
 		return local
 	}
 	length := geom.Polyline(zoned.Detour).Length()

@@ -30,7 +30,7 @@ type replan struct {
 	rejoin       float64
 	short        bool // the band ends short of the way
 
-	// lastGoal and buried are the way check's, as of the last replan that ended.
+	// lastGoal and goalBlocked are what the way check said when the last replan began.
 	lastGoal    geom.Vec
 	goalBlocked bool
 }
@@ -65,26 +65,26 @@ func (r *router) beginSearch() {
 	j, e := &r.replan, r.request
 	e.goal, e.bound = j.goal, math.Inf(1)
 	if _, held := inside(r.zones, e.goal); j.goalBlocked && (held || !r.check.zoned) {
-		e.nearly = true
+		e.approachOnly = true
 	}
 	distance := e.start.Distance(e.goal)
 	if r.grid != nil {
 		// A cell must be well below the robot's width, or it would step through a wall.
 		const minCell, maxCell, ofHalfWidth = 0.06, 0.4, 0.45 // m, m, share
 		e.cell, e.side = max(minCell, min(ofHalfWidth*r.boxHalf.Y, maxCell)), searchSide
-		e.nearly = e.nearly || distance > (searchSide-16)*e.cell
+		e.approachOnly = e.approachOnly || distance > (searchSide-16)*e.cell
 	} else {
 		const minCell, cellsToGoal = 0.05, 48 // zones have any scale, so the cell follows the distance
 		e.cell, e.side = max(minCell, distance/cellsToGoal)*math.Pow(widening, float64(j.rounds)), searchSide/2
 	}
-	var favoured geom.Polyline
+	var preferred geom.Polyline
 	if j.urgent && math.Abs(r.reviewed.Sub(r.lastUsed).Seconds()) < 2*replanPeriod {
-		favoured = r.band.line
+		preferred = r.band.line
 	} else if r.mode == detouring {
 		e.bound = heuristicWeight * r.band.cost
 	}
 	j.stage = searching
-	j.search.begin(&r.environment, e, favoured)
+	j.search.begin(&r.environment, e, preferred)
 }
 
 // A search among zones that meets its window's rim is repeated so much wider, so many times.
@@ -126,9 +126,9 @@ func (r *router) advanceReplan(q *Query, way geom.Polyline) {
 func (r *router) afterSearch(q *Query, way geom.Polyline) {
 	j, s, b := &r.replan, &r.replan.search, &r.replan.band
 	last, there := s.best, s.arrived
-	j.short = j.goalBlocked && (s.nearly || s.arrived)
+	j.short = j.goalBlocked && (s.approachOnly || s.arrived)
 	switch {
-	case s.arrived || s.nearly:
+	case s.arrived || s.approachOnly:
 	case !math.IsInf(s.bound, 1):
 		j.stage = idle
 		return
@@ -200,7 +200,7 @@ func (r *router) relaxCandidate(q *Query) {
 	}
 }
 
-// nextGear is the gear in which the robot would rather go on, or 0.
+// nextGear returns the preferred gear, or 0 if either will do.
 func (r *router) nextGear() int8 {
 	switch along := r.moved.Dot(r.heading); {
 	case r.mode == maneuvering:
@@ -232,7 +232,7 @@ func (r *router) afterRepair(q *Query) {
 	}
 }
 
-// worthWaiting reports whether the blockage has only just appeared, and the way round
+// worthWaiting reports whether the blockage has only just appeared, and the detour
 // is so long that it may well be gone sooner.
 func (r *router) worthWaiting() bool {
 	const (

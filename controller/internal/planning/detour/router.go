@@ -161,17 +161,17 @@ func (r *router) review(q *Query, way geom.Polyline) {
 
 // besideZones returns a place near a goal in a zone. A car's leaves it room to turn away, if there is any.
 func (r *router) besideZones(goal geom.Vec) geom.Vec {
-	roomy := *r.zones
-	roomy.Clearance += r.turningRoom
-	if place := roomy.Clear(goal.At(0)); r.turningRoom == 0 || r.zones.Distance(place) > r.zones.Clearance/2 {
+	inflated := *r.zones
+	inflated.Clearance += r.turningRoom
+	if place := inflated.Clear(goal.At(0)); r.turningRoom == 0 || r.zones.Distance(place) > r.zones.Clearance/2 {
 		return geom.Flat(place)
 	}
 	return geom.Flat(r.zones.Clear(goal.At(0)))
 }
 
 func (r *router) result(q *Query, way geom.Polyline) Result {
-	// berth is how far short of a blockage the robot waits, so that a door can swing or a person pass.
-	berth := 0.4 + r.turningRoom // m
+	// waitingGap is how far short of a blockage the robot waits, so that a door can swing or a person pass.
+	waitingGap := 0.4 + r.turningRoom // m
 	result := Result{Halt: r.mode != direct && r.mode != detouring}
 	switch r.mode {
 	case direct:
@@ -180,8 +180,8 @@ func (r *router) result(q *Query, way geom.Polyline) Result {
 			result.Blockage = byZones
 		}
 		arc, aside := way.Project(q.Robot.Position, 0)
-		if stop, _ := way.Project(r.check.first, r.check.from); aside < 2*offWay && stop-berth > arc+checkStep {
-			r.out = way.AppendPart(r.out[:0], arc, stop-berth)
+		if stop, _ := way.Project(r.check.first, r.check.from); aside < 2*offWay && stop-waitingGap > arc+checkStep {
+			r.out = way.AppendPart(r.out[:0], arc, stop-waitingGap)
 			result.Detour = r.out
 		}
 	case detouring, approaching, maneuvering:

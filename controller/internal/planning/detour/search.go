@@ -11,7 +11,7 @@ const (
 	searchSide = 256 // cells
 	// heuristicWeight inflates the distance to go. The search is much quicker, and its result a little longer.
 	heuristicWeight = 1.25
-	// hysteresis is the share of the price that is asked along the last detour, so as not to change sides lightly.
+	// hysteresis scales the cost near the last detour, so that the robot does not keep changing sides.
 	hysteresis = 0.7
 	// missCost is the price of each metre by which a goal that is only to be neared is missed.
 	missCost = 5
@@ -21,12 +21,12 @@ const (
 type request struct {
 	start, goal geom.Vec
 	// Within momentum of the start, it costs more to go against the course.
-	course   geom.Vec
-	momentum float64
-	nearly   bool    // the goal is only to be neared
-	bound    float64 // a result that costs more is of no use
-	cell     float64
-	side     int // of the window, in cells
+	course       geom.Vec
+	momentum     float64
+	approachOnly bool    // the goal is only to be neared
+	bound        float64 // a result that costs more is of no use
+	cell         float64
+	side         int // of the window, in cells
 }
 
 // turning is the price for each metre that is driven in a direction at that distance from the start.
@@ -39,14 +39,14 @@ func (r *request) turning(direction geom.Vec, distance float64) float64 {
 
 // node is a cell of the search. It is evaluated when the search first comes to it.
 type node struct {
-	cost     float32 // from the start
-	rate     float32 // for each metre: 0 if not yet evaluated, +Inf if blocked
-	zoneGap  float32
-	epoch    uint16
-	dx, dy   int8 // its place's offset from the cell's center, in 1/128 of a cell
-	from     uint8
-	closed   bool
-	favoured bool
+	cost      float32 // from the start
+	rate      float32 // for each metre: 0 if not yet evaluated, +Inf if blocked
+	zoneGap   float32
+	epoch     uint16
+	dx, dy    int8 // its place's offset from the cell's center, in 1/128 of a cell
+	from      uint8
+	closed    bool
+	preferred bool
 }
 
 var neighbours = [8][2]int{{1, 0}, {1, 1}, {0, 1}, {-1, 1}, {-1, 0}, {-1, -1}, {0, -1}, {1, -1}}
@@ -81,8 +81,8 @@ func (s *search) allocate() {
 	}
 }
 
-// begin starts a search that favours the surroundings of a line, which may be empty.
-func (s *search) begin(t *environment, e request, favoured []geom.Vec) {
+// begin starts a search that prefers the surroundings of a line, which may be empty.
+func (s *search) begin(t *environment, e request, preferred []geom.Vec) {
 	s.allocate()
 	if s.epoch++; s.epoch == 0 {
 		clear(s.nodes)
@@ -96,8 +96,8 @@ func (s *search) begin(t *environment, e request, favoured []geom.Vec) {
 	s.index.reset(16*e.cell, s.zoneSprings[0].length+3*e.cell)
 	s.startGap, _ = s.pointGap(t, e.start)
 	s.finalGap, _ = s.pointGap(t, e.goal)
-	if len(favoured) > 0 {
-		s.favour(favoured)
+	if len(preferred) > 0 {
+		s.prefer(preferred)
 	}
 	start := s.node(s.first)
 	start.cost, start.rate = 0, 1
@@ -105,13 +105,13 @@ func (s *search) begin(t *environment, e request, favoured []geom.Vec) {
 	s.open.push(s.first, 0)
 }
 
-func (s *search) favour(line geom.Polyline) {
+func (s *search) prefer(line geom.Polyline) {
 	c, length := line.Cursor(), min(line.Length(), searchSide*s.cell)
 	for arc := 0.0; arc < length; arc += 2 * s.cell {
 		if i, within := s.locate(c.At(arc)); within {
-			s.node(i).favoured = true
+			s.node(i).preferred = true
 			for _, step := range neighbours {
-				s.node(i + step[0] + step[1]*searchSide).favoured = true
+				s.node(i + step[0] + step[1]*searchSide).preferred = true
 			}
 		}
 	}
@@ -156,7 +156,7 @@ func (s *search) advance(t *environment) bool {
 		i, estimate := s.open.pop()
 		t.work.spend(perNode / 2)
 		if n := &s.nodes[i]; !n.closed {
-			if estimate > s.bound || s.nearly && estimate > s.bestScore {
+			if estimate > s.bound || s.approachOnly && estimate > s.bestScore {
 				break
 			}
 			if n.closed = true; s.arrives(t, i) {
@@ -175,7 +175,7 @@ func (s *search) arrives(t *environment, i int) bool {
 	if score := float64(n.cost) + missCost*miss + float64(n.rate)/2; score < s.bestScore {
 		s.best, s.bestScore = i, score
 	}
-	if s.arrived = !s.nearly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.goal, t.work); s.arrived {
+	if s.arrived = !s.approachOnly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.goal, t.work); s.arrived {
 		s.best = i
 	}
 	return s.arrived
@@ -270,16 +270,16 @@ func (s *search) evaluate(t *environment, i int) {
 		offset := outward.Unturn(s.axis).Scale(128 * shift / (s.cell * s.cell))
 		r, n.dx, n.dy = moved, int8(offset.X), int8(offset.Y)
 	}
-	plugged := func(p geom.Vec) bool { return p.Distance(center) < s.exclusionRadius() }
-	if !(r.spare >= 0) || slices.ContainsFunc(s.exclusions, plugged) {
+	excluded := func(p geom.Vec) bool { return p.Distance(center) < s.exclusionRadius() }
+	if !(r.spare >= 0) || slices.ContainsFunc(s.exclusions, excluded) {
 		n.rate = float32(math.Inf(1))
 		return
 	}
 	price := 1 + pointSprings.cost(r.pointGap) + s.zoneSprings.cost(r.zoneGap)*min(1, s.zoneSprings[0].length/s.cell)
-	if t.grid != nil && t.inFollowedsWay(center, s.radius) {
+	if t.grid != nil && t.inTargetsWay(center, s.radius) {
 		price++
 	}
-	if n.favoured {
+	if n.preferred {
 		price *= hysteresis
 	}
 	n.rate, n.zoneGap = float32(price), float32(r.zoneGap)

@@ -37,7 +37,8 @@ func (r *router) setRobot(q *Query, work *workBudget) {
 	}
 }
 
-// setStart sets the start of any search. The course is the way's gear's, unless the robot is backing or sliding.
+// setStart sets the start of any search. Its course is the robot's heading, reversed on a backward
+// way, unless the robot is in fact moving in another direction.
 func (r *router) setStart(q *Query) {
 	const (
 		alongside = 0.9 // the cosine of the angle within which it moves as it points

@@ -30,7 +30,7 @@ const (
 type probe struct {
 	*environment
 	index *zoneIndex
-	// wanted is the gap that makes a place free, and present what will do beside the robot.
+	// wanted is the gap that makes a place free. Beside the robot, its present gap is enough.
 	wanted, present float64
 	robot, end      geom.Vec
 }
@@ -50,11 +50,11 @@ func (p *probe) test(at, heading geom.Vec, least float64) (blocked, zoned bool, 
 	return zoned || p.gap(at, heading, p.wanted) < wanted, zoned, min(step, checkStep)
 }
 
-// easing is how fast the gap that is asked for grows with the distance from a tight start or goal.
+// easing is how fast the required gap grows with the distance from a tight start or goal.
 const easing = 0.1
 
-// eased is by how much the gap must have grown that far from a tight start. What is
-// beside the robot stays so for its whole length.
+// eased returns by how much the gap must have grown that far from a tight start. It starts to grow
+// after one robot length, as an obstacle beside the robot stays beside it for that long.
 func (t *environment) eased(distance float64) float64 {
 	return easing * geom.Positive(distance-2*t.boxHalf.X)
 }
@@ -62,11 +62,11 @@ func (t *environment) eased(distance float64) float64 {
 // checkWay walks along the way until it has passed the first group of blockages.
 func (r *router) checkWay(q *Query, way geom.Polyline) wayCheck {
 	s := wayCheck{length: way.Length()}
-	sight, test := s.length, r.probe(q, way)
+	lookahead, test := s.length, r.probe(q, way)
 	if r.grid != nil {
-		sight = min(sight, gridLookahead)
+		lookahead = min(lookahead, gridLookahead)
 	}
-	r.index.reset(max(4, sight/4), max(1, sight/16))
+	r.index.reset(max(4, lookahead/4), max(1, lookahead/16))
 	const minRunOut = 1.2 // m behind a blockage, so that the detour can curve back gently
 	runOut := minRunOut + r.footprint.Outer + settleTime*r.speed + 2*r.turnRadius
 	arc, free := r.checkEntry(q, way, &test)
@@ -76,8 +76,8 @@ func (r *router) checkWay(q *Query, way geom.Polyline) wayCheck {
 	walk, sign := way.Walker(max(2*checkStep, r.footprint.Outer)), gear(q)
 	needed := s.length - slack(q)
 	for last := false; !last; {
-		last = arc >= sight
-		arc = min(arc, sight)
+		last = arc >= lookahead
+		arc = min(arc, lookahead)
 		if !s.blocked && arc > needed && !r.goal.moves() || s.blocked && arc > s.until+runOut+1 {
 			break
 		}
@@ -90,7 +90,7 @@ func (r *router) checkWay(q *Query, way geom.Polyline) wayCheck {
 			s.blocked, s.from, s.first = true, arc, at
 		}
 		if blocked {
-			s.until, s.goalBlocked, s.zoned = min(arc+step, sight), last, zoned
+			s.until, s.goalBlocked, s.zoned = min(arc+step, lookahead), last, zoned
 		}
 		arc += step
 	}
@@ -102,8 +102,8 @@ func (r *router) checkWay(q *Query, way geom.Polyline) wayCheck {
 	if !s.blocked {
 		return s
 	}
-	if s.rejoin = min(s.until+runOut, sight); s.length-s.rejoin < 1 {
-		s.rejoin = sight
+	if s.rejoin = min(s.until+runOut, lookahead); s.length-s.rejoin < 1 {
+		s.rejoin = lookahead
 	}
 	walk = way.Walker(walk.Chord)
 	if s.goal, s.onward = walk.At(s.rejoin); s.rejoin == s.length {

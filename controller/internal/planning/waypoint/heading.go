@@ -13,7 +13,7 @@ import (
 // heading chooses the waypoint's yaw.
 type heading struct {
 	wanted float64
-	// tail is dragged behind on a short string. Jitter leaves the string slack.
+	// tail trails the waypoint at a dead band's distance. The heading changes only while the tail moves, which noise does not do.
 	tail r3.Vec
 }
 
@@ -26,14 +26,14 @@ func (h *heading) choose(waypoint actuation.Point, goal *Goal, optimum actuation
 		}
 		return
 	}
-	if goal.Heading != world.AtTarget || !h.head(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
-		h.headAlong(waypoint, optimum, goal.Noise, min(slowest, topSpeed/5))
+	if goal.Heading != world.AtTarget || !h.aimAlong(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
+		h.aimAlongTravel(waypoint, optimum, goal.Noise, min(slowest, topSpeed/5))
 	}
 }
 
-// headAlong wants the direction of travel, unless the waypoint is slower than that
+// aimAlongTravel wants the direction of travel, unless the waypoint is slower than that
 // speed or only trembling with the samples' noise.
-func (h *heading) headAlong(waypoint, optimum actuation.Point, noise, slowest float64) {
+func (h *heading) aimAlongTravel(waypoint, optimum actuation.Point, noise, slowest float64) {
 	// Near the optimum, the waypoint's own velocity is mostly corrections.
 	const near = 0.05
 	slack := 3 * noise
@@ -47,11 +47,11 @@ func (h *heading) headAlong(waypoint, optimum actuation.Point, noise, slowest fl
 	if r3.Norm2(r3.Sub(optimum.Position, waypoint.Position)) < (slack+near)*(slack+near) {
 		velocity = optimum.Velocity
 	}
-	h.head(velocity, slowest)
+	h.aimAlong(velocity, slowest)
 }
 
-// head wants that direction, if it is long enough to have one.
-func (h *heading) head(direction r3.Vec, shortest float64) (ok bool) {
+// aimAlong wants the direction of a vector, unless that is too short to have one.
+func (h *heading) aimAlong(direction r3.Vec, shortest float64) (ok bool) {
 	if ok = direction.X*direction.X+direction.Y*direction.Y > shortest*shortest; ok {
 		h.wanted = math.Atan2(direction.Y, direction.X)
 	}

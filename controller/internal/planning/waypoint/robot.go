@@ -71,10 +71,10 @@ func (w *Waypoint) Restrain(robot Robot, following bool) {
 	}
 }
 
-// home says where an idle waypoint belongs beside a robot that someone else is moving,
+// idlePose says where an idle waypoint belongs beside a robot that someone else is moving,
 // such as a drone's pilot. Within a short distance and a small angle it holds still, so
 // that it does not drift with a robot that is holding position on it.
-func (w *Waypoint) home(robot Robot) (position r3.Vec, yaw float64) {
+func (w *Waypoint) idlePose(robot Robot) (position r3.Vec, yaw float64) {
 	const smallAngle = 0.1 // rad
 	position, yaw = w.Position, robot.Yaw+geom.Clamp(geom.Wrap(w.Yaw-robot.Yaw), smallAngle)
 	if distance := geom.Apart(w.Position, robot.Position); distance > Strayed/2 {

@@ -101,15 +101,15 @@ func (s *solver) solve(now timing.Time, p *problem, budget timing.Budget) (actua
 		store(s.standoff.Anchor, p.anchor)
 	}
 	if len(s.zones.KeepOuts) > 0 {
-		s.leaveSaddle(t, p.unhindered())
+		s.leaveSaddle(t, p.unconstrained())
 	}
 	result := s.tracker.Correct(t, budget)
 	s.tracker.Velocity(s.scratch)
 	return actuation.Point{Position: geom.Vector(s.tracker.X()), Velocity: geom.Vector(s.scratch)}, result
 }
 
-// unhindered is the minimiser if there were no tether and no zones.
-func (p *problem) unhindered() r3.Vec {
+// unconstrained is the minimiser if there were no tether and no zones.
+func (p *problem) unconstrained() r3.Vec {
 	point := p.aim.Point(0).Position
 	towards := r3.Sub(p.anchor, point)
 	if towards == (r3.Vec{}) {
@@ -121,7 +121,7 @@ func (p *problem) unhindered() r3.Vec {
 // leaveSaddle moves the iterate next to the goal if it costs less there. Descent alone
 // would stay on the near side of a keep-out whose center the target went through.
 func (s *solver) leaveSaddle(t float64, goal r3.Vec) {
-	if !s.hindered(goal) {
+	if !s.constrained(goal) {
 		return
 	}
 	s.evaluation.Evaluate(&s.terms, s.tracker.X(), t)
@@ -132,8 +132,8 @@ func (s *solver) leaveSaddle(t float64, goal r3.Vec) {
 	}
 }
 
-// hindered reports whether a keep-out pushes on the iterate, or holds the goal.
-func (s *solver) hindered(goal r3.Vec) bool {
+// constrained reports whether a keep-out pushes on the iterate, or holds the goal.
+func (s *solver) constrained(goal r3.Vec) bool {
 	return s.zones.Distance(geom.Vector(s.tracker.X())) < 2*s.zones.Clearance || s.zones.Distance(goal) < 0
 }
 

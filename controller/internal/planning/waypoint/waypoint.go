@@ -131,7 +131,7 @@ func (w *Waypoint) Barred(goal r3.Vec) bool {
 	return w.Stands() && zones.Distance(w.Position) <= 2*zones.Clearance && geom.Apart(w.Position, zones.Clear(goal)) > zones.Clearance
 }
 
-// Lift takes the waypoint away, until it is placed again.
+// Lift forgets the waypoint's position, until it is placed again.
 func (w *Waypoint) Lift() {
 	w.placed, w.Velocity, w.YawRate = false, r3.Vec{}, 0
 	w.solver.pause()
@@ -151,11 +151,11 @@ func (w *Waypoint) Place(position r3.Vec, yaw float64) {
 	w.solver.pause()
 }
 
-// Outset returns where a waypoint begins that has only its goal to go by. It keeps the
+// Outset returns where the waypoint starts if there is no odometry and no start setting. It keeps the
 // standoff on the side of the frame's origin.
 func (w *Waypoint) Outset(goal *Goal) r3.Vec {
 	first := problem{aim: goal.Aim, standoff: goal.Standoff}
-	return w.limiter.Zones.Clear(first.unhindered())
+	return w.limiter.Zones.Clear(first.unconstrained())
 }
 
 // Solve returns the minimiser of the cost, with the standoff on the anchor's side.
@@ -195,7 +195,7 @@ func (w *Waypoint) Mirror(tick *Tick, planned actuation.Pose) {
 	w.turn(tick.Elapsed)
 }
 
-// Move makes that the waypoint. Whoever moves it keeps the limits.
+// Move sets the waypoint's pose. The caller must keep the limits.
 func (w *Waypoint) Move(pose actuation.Pose) {
 	w.Pose, w.heading = pose, heading{wanted: pose.Yaw, tail: pose.Position}
 }
@@ -216,14 +216,14 @@ func (w *Waypoint) Brake(seconds float64) {
 	w.Point = w.limiter.Brake(w.Point, seconds)
 }
 
-// Idle brings the waypoint to rest. With attend, or once the robot has been taken over,
+// Idle brings the waypoint to rest. With followRobot, or once the robot has been taken over,
 // it stays near a robot that someone else is moving.
-func (w *Waypoint) Idle(tick *Tick, attend bool) {
+func (w *Waypoint) Idle(tick *Tick, followRobot bool) {
 	w.solver.pause()
 	home := w.Position
-	if (attend || w.overridden) && tick.Robot.Fresh {
+	if (followRobot || w.overridden) && tick.Robot.Fresh {
 		var yaw float64
-		home, yaw = w.home(tick.Robot)
+		home, yaw = w.idlePose(tick.Robot)
 		w.Yaw, _ = w.limiter.Limits.Turn(w.Yaw, yaw, tick.Elapsed)
 	}
 	if w.heading.wanted, w.YawRate = w.Yaw, 0; home == w.Position {
@@ -237,7 +237,7 @@ func (w *Waypoint) Idle(tick *Tick, attend bool) {
 func (w *Waypoint) Stop(robot Robot) {
 	position, yaw, overridden := w.Position, w.Yaw, w.overridden
 	if overridden && robot.Fresh {
-		position, yaw = w.home(robot)
+		position, yaw = w.idlePose(robot)
 	}
 	w.Place(position, yaw)
 	w.released, w.overridden = true, overridden
