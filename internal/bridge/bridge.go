@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge/scan"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -71,6 +72,7 @@ func New(config controller.Config) (*Bridge, error) {
 		fixed:         fixedFrame{name: name, final: name != ""},
 		base:          cmp.Or(tf.Name(config.BaseFrame), defaultBase),
 		followedFrame: config.TargetFrame,
+		scans:         scans{outline: scan.NewOutline(config.Footprint, config.Zones.Radius)},
 		faults:        faults{lastPlaced: math.MinInt64},
 	}, nil
 }
@@ -89,7 +91,7 @@ func (b *Bridge) Reconfigure(config controller.Config) error {
 	if config.TargetID != b.config.TargetID {
 		b.forgetTarget()
 	}
-	b.config = config
+	b.config, b.scans.outline = config, scan.NewOutline(config.Footprint, config.Zones.Radius)
 	return nil
 }
 
@@ -127,10 +129,12 @@ func (b *Bridge) ObserveScan(scan controller.Scan) {
 // View overwrites dst with what the controller sees and intends.
 func (b *Bridge) View(dst *controller.View) { b.controller.View(dst) }
 
-// Reset forgets the target, so that the next list is chosen from anew, and goes on without
-// the range sensors that have fallen silent.
+// Reset forgets the target, so that the next list is chosen from anew. It clears the map, and
+// goes on without the range sensors that have fallen silent.
 func (b *Bridge) Reset() {
 	b.forgetTarget()
+	b.controller.ClearObstacles()
+	b.scans.forgetSeen()
 	b.dismissSilentSensors()
 }
 
@@ -212,6 +216,7 @@ func (b *Bridge) expire(now timing.Time) {
 // forgetThePast drops what was timed on a clock that has since jumped back.
 func (b *Bridge) forgetThePast() {
 	b.tf.Reset()
+	b.robot.localiser = localiser{}
 	for range b.targets.held {
 		b.reject(controller.NoTransform)
 	}

@@ -80,7 +80,7 @@ func (b *Bridge) shortlist(s *sighting) []msgs.Detection {
 	c, id := &b.targets.choice, b.config.TargetID
 	items := slices.DeleteFunc(s.items, func(item msgs.Detection) bool {
 		q := item.Pose.Orientation
-		return quat.IsNaN(q) || quat.IsInf(q) || id != "" && !hasID(&item, id) && !hasClass(&item, id)
+		return quat.IsNaN(q) || quat.IsInf(q) || b.lacksDepth(&item) || id != "" && !hasID(&item, id) && !hasClass(&item, id)
 	})
 	c.matched = len(items) > 0 || c.matched && s.kind == msgs.MarkerType && c.kind == s.kind
 	c.kind = s.kind
@@ -128,11 +128,15 @@ func (b *Bridge) observeList(s *sighting, chain tf.Chain, repeats bool) {
 	if c.items = list.Items; repeats && !isWorldFrame(s.frame) {
 		list.Items[last.index].Position = last.position
 	}
+	gated := b.gateList(s, &list)
 	index, rejection := b.controller.ObserveDetections(list)
 	if index < 0 {
 		return
 	}
 	d := &list.Items[index]
+	if index != gated {
+		b.targets.depth.begin(d.Position, b.seenAt(s))
+	}
 	last.index, last.position, last.found, c.named = index, d.Position, true, d.ID != "" || repeats && c.named
 	b.report(controller.Sample{Stamp: s.stamp, Received: b.now, Position: d.Position, Yaw: d.Yaw, HasYaw: d.HasYaw, Noise: d.Noise}, rejection)
 }

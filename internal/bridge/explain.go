@@ -114,6 +114,9 @@ func (b *Bridge) targetReason(state controller.State) string {
 	if reason := b.choiceReason(); reason != "" {
 		return reason
 	}
+	if b.targets.noDepth {
+		return noDepthReason
+	}
 	if b.faults.lastRejection != controller.Accepted {
 		return b.describeRejection(b.faults.lastRejection)
 	}

@@ -92,9 +92,8 @@ func (b *Bridge) restart() {
 	b.targets.repeat.found = false
 	b.watched.stamp = 0
 	b.route.again(b.now)
-	for i := range b.scans.sensors {
-		b.scans.sensors[i].leveller.Forget()
-	}
+	b.targets.depth = depthGate{}
+	b.scans.forgetSeen()
 }
 
 // inFixedFrame reports whether data in a frame needs no transform.

@@ -22,9 +22,10 @@ const localisationTimeout = 5 * time.Second
 // robot is what the odometry says.
 type robot struct {
 	// pose is that of the base in the fixed frame, if known is set.
-	pose  tf.Transform
-	known bool
-	twist twistJudge
+	pose      tf.Transform
+	known     bool
+	twist     twistJudge
+	localiser localiser
 
 	// heard is when the last odometry arrived, and stamp is its stamp. repeats says
 	// that the one before had the same.
@@ -88,6 +89,12 @@ func (b *Bridge) observeOdometry(frame string) {
 	twist := b.robot.twist.read(cmp.Or(m.Header.Stamp, b.now), child, m.Twist)
 	b.warnTwist(Odom, b.robot.twist.reading)
 	velocity := r3.Add(twist.Linear, r3.Cross(twist.Angular, child.Rotate(mount.Translation)))
+	if correction := b.localise(frame, cmp.Or(m.Header.Stamp, b.now), child.Compose(mount)); b.robot.localiser.frozen() {
+		b.faults.badOdometry++
+		return
+	} else if correction != tf.Identity {
+		chain.Transform = chain.Compose(correction)
+	}
 	pose := chain.Compose(child).Compose(mount)
 	b.handOdometry(controller.Odometry{
 		Stamp: m.Header.Stamp, Received: b.now,
@@ -166,6 +173,8 @@ func (b *Bridge) odometryReason() string {
 	switch arrives := r.known && b.now.Sub(r.heard) <= timeout; {
 	case b.faults.odometry.Cause != tf.Found:
 		return b.describeMiss(b.faults.odometry)
+	case r.localiser.frozen():
+		return b.describeFrozenTF()
 	case arrives && r.repeats:
 		return "odometry arrives, but its stamp stands still: its driver may hang"
 	case arrives && b.now.Sub(r.stamp) > timeout:

@@ -14,9 +14,9 @@ import (
 )
 
 // play hands the rig a recording's odometry and tf, and one more topic.
-func (r *rig) play(folder, topic string, role Role) {
+func (r *rig) play(path, topic string, role Role) {
 	r.t.Helper()
-	source, err := recording.Open(testenv.Shared(r.t, "data/"+folder))
+	source, err := recording.Open(testenv.Shared(r.t, path))
 	if err != nil {
 		r.t.Fatal(err)
 	}
@@ -61,7 +61,7 @@ func TestRecordedWallsStandStillWhileTheRobotTurns(t *testing.T) {
 			r.WatchScans(func(scan controller.Scan) {
 				scans, yaws = append(scans, hitsOf(scan)), append(yaws, r.robot.pose.Yaw())
 			})
-			r.play(folder, topic, Scan)
+			r.play("data/"+folder, topic, Scan)
 			// Scans a second apart, between which the robot has turned by over 10°.
 			var shifts []float64
 			for i := 5; i < len(scans); i++ {
@@ -82,9 +82,33 @@ func TestRecordedWallsStandStillWhileTheRobotTurns(t *testing.T) {
 	}
 }
 
+func TestRealLasersIndoorsAreNotTakenForSpeckledOrBlind(t *testing.T) {
+	for _, c := range []struct{ path, topic, frame string }{
+		{"data/follower-real", "/scan", ""}, {"legs/neato-steady.bag.gz", "/scan", ""}, {"data/follower-sim", "/scan", ""},
+		{"legs/hall.bag.gz", "/scan", "laser"}, {"legs/corridor.bag.gz", "/right_scan", "right_laser"},
+	} {
+		r := newRig(t, func(config *controller.Config) {
+			config.Obstacles, config.Zones.Radius, config.Frame = true, 0.17, c.frame
+			if c.frame != "" {
+				config.Stamps = "receive"
+			}
+		})
+		scans, speckled := 0, 0
+		r.WatchScans(func(controller.Scan) {
+			if scans++; r.scans.sensors[0].filter.Quirks.Specks {
+				speckled++
+			}
+		})
+		r.play(c.path, c.topic, Scan)
+		if scans < 100 || speckled > 0 || r.scans.bad > 5 {
+			t.Errorf("%s: of %d scans, %d are speckled and %d dropped: %q", c.path, scans, speckled, r.scans.bad, r.Warnings())
+		}
+	}
+}
+
 func TestARecordedMarkerIsFollowed(t *testing.T) {
 	r := newRig(t, nil)
-	r.play("follower-sim", "/detected_object", Target)
+	r.play("data/follower-sim", "/detected_object", Target)
 	if stats := r.Stats(); stats.Accepted < 130 || stats.Undecodable != 0 || r.Frame() != "odom" {
 		t.Fatalf("%d of 151 markers were used, in %q: %s", stats.Accepted, r.Frame(), r.Reason())
 	}

@@ -22,8 +22,9 @@ const maxHeldScans = 16
 type scans struct {
 	// held wait for their transform, in order of arrival.
 	held    []heldScan
-	sensors []sensor
-	// failed is the frame of a sensor that was relied on and has fallen silent, if any.
+	sensors []*sensor
+	outline scan.Outline
+	// failed is the frame of a sensor that is needed and shows nothing, if any.
 	failed string
 	// bad counts the scans that were dropped before the controller, and fault is why the
 	// newest was.
@@ -143,18 +144,41 @@ func (b *Bridge) placeScan(s *heldScan) bool {
 	}
 	poses := [2]tf.Transform{start.Transform, end.Transform}
 	if byStamp && !start.Static {
-		poses = b.makeUpForLateness(from, s, poses)
+		poses = b.retime(from, s, poses)
 	}
-	placement := b.placement(frame, poses[0], poses[1], middle.Add(-from.lateness.Duration()))
-	if from.count == 1 && s.LiesInFloor(placement) {
+	placement := b.placement(frame, poses[0], poses[1], middle.Add(-from.timing.Lateness()))
+	if from.count == 0 && s.LiesInFloor(placement) {
 		b.warnings.add("flat cloud", "the cloud in %q lies wholly in the floor, so it shows no obstacle: "+
 			"if it is made of a laser's scan, set scan.min_height below zero", frame)
 	}
-	b.handScan(controller.Scan{
-		Stamp: min(b.dateScan(s, middle), b.now), Received: b.now, Origin: placement.Origin, Beams: from.leveller.Level(&s.Sweep, placement),
-	})
+	taken := b.dateScan(s, middle)
+	if beams := b.interpret(from, &s.Sweep, &placement, taken); len(beams) > 0 {
+		b.handScan(controller.Scan{Stamp: min(taken, b.now), Received: b.now, Origin: placement.Origin, Beams: beams})
+	}
 	b.checkSensors()
 	return true
+}
+
+// interpret returns the beams of a sweep that can be trusted, and notes how its sensor does.
+func (b *Bridge) interpret(from *sensor, s *scan.Sweep, p *scan.Placement, taken timing.Time) []controller.Beam {
+	view, flaw := from.filter.Clean(s, p, &b.scans.outline, b.config.Scan.NoEcho)
+	if view == scan.Settling {
+		return nil
+	}
+	beams := from.leveller.Level(s, *p)
+	if s.IsCloud() {
+		view, flaw = scan.CloudView(beams, p)
+	}
+	from.view = view
+	if flaw != nil && (view == scan.Blind || b.config.Obstacles && !b.seesAhead()) {
+		b.dropScan(scanFault{frame: from.frame, flaw: flaw}, true)
+		// Its hits still count, since the cause may be someone who stands right in front.
+		return slices.DeleteFunc(beams, func(beam controller.Beam) bool { return !beam.Hit })
+	}
+	b.scans.fault = scanFault{}
+	from.taken, from.count, from.fault = max(from.taken, taken), from.count+1, scanFault{}
+	b.tellQuirks(from, s)
+	return beams
 }
 
 // dateScan returns when a scan was taken on our clock, given when on its own.
@@ -167,21 +191,20 @@ func (b *Bridge) dateScan(s *heldScan, stamp timing.Time) timing.Time {
 
 // admitScan returns the sensor of a scan that is fresh, and drops any other.
 func (b *Bridge) admitScan(s *heldScan, stamp timing.Time) *sensor {
-	taken := b.dateScan(s, stamp)
-	switch age := b.now.Sub(taken); {
+	switch age := b.now.Sub(b.dateScan(s, stamp)); {
 	case age > b.scanTimeout():
 		b.dropScan(scanFault{frame: s.Header.Frame, flaw: errScanOld}, true)
 	case age < -b.scanTimeout():
 		b.dropScan(scanFault{frame: s.Header.Frame, flaw: errScanFuture}, true)
 	default:
-		return b.hearSensor(s.Header.Frame, taken)
+		return b.hearSensor(s.Header.Frame)
 	}
 	return nil
 }
 
-// makeUpForLateness returns where a sensor really was at its first and last beam, given
-// where it was by its stamp.
-func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]tf.Transform) [2]tf.Transform {
+// retime returns where a sensor really was at its first and last range, given where it was
+// by its message.
+func (b *Bridge) retime(from *sensor, s *heldScan, poses [2]tf.Transform) [2]tf.Transform {
 	locate := func(earlier time.Duration) (first, last tf.Transform, ok bool) {
 		stamp := s.firstBeam().Add(-earlier)
 		start, miss := b.lookupAt(from.frame, stamp)
@@ -191,27 +214,27 @@ func (b *Bridge) makeUpForLateness(from *sensor, s *heldScan, poses [2]tf.Transf
 		end, miss := b.lookupAt(from.frame, stamp.Add(s.Duration))
 		return start.Transform, end.Transform, miss.Cause == tf.Found
 	}
-	from.lateness.Learn(&s.Sweep, locate)
-	late := from.lateness.Duration()
-	if late == 0 {
-		return poses
+	from.timing.Learn(&s.Sweep, b.config.Scan.Order, locate)
+	if late := from.timing.Lateness(); late > 0 {
+		if first, last, ok := locate(late); ok {
+			poses = [2]tf.Transform{first, last}
+		}
 	}
-	if b.warnings.first("late scans") {
-		b.warnings.add("late scans", "the scans in %q fit tf best as if taken %v or more before their stamps, so they are placed that way",
-			from.frame, late)
-	}
-	if first, last, ok := locate(late); ok {
-		poses = [2]tf.Transform{first, last}
+	if from.timing.Swapped(&s.Sweep, b.config.Scan.Order) {
+		poses[0], poses[1] = poses[1], poses[0]
 	}
 	return poses
 }
 
-// firstBeam returns when the sweep began. That is its stamp, unless it would then have ended
-// after it arrived: some drivers stamp the end.
+// firstBeam returns when the sweep began. That is what its message says, unless it would then
+// have ended after it arrived: some drivers stamp the end.
 func (s *heldScan) firstBeam() timing.Time {
-	stamp := s.Header.Stamp
+	if s.Header.Stamp == 0 {
+		return 0
+	}
+	stamp := s.Header.Stamp.Add(s.Start)
 	switch age := s.arrived.Sub(stamp); {
-	case stamp == 0 || s.Duration <= 0 || age.Abs() > otherClock:
+	case s.Duration <= 0 || age.Abs() > otherClock:
 		return stamp
 	case age < s.Duration/2:
 		return stamp.Add(-s.Duration)
@@ -230,6 +253,11 @@ func (b *Bridge) placement(frame string, first, last tf.Transform, taken timing.
 	p := scan.Placement{
 		First: first, Last: last, Origin: r3.Scale(0.5, r3.Add(first.Translation, last.Translation)),
 		Floor: base.Translation, Up: r3.Vec{Z: 1}, Low: b.config.Scan.MinHeight, High: b.config.Scan.MaxHeight,
+	}
+	if chain, miss := b.tf.At(frame, b.base, taken); miss.Cause == tf.Found && !b.fixed.ignored {
+		p.Mount = chain.Transform
+	} else {
+		p.Mount = base.Inverse().Compose(first)
 	}
 	if frame == b.fixed.name || isWorldFrame(frame) {
 		p.Origin = base.Translation // Such a cloud does not say where it was seen from.

@@ -195,7 +195,7 @@ func TestABadScanIsCountedAndNamedOnce(t *testing.T) {
 	for want, spoil := range map[string]func(*msgs.LaserScan){
 		`no transform from "lidar" to "odom"`: func(m *msgs.LaserScan) { m.Header.Frame = "lidar" },
 		"it has no frame_id":                  func(m *msgs.LaserScan) { m.Header.Frame = "" },
-		`"laser": it has no valid beam`:       func(m *msgs.LaserScan) { clear(m.Ranges) },
+		`"laser": it has only 0 or NaN`:       func(m *msgs.LaserScan) { clear(m.Ranges) },
 		"do not fit the number of ranges":     func(m *msgs.LaserScan) { m.AngleMax = 1 },
 		"more than 32768 ranges":              func(m *msgs.LaserScan) { m.Ranges = make([]float32, 40000) },
 		"older than scan.timeout":             func(m *msgs.LaserScan) { m.Header.Stamp -= 8e8 },

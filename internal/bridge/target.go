@@ -31,10 +31,14 @@ type targets struct {
 	choice choice
 	twist  twistJudge
 	repeat repeat
+	depth  depthGate
+	// noDepth says that the newest target was dropped for having none.
+	noDepth bool
 }
 
 func (t *targets) forget() {
 	t.held, t.twist, t.repeat = t.held[:0], twistJudge{}, repeat{items: t.repeat.items[:0]}
+	t.depth, t.noDepth = depthGate{}, false
 	t.choice.release()
 }
 
@@ -76,6 +80,9 @@ func (b *Bridge) handleTarget(in Input) error {
 		}
 	} else if q := s.items[0].Pose.Orientation; quat.IsNaN(q) || quat.IsInf(q) {
 		b.reject(controller.NotFinite)
+		return nil
+	} else if b.targets.noDepth = b.lacksDepth(&s.items[0]); b.targets.noDepth {
+		b.reject(controller.Malformed)
 		return nil
 	}
 	s.frame, s.stamp = tf.Name(s.items[0].Header.Frame), s.items[0].Header.Stamp
@@ -154,6 +161,11 @@ func (b *Bridge) observe(s *sighting, chain tf.Chain) {
 	}
 	last.position, last.found = pose.Translation, true
 	sample := controller.Sample{Stamp: s.stamp, Received: b.now, Position: pose.Translation, Noise: b.noise(item, chain)}
+	if b.isBackground(s, sample.Position, chain.Translation, repeats) {
+		b.controller.Reject(controller.Outlier)
+		b.report(sample, controller.Outlier)
+		return
+	}
 	if oriented {
 		sample.Yaw, sample.HasYaw = pose.Yaw(), true
 	}

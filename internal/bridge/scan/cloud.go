@@ -14,9 +14,8 @@ import (
 const MaxPoints = 32768
 
 var (
-	errFields  = errors.New("it lacks the fields x, y and z as FLOAT32 or FLOAT64")
-	errLayout  = errors.New("width, height, point_step and row_step do not fit its data")
-	errNoPoint = errors.New("it has no valid point")
+	errFields = errors.New("it lacks the fields x, y and z as FLOAT32 or FLOAT64")
+	errLayout = errors.New("width, height, point_step and row_step do not fit its data")
 )
 
 // coordinate is where a point has one of x, y and z.
@@ -66,10 +65,11 @@ func rowStep(m *msgs.PointCloud2) (int, error) {
 }
 
 // ReadCloud makes s an even sample of a cloud, or says why the message is of no use.
+// A cloud without a valid point is an empty sweep: the sensor may have nothing in range.
 func (s *Sweep) ReadCloud(m *msgs.PointCloud2) error {
-	s.Header, s.Duration, s.planar, s.rays = m.Header, 0, false, s.rays[:0]
+	*s = Sweep{Header: m.Header, rays: s.rays[:0], times: s.times[:0]}
 	if m.Width == 0 || m.Height == 0 {
-		return errNoPoint
+		return nil
 	}
 	var axes [3]coordinate
 	for i, name := range [...]string{"x", "y", "z"} {
@@ -82,16 +82,17 @@ func (s *Sweep) ReadCloud(m *msgs.PointCloud2) error {
 	if err != nil {
 		return err
 	}
-	s.sample(m, axes, step)
-	if len(s.rays) == 0 {
-		return errNoPoint
+	clock, timed := findTimeField(m)
+	s.sample(m, axes, step, clock)
+	if timed {
+		s.datePoints(clock)
 	}
 	return nil
 }
 
 // sample takes one point of every so many. Which one goes by the golden ratio: a fixed
 // stride could fall on the same few columns of an image, or the same rings of a lidar.
-func (s *Sweep) sample(m *msgs.PointCloud2, axes [3]coordinate, rowStep int) {
+func (s *Sweep) sample(m *msgs.PointCloud2, axes [3]coordinate, rowStep int, clock timeField) {
 	const golden = 0x9E3779B9
 	width, count := int(m.Width), int(m.Width)*int(m.Height)
 	group := (count + MaxPoints - 1) / MaxPoints
@@ -104,10 +105,12 @@ func (s *Sweep) sample(m *msgs.PointCloud2, axes [3]coordinate, rowStep int) {
 			rowFirst, rowOffset = rowFirst+width, rowOffset+rowStep
 		}
 		point := m.Data[rowOffset+(index-rowFirst)*int(m.PointStep):]
-		r := ray{axes[0].read(point), axes[1].read(point), axes[2].read(point), true}
+		r := ray{x: axes[0].read(point), y: axes[1].read(point), z: axes[2].read(point), says: echo}
 		// Zero is how lidars and some cameras say that there was no echo.
 		if squared := r.x*r.x + r.y*r.y + r.z*r.z; squared > 0 && squared <= math.MaxFloat32 {
-			s.rays = append(s.rays, r)
+			if s.rays = append(s.rays, r); clock.datatype != 0 {
+				s.times = append(s.times, clock.read(point))
+			}
 		}
 	}
 }
@@ -115,16 +118,23 @@ func (s *Sweep) sample(m *msgs.PointCloud2, axes [3]coordinate, rowStep int) {
 // WriteCloud overwrites m with a cloud that [Sweep.ReadCloud] reads as this very sweep.
 // It reuses m's slices.
 func (s *Sweep) WriteCloud(m *msgs.PointCloud2) {
-	const pointStep = 12
+	names := []string{"x", "y", "z", "time"}
+	if s.Duration == 0 {
+		names = names[:3]
+	}
+	pointStep := 4 * uint32(len(names))
 	*m = msgs.PointCloud2{
 		Header: s.Header, Height: 1, Width: uint32(len(s.rays)), Fields: m.Fields[:0],
 		PointStep: pointStep, RowStep: pointStep * uint32(len(s.rays)), Data: m.Data[:0], Dense: true,
 	}
-	for i, name := range [...]string{"x", "y", "z"} {
+	for i, name := range names {
 		m.Fields = append(m.Fields, msgs.PointField{Name: name, Offset: 4 * uint32(i), Datatype: msgs.PointFloat32, Count: 1})
 	}
 	for _, r := range s.rays {
 		m.Data = binary.LittleEndian.AppendUint64(m.Data, uint64(math.Float32bits(r.x))|uint64(math.Float32bits(r.y))<<32)
 		m.Data = binary.LittleEndian.AppendUint32(m.Data, math.Float32bits(r.z))
+		if s.Duration != 0 {
+			m.Data = binary.LittleEndian.AppendUint32(m.Data, math.Float32bits(r.time))
+		}
 	}
 }

@@ -6,13 +6,12 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 const (
 	// sectorCount makes sectors of about half a degree.
 	sectorCount = 720
-	// sparsest is how many sectors in a row may be empty merely because a sensor's rays are far apart.
-	sparsest = 5
 	// thickness is how far behind a sector's nearest point, in metres, others are the same thing.
 	thickness = 0.1
 	// recall is how far away, in metres, a thing that has sunk out of view is still reported.
@@ -30,6 +29,9 @@ type fan struct {
 	inWay   []obstruction
 	// known holds the top of each sector's nearest thing, as of the last sweep.
 	known []r3.Vec
+	// slices holds the sensor's pose in equal parts of the sweep's time. There are so many
+	// that a robot which turns at 2 rad/s turns by 0.1° in each, at 10 sweeps a second.
+	slices [128]basis
 }
 
 // A sector's positions are relative to the sensor, and its ranges are level distances from it.
@@ -65,11 +67,15 @@ func sectorOf(offset r3.Vec) int {
 	return min(int(quarters*(sectorCount/4)), sectorCount-1)
 }
 
-// bearingOf returns a direction in the middle of a sector.
-func bearingOf(index int) r3.Vec {
-	quarters := (float64(index) + 0.5) / (sectorCount / 4)
-	x := math.Abs(quarters-2) - 1
-	return r3.Unit(r3.Vec{X: x, Y: math.Copysign(1-math.Abs(x), 2-quarters)})
+// A basis is a pose in the form that is quickest to apply, relative to the sweep's origin.
+type basis struct{ shift, x, y, z r3.Vec }
+
+func newBasis(pose tf.Transform, origin r3.Vec) basis {
+	return basis{r3.Sub(pose.Translation, origin), pose.Rotate(r3.Vec{X: 1}), pose.Rotate(r3.Vec{Y: 1}), pose.Rotate(r3.Vec{Z: 1})}
+}
+
+func (b *basis) apply(v r3.Vec) r3.Vec {
+	return r3.Add(r3.Add(b.shift, r3.Scale(v.X, b.x)), r3.Add(r3.Scale(v.Y, b.y), r3.Scale(v.Z, b.z)))
 }
 
 func levelRange(offset r3.Vec) float64 { return math.Sqrt(offset.X*offset.X + offset.Y*offset.Y) }
@@ -79,18 +85,23 @@ func (f *fan) reduce(beams []controller.Beam, s *Sweep, p *Placement) []controll
 	clear(f.sectors[:])
 	f.inWay = f.inWay[:0]
 	own := p.height(p.Origin)
-	shift := r3.Sub(p.First.Translation, p.Origin)
-	x, y, z := p.First.Rotate(r3.Vec{X: 1}), p.First.Rotate(r3.Vec{Y: 1}), p.First.Rotate(r3.Vec{Z: 1})
-	for i, r := range s.rays {
-		end := r.end()
-		offset := r3.Add(r3.Add(shift, r3.Scale(end.X, x)), r3.Add(r3.Scale(end.Y, y), r3.Scale(end.Z, z)))
-		if s.Duration != 0 {
-			if r3.Norm2(end) < 2*nothing*nothing {
-				continue
-			}
-			offset = r3.Sub(s.poseAt(i, p).Apply(end), p.Origin)
+	f.slices[0] = newBasis(p.First, p.Origin)
+	var start, slicesPerSecond float64
+	if !s.planar && s.Duration != 0 {
+		start, slicesPerSecond = s.Start.Seconds(), float64(len(f.slices))/s.Duration.Seconds()
+		for i := range f.slices {
+			f.slices[i] = newBasis(tf.Interpolate(p.First, p.Last, (float64(i)+0.5)/float64(len(f.slices))), p.Origin)
 		}
-		f.add(offset, r.hit, own, p)
+	}
+	for i := range s.rays {
+		switch r := &s.rays[i]; {
+		case !r.informs():
+		case s.planar:
+			f.add(r3.Sub(s.poseAt(float64(i), p.First, p.Last).Apply(r.end()), p.Origin), r.hit(), own, p)
+		default:
+			slice := min(max(int((float64(r.time)-start)*slicesPerSecond), 0), len(f.slices)-1)
+			f.add(f.slices[slice].apply(r.end()), r.hit(), own, p)
+		}
 	}
 	for _, point := range f.inWay {
 		if in := &f.sectors[point.sector]; float64(point.distance) <= in.hitRange+thickness {
@@ -187,24 +198,13 @@ func (f *fan) appendBeams(beams []controller.Beam, origin r3.Vec) []controller.B
 		}
 		gap = 0
 	}
-	gap = 0
 	for i := start; i < start+sectorCount; i++ {
-		in := &f.sectors[i%sectorCount]
-		if !in.seen {
-			gap++
-			continue
+		switch in := &f.sectors[i%sectorCount]; {
+		case in.hit:
+			beams = append(beams, controller.Beam{End: r3.Add(origin, in.nearest), Hit: true})
+		case in.freeRange > 0:
+			beams = append(beams, controller.Beam{End: r3.Add(origin, in.free)})
 		}
-		for blind := i - gap; gap > sparsest && blind < i; blind++ {
-			beams = append(beams, controller.Beam{End: r3.Add(origin, r3.Scale(nothing, bearingOf(blind%sectorCount)))})
-		}
-		gap = 0
-		end := in.free
-		if in.hit {
-			end = in.nearest
-		} else if in.freeRange == 0 {
-			end = r3.Scale(nothing, bearingOf(i%sectorCount))
-		}
-		beams = append(beams, controller.Beam{End: r3.Add(origin, end), Hit: in.hit})
 	}
 	return beams
 }

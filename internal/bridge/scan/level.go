@@ -20,6 +20,8 @@ type Placement struct {
 	Floor, Up r3.Vec
 	// Low and High are the heights above it between which things are in the robot's way.
 	Low, High float64
+	// Mount is the pose of the sweep's frame in the robot's base.
+	Mount tf.Transform
 }
 
 func (p *Placement) height(point r3.Vec) float64 { return r3.Dot(p.Up, r3.Sub(point, p.Floor)) }
@@ -41,7 +43,7 @@ const (
 // scan, and how high that is.
 func (s *Sweep) sliceHeight(p *Placement) (height float64, flat bool) {
 	const thin = 1e-3 // m
-	if s.planar || math.Abs(r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1}))) < math.Cos(steepest) {
+	if s.planar || len(s.rays) == 0 || math.Abs(r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1}))) < math.Cos(steepest) {
 		return 0, false
 	}
 	flat = !slices.ContainsFunc(s.rays, func(r ray) bool { return math.Abs(float64(r.z-s.rays[0].z)) > thin })
@@ -57,7 +59,9 @@ func (s *Sweep) LiesInFloor(p Placement) bool {
 
 // Level returns a sweep's beams, counter-clockwise. They are good until the next call.
 func (l *Leveller) Level(s *Sweep, p Placement) []controller.Beam {
-	l.beams = l.beams[:0]
+	if l.beams = l.beams[:0]; len(s.rays) == 0 {
+		return l.beams
+	}
 	if height, flat := s.sliceHeight(&p); flat && height > slack {
 		p.Low = min(p.Low, height-slack)
 	}
@@ -86,28 +90,18 @@ func (l *Leveller) Forget() {
 func (l *Leveller) levelLaser(s *Sweep, p *Placement, upsideDown bool) {
 	own := p.height(p.Origin)
 	for i, r := range s.rays {
-		pose := s.poseAt(i, p)
-		beam := controller.Beam{End: pose.Apply(r.end()), Hit: r.hit}
+		if !r.informs() {
+			continue
+		}
+		pose := s.poseAt(float64(i), p.First, p.Last)
+		beam := controller.Beam{End: pose.Apply(r.end()), Hit: r.hit()}
 		if height := p.height(beam.End); height < p.Low || height > p.High {
 			share := (min(max(height, p.Low), p.High) - own) / (height - own)
 			beam = controller.Beam{End: pose.Apply(r3.Scale(share, r.end()))}
 		}
-		if r3.Norm2(r.end()) < 2*nothing*nothing {
-			beam.End = r3.Add(p.Origin, pose.Rotate(r.end()))
-		}
 		l.beams = append(l.beams, beam)
 	}
-	if len(s.rays) > 1 {
-		if clockwise := r3.Cross(s.rays[0].end(), s.rays[1].end()).Z < 0; clockwise != upsideDown {
-			slices.Reverse(l.beams)
-		}
+	if clockwise := s.step < 0; clockwise != upsideDown {
+		slices.Reverse(l.beams)
 	}
-}
-
-// poseAt returns where the sensor was when it took a ray.
-func (s *Sweep) poseAt(index int, p *Placement) tf.Transform {
-	if s.Duration == 0 || len(s.rays) < 2 {
-		return p.First
-	}
-	return tf.Interpolate(p.First, p.Last, float64(index)/float64(len(s.rays)-1))
 }

@@ -135,10 +135,14 @@ func TestRangesMeanWhatREP117Says(t *testing.T) {
 	inf, nan := float32(math.Inf(1)), float32(math.NaN())
 	m := &msgs.LaserScan{AngleMax: 0.8, AngleIncrement: 0.1, RangeMin: 0.2, RangeMax: 8, Ranges: []float32{3, inf, -inf, nan, 0, 0.1, -1, 8, 9}}
 	lengths := []float64{3, 8, 0.2, nothing, nothing, nothing, nothing, 8, 8}
-	pose := mounted(0, 0.3, 0, 0, 0)
-	for i, beam := range level(t, new(Leveller), m, placed(pose, pose)) {
-		if got := r3.Norm(r3.Sub(beam.End, pose.Translation)); math.Abs(got-lengths[i]) > 1e-6 || beam.Hit != (i == 0 || i == 2) {
-			t.Errorf("a range of %v gives %v m, hit %v", m.Ranges[i], got, beam.Hit)
+	readings := []reading{echo, noEcho, tooNear, void, void, unknown, void, noEcho, noEcho}
+	var s Sweep
+	if err := s.ReadLaser(m); err != nil || len(s.rays) != len(m.Ranges) {
+		t.Fatal(len(s.rays), err)
+	}
+	for i, r := range s.rays {
+		if math.Abs(r.length()-lengths[i]) > 1e-6 || r.says != readings[i] {
+			t.Errorf("a range of %v gives %v m and reading %d", m.Ranges[i], r.length(), r.says)
 		}
 	}
 }
@@ -209,17 +213,11 @@ func TestACloudClaimsOnlyWhatItSaw(t *testing.T) {
 			binary.LittleEndian.PutUint32(m.Data[32*i:], math.Float32bits(float32(math.NaN())))
 		}
 	}
-	farthestFloor, blind := 0.5/math.Tan(0.8-math.Atan(0.55)), 0
+	farthestFloor := 0.5 / math.Tan(0.8-math.Atan(0.55))
 	for _, beam := range level(t, new(Leveller), m, placed(pose, pose)) {
-		length := levelRange(beam.End)
-		if length < 2*nothing {
-			blind++
-		} else if beam.Hit || beam.End.X > farthestFloor || math.Abs(beam.End.Y) < 0.1*length {
+		if beam.Hit || beam.End.X > farthestFloor || math.Abs(beam.End.Y) < 0.1*levelRange(beam.End) {
 			t.Errorf("%+v", beam)
 		}
-	}
-	if blind < 10 {
-		t.Errorf("%d beams keep the place of the mat", blind)
 	}
 }
 
@@ -263,7 +261,7 @@ func TestSomeoneWhoLeavesIsNotKept(t *testing.T) {
 }
 
 func TestCloudsInEveryLayout(t *testing.T) {
-	want := []ray{{1, 2, 3, true}, {4, 5, 6, true}}
+	want := []ray{{1, 2, 3, 0, echo}, {4, 5, 6, 0, echo}}
 	for _, order := range []binary.AppendByteOrder{binary.LittleEndian, binary.BigEndian} {
 		// Two rows of one point, with padding: an intensity, then z and y, then a wide x.
 		m := &msgs.PointCloud2{
@@ -306,7 +304,6 @@ func TestBadMessagesAreNamed(t *testing.T) {
 		"NaN angle":          {laser(func(m *msgs.LaserScan) { m.AngleMin = float32(math.NaN()) }), errAngles},
 		"degrees":            {laser(func(m *msgs.LaserScan) { m.AngleMin, m.AngleMax, m.AngleIncrement = 0, 99, 1 }), errAngles},
 		"no limits":          {laser(func(m *msgs.LaserScan) { m.RangeMax = 0 }), errLimits},
-		"all zero":           {laser(func(m *msgs.LaserScan) { clear(m.Ranges) }), errNoBeam},
 		"no ranges":          {laser(func(m *msgs.LaserScan) { m.Ranges = nil }), errNoBeam},
 		"too many":           {laser(func(m *msgs.LaserScan) { m.Ranges = make([]float32, MaxRanges+1) }), errTooManyRanges},
 		"no row step":        {cloud(func(m *msgs.PointCloud2) { m.RowStep = 0 }), nil},
@@ -315,8 +312,8 @@ func TestBadMessagesAreNamed(t *testing.T) {
 		"field outside":      {cloud(func(m *msgs.PointCloud2) { m.Fields[0].Offset = math.MaxUint32 }), errLayout},
 		"cut short":          {cloud(func(m *msgs.PointCloud2) { m.Data = m.Data[1:] }), errLayout},
 		"huge":               {cloud(func(m *msgs.PointCloud2) { m.Width, m.Height = math.MaxUint32, math.MaxUint32 }), errLayout},
-		"no echo":            {cloud(func(m *msgs.PointCloud2) { clear(m.Data) }), errNoPoint},
-		"no points":          {cloud(func(m *msgs.PointCloud2) { m.Width = 0 }), errNoPoint},
+		"no echo":            {cloud(func(m *msgs.PointCloud2) { clear(m.Data) }), nil},
+		"no points":          {cloud(func(m *msgs.PointCloud2) { m.Width = 0 }), nil},
 	} {
 		if err := read(new(Sweep), c.message); !errors.Is(err, c.want) {
 			t.Errorf("%s: got %v, want %v", name, err, c.want)

@@ -74,6 +74,22 @@ func TestWhatIsFoundAndSuggested(t *testing.T) {
 			want: []string{"ros2 run wayahead wayahead run --set drive=diff --set standoff=1 --set obstacles=true --set zones.robot_radius=0.3 " +
 				"--ros-args -r target:=/person -r scan:=/lidar"},
 		},
+		"wheels that disagree with tf": {
+			senders: map[string]sender{"/target": point("odom", 0), "/tf": tfSender("base_link"), "/odom": func(now timing.Time) msgs.Message {
+				m := odometry(now).(*msgs.Odometry)
+				m.Pose.Position.X = 0.9
+				return m
+			}},
+			others: []transport.Topic{base}, problems: 1, want: []string{"odom and tf disagree", "odometry/filtered"},
+		},
+		"a laser that sends only zeros": {
+			senders: map[string]sender{"/odom": odometry, "/target": point("odom", 0), "/tf": tfSender("base_link", "laser"), "/scan": func(now timing.Time) msgs.Message {
+				m := laser(now).(*msgs.LaserScan)
+				clear(m.Ranges)
+				return m
+			}},
+			others: []transport.Topic{base}, problems: 1, want: []string{"covered or dead", "scan.no_echo"},
+		},
 		"a multiplexer": {
 			senders: map[string]sender{"/odom": odometry, "/target": point("odom", 0)},
 			others: []transport.Topic{

@@ -23,8 +23,10 @@ func (m *LaserScan) walk(c *Codec) {
 	c.unusedList(1, 4)
 }
 
-// The datatypes of a PointField that a coordinate can have.
+// The datatypes of a PointField that a coordinate or a time can have.
 const (
+	PointInt32   uint8 = 5
+	PointUint32  uint8 = 6
 	PointFloat32 uint8 = 7
 	PointFloat64 uint8 = 8
 )
