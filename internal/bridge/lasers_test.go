@@ -230,7 +230,7 @@ func TestSunSpecksAreNoObstacle(t *testing.T) {
 		width, count, spread int
 		farthest             float64
 		walls                int
-	}{{2, 8, 360, 3, 4}, {3, 3, 360, 1.2, 4}, {3, 2, 60, 2, 4}, {5, 1, 90, 2, 4}, {3, 4, 120, 2, 0}, {3, 10, 360, 1.5, 4}} {
+	}{{2, 8, 360, 3, 4}, {3, 3, 360, 1.2, 4}, {3, 2, 60, 2, 4}, {5, 1, 90, 2, 4}, {3, 4, 120, 2, 0}, {3, 10, 360, 1.5, 4}, {3, 2, 40, 1, 4}} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			laser := byTheBook
 			s := newScene(t, &laser, append(slices.Clone(office[:c.walls]), thing{a: 2 + 0.7i, radius: 0.02}), nil)
@@ -243,14 +243,14 @@ func TestSunSpecksAreNoObstacle(t *testing.T) {
 				}
 			}
 			s.drive(3)
-			s.run(8.5)
+			s.run(12)
 			s.expectState(controller.Arrived)
 			s.expectFinding("sun")
 			// Things that are as narrow still count: a post, and the ankles of someone who runs past.
 			post, ankles, runner := 0, 0, complex128(0)
 			s.each = func() {
 				post, ankles = post+min(s.count(true, within(0.04, 2+0.7i)), 1), ankles+min(s.count(true, within(0.06, runner)), 1)
-				runner = complex(4.4, 2*(s.seconds()-9))
+				runner = complex(4.4, 2*(s.seconds()-12.5))
 				s.things = append(s.things[:c.walls+1], thing{a: runner, radius: 0.04})
 			}
 			if s.run(1); post < 8 || ankles < 5 {

@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge/scan"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -138,8 +137,8 @@ func (b *Bridge) tellQuirks(from *sensor, s *scan.Sweep) {
 		"fit tf best as if their first range was taken first, so they are placed that way: set scan.order to forward")
 	tell(settings.NoEcho == "auto" && quirks.VoidIsFree, "seem to have 0 or NaN for no echo, so that counts as free "+
 		"where the laser is known to work: set scan.no_echo to free, or to unknown if those are errors")
-	tell(settings.NoEcho == "auto" && quirks.VoidAhead && b.controller.Stats().State == controller.Blocked,
-		"have 0 or NaN where the way is blocked, which clears nothing: if that means no echo, set scan.no_echo to free, or call ~reset")
+	tell(settings.NoEcho == "auto" && quirks.VoidAhead,
+		"have 0 or NaN for some of the way ahead, which clears nothing there: if that means no echo, set scan.no_echo to free")
 	tell(quirks.BlindZone, "have a range_min that reaches well beyond the robot's outline, so what comes nearer is known only from memory: "+
 		"lower it in the driver if you can")
 	tell(quirks.OwnBody, "show the robot's own parts at its outline, which are ignored: make footprint or robot_radius 5 cm larger")

@@ -45,7 +45,7 @@ func (f *speckFilter) forget() {
 func (f *speckFilter) remove(s *Sweep, p *Placement) bool {
 	const (
 		kept    = 0.95 // of the count, at each sweep
-		on, off = 5, 1 // counts at which the filter begins and ends
+		on, off = 5, 2 // counts at which the filter begins and ends
 		most    = 64   // narrow things that are looked at in a sweep, which bounds the work
 	)
 	hits := f.next[:0]
@@ -70,7 +70,7 @@ func (f *speckFilter) remove(s *Sweep, p *Placement) bool {
 // judge takes a narrow thing that stands out from its background, with its place in the fixed frame.
 func (f *speckFilter) judge(s *Sweep, first, count int, place r3.Vec) {
 	const (
-		ankle = 0.06 // m: what is as wide as this may be walking
+		ankle = 0.05 // m: what is as wide as this may be walking
 		noise = 0.05 // m
 		// Further off than this, in metres, weak echoes come and go on real things too.
 		sureRange = 2
@@ -84,19 +84,19 @@ func (f *speckFilter) judge(s *Sweep, first, count int, place r3.Vec) {
 			return (hit.small || !onlySmall) && r3.Norm2(r3.Sub(hit.at, place)) < within*within
 		})
 	}
-	seen := 0
+	mayWalk, seen := float64(count)*spacing >= ankle && saw(0, stride, true), 0
 	for sweep := range f.past {
 		if saw(sweep, noise+spacing, false) {
 			seen++
 		}
 	}
-	// A single ray may be a thin thing's, which slipped between the rays before.
-	if count > 1 && seen == 0 && distance < sureRange && len(f.past[0]) > 0 && !saw(0, stride, false) {
+	// Real thin things slip between single rays, and seem to shift when the robot turns.
+	if count > 1 && seen == 0 && distance < sureRange && len(f.past[0]) > 0 && !mayWalk && !saw(0, stride/2, false) {
 		if f.strays += faint; s.at(first-1).hit() && s.at(first+count).hit() {
 			f.strays += 1 - faint
 		}
 	}
-	if !f.active || float64(count)*spacing >= ankle && saw(0, stride, true) && saw(1, 2*stride, true) {
+	if !f.active || mayWalk && saw(1, 2*stride, true) {
 		return
 	}
 	for i := first; i < first+count && seen < 2; i++ {
