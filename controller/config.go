@@ -47,6 +47,9 @@ type Config struct {
 	TargetID    string    `key:"target_id" help:"Which of a list of targets to follow. Else the nearest in front."`
 	TargetFrame string    `key:"target_frame" fixed:"" help:"Follow this tf frame instead of the target topic."`
 
+	TargetFrom string    `key:"target_from" default:"topic" choices:"topic,scan,both" fixed:"" help:"scan: find and follow a person with the laser alone. both: the target topic says who, and the laser where."`
+	TargetNear []float64 `key:"target_near" unit:"m" fixed:"" help:"[x, y] in the fixed frame: at the start, follow whoever is there. Else the nearest person in front."`
+
 	Method     string       `key:"method" default:"ant" choices:"ant,agt,ntt,gtt,hybrid,rn,rg" help:"The tracking method. ntt and gtt need the target's twist, or a path; rn and rg do not predict."`
 	Steps      int          `key:"steps" default:"0" min:"0" max:"10000" help:"Correction steps a tick. 0: until converged or out of budget."`
 	Gamma      float64      `key:"gamma" default:"0" min:"0" max:"1e6" help:"Step size of gradient corrections. 0: chosen from the cost."`

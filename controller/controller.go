@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -19,7 +20,7 @@ type Controller struct {
 	robot      odometryState
 	scans      scans
 	perception perception
-	lists      lists
+	people     people
 	target     targetReference
 	path       pathReference
 
@@ -60,7 +61,7 @@ func (c *Controller) Reconfigure(config Config) error {
 
 func (c *Controller) configure(config Config) error {
 	// These are the lists that are read later; the caller may reuse its own.
-	config.Start, config.Offset = slices.Clone(config.Start), slices.Clone(config.Offset)
+	config.Start, config.Offset, config.TargetNear = slices.Clone(config.Start), slices.Clone(config.Offset), slices.Clone(config.TargetNear)
 	parts, err := config.parts()
 	if err != nil {
 		return err
@@ -70,6 +71,7 @@ func (c *Controller) configure(config Config) error {
 	}
 	c.target.configure(parts.target, &config)
 	c.path.configure(parts.path, &config)
+	c.perception.tracker.Settings = track.Settings{Patience: timing.Seconds(config.Timeout), Fuse: config.TargetFrom == fromBoth}
 	c.config, c.stats.UnstableGamma, c.driving = config, false, parts.driver
 	switch {
 	case c.driver != nil:
@@ -95,8 +97,9 @@ func (c *Controller) Restart() {
 
 // forget drops what the sensors have said.
 func (c *Controller) forget() {
-	c.target.Forget()
-	c.lists.release()
+	c.perception.tracker.Reset()
+	c.hold(0)
+	c.people.begun = false
 	c.robot, c.scans.known = odometryState{}, false
 	if c.perception.reset(); c.driver != nil {
 		c.driver.base.Forget()
@@ -116,7 +119,7 @@ func (c *Controller) Stats() Stats {
 	stats, t := c.stats, &c.target
 	stats.OdometryStale, stats.ScanStale = c.odometryStale(c.clock.now), c.scanStale(c.clock.now)
 	stats.SamplePeriod, stats.Noise, stats.StampProblem, stats.PathLeft = t.Period(), t.Noise(), t.StampProblem(), c.path.Left()
-	stats.Identity = c.lists.identity(c.clock.now)
+	stats.Identity, stats.Crowded = c.identity(), c.perception.tracker.Crowded(c.clock.now)
 	if t.Known() {
 		stats.SampleStamp, stats.SampleAge = t.Stamp(), c.clock.now.Sub(t.Stamp())
 	}
@@ -131,9 +134,22 @@ var rejections = [...]Rejection{
 	target.Future: Future, target.Outlier: Outlier, target.NoVelocity: NoVelocity,
 }
 
-// Observe takes a sample of the target, and counts it as accepted or rejected.
+// Observe takes a sample of the target, and counts it as accepted or rejected. With target_from
+// set to both, it only says which of the tracked people that is.
 func (c *Controller) Observe(sample Sample) Rejection {
 	sample.Received = c.arrive(sample.Received)
+	switch c.config.TargetFrom {
+	case fromScan:
+		c.Reject(NotUsed)
+		return NotUsed
+	case fromBoth:
+		return c.observeWho(sample)
+	}
+	return c.accept(sample)
+}
+
+// accept takes a sample that says where the target is.
+func (c *Controller) accept(sample Sample) Rejection {
 	verdict := c.target.Observe(target.Sample(sample))
 	if reason := rejections[verdict]; reason != Accepted {
 		c.Reject(reason)
@@ -153,8 +169,8 @@ func (c *Controller) Observe(sample Sample) Rejection {
 // DropTarget forgets the target, so that the robot brakes until a sample comes, and
 // takes that one for another target. A path goes on.
 func (c *Controller) DropTarget() {
-	c.target.Forget()
-	c.lists.release()
+	c.perception.tracker.ForgetLists()
+	c.hold(0)
 	c.clock.news = true
 }
 

@@ -6,7 +6,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/track/identity"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -48,69 +49,74 @@ const (
 	Identified
 	// Uncertain: it is missing, or cannot be told from another.
 	Uncertain
-	// Gone: it has been missing for longer than the time-out. Only its ID brings it back.
+	// Gone: it has been missing for longer than the time-out. Nobody else is taken for it.
 	Gone
+	// Confused: it has met someone else so closely that either may be it. The robot stands
+	// until a detector or [Controller.Select] says which.
+	Confused
 )
-
-// lists is the state of choosing the target from lists of detections.
-type lists struct {
-	lock       identity.Lock
-	candidates []identity.Candidate
-	// index is the target's in the last list, or -1. found is when a list last had it.
-	index int
-	found timing.Time
-}
-
-func (l *lists) release() {
-	l.lock.Release()
-	l.index = -1
-}
-
-func (l *lists) identity(now timing.Time) Identity {
-	switch state := l.lock.State(); {
-	case state == identity.Open:
-		return NobodyChosen
-	case state == identity.Lost || now.Sub(l.found) > l.lock.Patience:
-		return Gone
-	case state == identity.Searching:
-		return Uncertain
-	}
-	return Identified
-}
 
 // ObserveDetections takes a detector's list, in place of Observe. It tracks everybody in the
 // lists, and stays with one of them until DropTarget. It returns the target's index in the list
 // and what became of that sample, or -1 if the target is missing or cannot be told from another.
+// With target_from set to both, the lists feed the same tracks as the scans.
 func (c *Controller) ObserveDetections(list Detections) (index int, rejection Rejection) {
-	l := &c.lists
+	p := &c.people
 	list.Received = c.arrive(list.Received)
-	l.lock.Patience = timing.Seconds(c.config.Timeout)
-	if list.Repeats && l.index >= 0 && l.index < len(list.Items) {
-		l.lock.Pause(c.takenAt(&list))
-	} else {
-		l.index = c.findTarget(&list)
+	switch {
+	case c.config.TargetFrom == fromScan:
+		c.Reject(NotUsed)
+		return -1, NotUsed
+	case list.Repeats && p.index >= 0 && p.index < len(list.Items):
+		c.perception.tracker.Repeat(c.takenAt(&list))
+	default:
+		p.index = c.findTarget(&list)
 	}
-	if l.index < 0 {
+	if p.index < 0 {
 		return -1, Accepted
 	}
-	l.found = list.Received
-	item := &list.Items[l.index]
-	return l.index, c.Observe(Sample{Stamp: list.Stamp, Received: list.Received, Position: item.Position, Yaw: item.Yaw, HasYaw: item.HasYaw, Noise: item.Noise})
+	if c.config.TargetFrom == fromBoth {
+		c.followTrack()
+		return p.index, Accepted
+	}
+	p.found = list.Received
+	item := &list.Items[p.index]
+	return p.index, c.Observe(Sample{Stamp: list.Stamp, Received: list.Received, Position: item.Position, Yaw: item.Yaw, HasYaw: item.HasYaw, Noise: item.Noise})
 }
 
 func (c *Controller) findTarget(list *Detections) (index int) {
-	l := &c.lists
-	l.candidates = l.candidates[:0]
+	p, tracker := &c.people, &c.perception.tracker
+	p.entries = p.entries[:0]
 	for i := range list.Items {
 		item := &list.Items[i]
-		l.candidates = append(l.candidates, identity.Candidate{
-			Position: c.flatten(item.Position), Noise: item.Noise, Name: item.ID, Rank: c.rank(item, list.Origin),
-		})
+		entry := track.Entry{Position: c.flatten(item.Position), Noise: item.Noise, Name: item.ID, Rank: c.rank(item, list.Origin)}
+		if item.Wanted && item.ID != "" && tracker.Fuse {
+			p.lock.Name(tracker, item.ID)
+		}
+		p.entries = append(p.entries, entry)
 	}
-	if index, found := l.lock.Observe(identity.List{Stamp: c.takenAt(list), Candidates: l.candidates, Continues: list.Continues}); found {
-		return index
+	index = p.lock.ObserveList(tracker, track.List{Stamp: c.takenAt(list), Entries: p.entries, Continues: list.Continues})
+	p.begun = p.begun || p.lock.ID() != 0
+	return index
+}
+
+// observeWho takes a sample that only says which track is the target.
+func (c *Controller) observeWho(sample Sample) Rejection {
+	list := Detections{Stamp: sample.Stamp, Received: sample.Received}
+	rejection := Accepted
+	switch age := sample.Received.Sub(sample.Stamp); {
+	case !geom.Usable(sample.Position):
+		rejection = NotFinite
+	case c.config.Stamps != stampsReceive && sample.Stamp != 0 && age > timing.Seconds(c.config.Timeout) && age <= target.OtherClock:
+		rejection = Stale
+	default:
+		c.people.sample[0] = Detection{Position: sample.Position, Noise: sample.Noise, ID: "the target", Wanted: true}
+		list.Items = c.people.sample[:]
+		c.findTarget(&list)
+		c.followTrack()
 	}
-	return -1
+	c.Reject(rejection)
+	return rejection
 }
 
 // rank orders detections for the first choice: by distance, and +Inf for one that may not be chosen.
@@ -119,6 +125,10 @@ func (c *Controller) rank(item *Detection, origin r3.Vec) float64 {
 	switch position := c.flatten(item.Position); {
 	case item.Unwanted:
 		return rank
+	case c.awaitsPlace():
+		if apart := geom.Flat(position).Distance(geom.Flat(geom.Vector(c.config.TargetNear))); apart < pointingError {
+			rank = apart
+		}
 	case c.robot.known:
 		if offset := r3.Sub(position, c.robot.Position); geom.Flat(offset).Dot(geom.Heading(c.robot.Yaw)) >= 0 {
 			rank = r3.Norm(offset)
@@ -146,5 +156,5 @@ func (c *Controller) takenAt(list *Detections) timing.Time {
 	if list.Stamp == 0 || !trusted || list.Received.Sub(list.Stamp).Abs() > timing.Seconds(c.config.Timeout) {
 		return list.Received
 	}
-	return list.Stamp
+	return min(list.Stamp, list.Received)
 }

@@ -35,6 +35,7 @@ const (
 	driveCar       = "car"
 	offsetInTarget = "target"
 	stampsHeader   = "header"
+	stampsReceive  = "receive"
 )
 
 func (c *Config) driving() bool       { return c.Drive != driveNone }
@@ -138,6 +139,9 @@ func (c *Config) footprint() (geom.Footprint, error) {
 	// mostCorners bounds the work for each obstacle, and largest keeps the map's window useful, in metres.
 	const mostCorners, largest = 32, 10
 	if len(c.Footprint) == 0 {
+		if c.followsTrack() && c.driving() && !c.Obstacles && c.Zones.Radius == 0 {
+			return geom.Footprint{}, errors.New("a drive keeps clear of what scans show, but the robot has no size: set robot_radius, or footprint as [[x, y], ...]")
+		}
 		if c.Obstacles && c.Zones.Radius == 0 {
 			return geom.Footprint{}, errors.New("obstacles is set, but the robot has no size: set robot_radius, or footprint as [[x, y], ...]")
 		}

@@ -57,6 +57,8 @@ type targetReference struct {
 	target.Target
 	goal     waypoint.Goal
 	tethered bool
+	// confused says that it cannot be told from someone else.
+	confused bool
 }
 
 func (t *targetReference) configure(settings target.Settings, config *Config) {
@@ -68,7 +70,7 @@ func (t *targetReference) state(now timing.Time) State {
 	switch {
 	case !t.Known():
 		return Waiting
-	case now >= t.LostAt():
+	case now >= t.LostAt() || t.confused:
 		return Lost
 	case now >= t.CoastsAt():
 		return Coasting

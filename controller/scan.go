@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -27,7 +28,7 @@ func (s *scans) staleAt(config *Config) timing.Time {
 }
 
 func (c *Controller) scanStale(now timing.Time) bool {
-	return (c.config.Obstacles || c.scans.heeded) && now >= c.scans.staleAt(&c.config)
+	return (c.config.Obstacles || c.config.followsTrack() || c.scans.heeded) && now >= c.scans.staleAt(&c.config)
 }
 
 // ObserveScan takes a sweep of a range sensor. From the first one on the robot keeps clear
@@ -43,33 +44,65 @@ func (c *Controller) ObserveScan(in Scan) {
 			s.sweep.Beams = append(s.sweep.Beams, scan.Beam{End: geom.Flat(beam.End), Hit: beam.Hit})
 		}
 	}
-	if c.driver == nil {
+	// A waypoint that follows by laser keeps clear of obstacles only if it is asked to.
+	if s.heeded = c.driver != nil || !c.config.followsTrack(); s.heeded && c.driver == nil {
 		// The settings have been through Validate.
 		c.driver, _ = newDriver(&c.driving)
 	}
-	if s.heeded = true; len(s.sweep.Beams) == 0 || !geom.Usable(in.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
+	if len(s.sweep.Beams) == 0 || !geom.Usable(in.Origin) || now.Sub(stamp) > timing.Seconds(c.config.Scan.Timeout) {
 		c.stats.BadScans++
 		return
 	}
-	robot := c.waypoint.Pose
-	if c.robot.known {
-		robot, s.sweep.Height = c.robot.Ahead(stamp.Sub(c.robot.stamp).Seconds()), in.Origin.Z-c.robot.height
-	} else if c.config.needsOdometry() || !c.waypoint.Placed() {
-		// Its own body could not be told from an obstacle.
+	if !c.locateScan(in.Origin.Z) {
 		return
 	}
-	s.sweep.Robot = geom.Pose{Position: geom.Flat(robot.Position), Yaw: robot.Yaw}
-	if s.sweep.Footprint = &c.driving.footprint; c.config.driving() {
-		s.sweep.Robot = c.driver.base.Predict(stamp).Pose
-	}
-	var followed *target.Forecast
-	if !c.path.Running() && c.driving.behavior.Distance() > 0 && c.target.state(now) == Tracking {
-		s.followed = c.target.Forecast(stamp)
-		followed = &s.followed
-	}
-	c.perception.observe(&s.sweep, followed)
+	c.perceive(now)
 	if !s.known || stamp > s.stamp {
 		s.stamp, s.known = stamp, true
 	}
 	c.stats.Scans++
+}
+
+// locateScan says where the robot was at the sweep, and reports whether that is known.
+func (c *Controller) locateScan(height float64) bool {
+	sweep, robot := &c.scans.sweep, c.waypoint.Pose
+	switch {
+	case c.robot.known:
+		robot, sweep.Height = c.robot.Ahead(sweep.Time.Sub(c.robot.stamp).Seconds()), height-c.robot.height
+	case !c.config.needsOdometry() && c.config.followsTrack():
+		// The waypoint is a goal, and says nothing of where the laser is.
+		if sweep.Robot.Position = sweep.Origin; !c.waypoint.Placed() {
+			c.waypoint.Place(sweep.Origin.At(0), 0)
+		}
+		return true
+	case c.config.needsOdometry() || !c.waypoint.Placed():
+		// Its own body could not be told from an obstacle.
+		return false
+	}
+	sweep.Robot = geom.Pose{Position: geom.Flat(robot.Position), Yaw: robot.Yaw}
+	if sweep.Footprint = &c.driving.footprint; c.config.driving() {
+		sweep.Robot = c.driver.base.Predict(sweep.Time).Pose
+	}
+	return true
+}
+
+// perceive hands the sweep on. The target is no obstacle to a robot that keeps its own distance from it.
+func (c *Controller) perceive(now timing.Time) {
+	s := &c.scans
+	keepsDistance := !c.path.Running() && c.driving.behavior.Distance() > 0
+	switch {
+	case !c.config.followsTrack() && keepsDistance && c.target.state(now) == Tracking:
+		s.followed = c.target.Forecast(s.sweep.Time)
+		c.perception.observe(&s.sweep, &s.followed)
+	case !c.config.followsTrack():
+		c.perception.observe(&s.sweep, nil)
+	case c.perception.track(&s.sweep):
+		c.chooseFromScan(s.sweep.Robot)
+		c.followTrack()
+		var followed track.ID
+		if keepsDistance && !c.target.confused {
+			followed = c.people.lock.ID()
+		}
+		c.perception.mark(followed)
+	}
 }

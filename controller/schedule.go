@@ -99,7 +99,7 @@ func (c *Controller) deadline() timing.Time {
 	if c.config.needsOdometry() {
 		deadline = c.robot.staleAt(&c.config)
 	}
-	if c.scans.heeded {
+	if c.scans.heeded || c.config.followsTrack() {
 		deadline = min(deadline, c.scans.staleAt(&c.config))
 	}
 	if c.config.driving() && c.driver.base.Moving() {

@@ -12,7 +12,7 @@ const (
 	Tracking
 	// Coasting: samples have paused, so the waypoint brakes.
 	Coasting
-	// Lost: the newest sample is older than the time-out.
+	// Lost: the newest sample is older than the time-out, or the target is [Confused].
 	Lost
 	// Stopped: disabled, or a drive's odometry is stale.
 	Stopped
@@ -52,11 +52,13 @@ const (
 	NoTransform
 	// Malformed: its message could not be decoded.
 	Malformed
+	// NotUsed: target_from is scan.
+	NotUsed
 )
 
 var rejectionNames = [...]string{
 	"accepted", "not finite", "repeated", "reordered", "stale", "future", "outlier",
-	"no velocity", "no transform", "malformed",
+	"no velocity", "no transform", "malformed", "not used",
 }
 
 // String returns the reason in a word or two.

@@ -47,6 +47,8 @@ type Stats struct {
 	Scans, BadScans int
 	// Identity is for a target that is chosen among several.
 	Identity Identity
+	// Crowded says that there are more people than can be tracked, so the furthest are not.
+	Crowded bool
 	// Blockage says what bars the way while the state is Blocked.
 	Blockage string
 	// PathLeft is how far the robot still has to go along its path, in metres.

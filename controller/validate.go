@@ -19,6 +19,7 @@ const mostZones = 1000
 func (c Config) Validate() error {
 	// A program may fill in a ScanConfig itself, and leave these out.
 	c.Scan.NoEcho, c.Scan.Order = cmp.Or(c.Scan.NoEcho, auto), cmp.Or(c.Scan.Order, auto)
+	c.TargetFrom = cmp.Or(c.TargetFrom, fromTopic)
 	for _, setting := range c.Settings() {
 		if err := setting.Validate(); err != nil {
 			return err
@@ -35,6 +36,10 @@ func (c Config) Validate() error {
 		return errors.New("drive car needs turn_radius: give its tightest turn in metres")
 	case c.Scan.MinHeight >= c.Scan.MaxHeight:
 		return errors.New("scan.min_height is not below scan.max_height, so nothing would be an obstacle: set them apart")
+	case c.followsTrack() && c.Dims == 3:
+		return fmt.Errorf("target_from %s needs dims 2, as a laser does not show how high the target is", c.TargetFrom)
+	case c.TargetFrom == fromScan && (c.TargetFrame != "" || c.TargetID != ""):
+		return errors.New("target_from scan has no use for target_frame or target_id: unset them, or use target_from both")
 	case c.driving() && c.Rate == 0:
 		return errors.New("a drive needs a steady cmd_vel: set rate above 0")
 	}

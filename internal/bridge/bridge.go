@@ -36,6 +36,7 @@ type Bridge struct {
 	watched       watchedFrame
 	route         route
 	scans         scans
+	people        []controller.Person
 
 	codec msgs.Codec
 	in    incoming

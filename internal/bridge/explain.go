@@ -1,6 +1,7 @@
 package bridge
 
 import (
+	"cmp"
 	"fmt"
 
 	"github.com/wayahead-robotics/wayahead/controller"
@@ -79,6 +80,9 @@ func (b *Bridge) Warnings() []string {
 	if stats.Failures > 0 && w.first("failures") {
 		w.add("failures", "the cost had no finite optimum, so the waypoint braked: check gamma and the tether's settings")
 	}
+	if stats.Crowded && w.first("crowded") {
+		w.add("crowded", "there are more people than can be tracked: the target and the nearest are kept")
+	}
 	pending := w.pending
 	w.pending = nil
 	return pending
@@ -111,7 +115,7 @@ func (b *Bridge) targetReason(state controller.State) string {
 	if b.faults.target.Cause != tf.Found && b.fixed.candidate == "" {
 		return b.describeMiss(b.faults.target)
 	}
-	if reason := b.choiceReason(); reason != "" {
+	if reason := cmp.Or(b.laserReason(), b.choiceReason()); reason != "" {
 		return reason
 	}
 	if b.targets.noDepth {

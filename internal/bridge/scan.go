@@ -65,7 +65,7 @@ func (b *Bridge) Thin(in Input) Input {
 }
 
 func (b *Bridge) handleScan(in Input) error {
-	if !b.config.Obstacles {
+	if !UsesScans(&b.config) {
 		return nil
 	}
 	s := &b.scans
@@ -87,6 +87,9 @@ func (b *Bridge) handleScan(in Input) error {
 	next.Header.Frame, next.arrived = tf.Name(next.Header.Frame), b.now
 	if flaw == nil && next.Header.Frame == "" && !b.fixed.ignored {
 		flaw = errNoFrame
+	}
+	if flaw == nil && !b.needsOdometry() {
+		b.proposeFrame(next.Header.Frame)
 	}
 	switch {
 	case flaw != nil:

@@ -190,5 +190,9 @@ func (b *Bridge) scanReason() string {
 	case s.fault != scanFault{}:
 		return "no usable scan; dropped " + b.describeScanFault(s.fault)
 	}
-	return fmt.Sprintf("no scan: obstacles needs a sensor_msgs/LaserScan or PointCloud2 on scan at least every %v s", b.config.Scan.Timeout)
+	needs := "obstacles"
+	if FollowsByLaser(&b.config) {
+		needs = "target_from " + b.config.TargetFrom
+	}
+	return fmt.Sprintf("no scan: %s needs a sensor_msgs/LaserScan or PointCloud2 on scan at least every %v s", needs, b.config.Scan.Timeout)
 }

@@ -52,7 +52,9 @@ func (b *Bridge) handOdometry(odometry controller.Odometry) {
 }
 
 func (b *Bridge) handScan(scan controller.Scan) {
+	accepted := b.controller.Stats().Accepted
 	b.controller.ObserveScan(scan)
+	b.reportFollowed(accepted)
 	if b.onScan != nil {
 		b.onScan(scan)
 	}

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/transport"
 )
@@ -96,7 +97,7 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 	count("clock jumps", stats.ClockJumps)
 	count("odometry dropped", stats.BadOdometry)
 	count("transforms dropped", stats.BadTransforms)
-	if s.Config.Obstacles {
+	if bridge.UsesScans(&s.Config) {
 		count("scans used", stats.Scans)
 		count("scans dropped", stats.BadScans)
 		count("range sensors", stats.Sensors)

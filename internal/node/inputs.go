@@ -35,7 +35,7 @@ func (n *node) subscribe() {
 	}
 	n.subscriptions = map[bridge.Role]transport.Subscription{}
 	for _, role := range inputs {
-		if role != bridge.Scan || n.config.Obstacles {
+		if (role != bridge.Scan || bridge.UsesScans(&n.config)) && (role != bridge.Target || bridge.UsesTargets(&n.config)) {
 			n.subscriptions[role] = n.listen(role, role.String())
 		}
 	}

@@ -62,7 +62,7 @@ func (n *node) newRecorder(name string) (*flight.Recorder, error) {
 }
 
 func (n *node) declareDialect() error {
-	if n.config.Obstacles {
+	if bridge.UsesScans(&n.config) {
 		// One topic cannot carry both a laser's type and a camera's, as it can in ROS 1.
 		n.listen(bridge.Scan, flight.SecondScan)
 	}

@@ -26,11 +26,11 @@ func (n *node) explain(s snapshot) string {
 		return s.Reason
 	case s.Stats.OdometryStale:
 		awaited = bridge.Odom
-	case s.Stats.ScanStale && s.Config.Obstacles:
+	case s.Stats.ScanStale && bridge.UsesScans(&s.Config):
 		awaited = bridge.Scan
 	case s.Reason == "":
 		return n.loop.outputs.unheard()
-	case state != controller.Waiting && state != controller.Lost || s.Config.Path.File != "" || s.HasGoal:
+	case state != controller.Waiting && state != controller.Lost || s.Config.Path.File != "" || s.HasGoal || !bridge.UsesTargets(&s.Config):
 		return s.Reason
 	case s.Config.TargetFrame != "":
 		awaited = bridge.TF

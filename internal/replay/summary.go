@@ -90,6 +90,9 @@ func (s *Summary) describeInputs(chosen *choice, config controller.Config) {
 	if config.TargetFrame != "" {
 		followed = append(followed, "the tf frame "+config.TargetFrame)
 	}
+	if bridge.FollowsByLaser(&config) {
+		followed = append(followed, "a person in "+chosen.name(bridge.Scan))
+	}
 	s.Followed = cmp.Or(strings.Join(slices.DeleteFunc(followed, func(name string) bool { return name == "" }), " and "), "nothing")
 	s.Odometry, s.Scans.Topics, s.Notes = chosen.name(bridge.Odom), chosen.names[bridge.Scan], append(s.Notes, chosen.notes...)
 }

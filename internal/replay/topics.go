@@ -62,6 +62,9 @@ func choose(source *recording.Recording, asked Topics, config *controller.Config
 	}
 	var err error
 	switch {
+	case !bridge.UsesTargets(config) && asked.Follow != "" && asked.Follow != none:
+		err = errors.New("--topic has no effect with target_from=scan; drop it, or use --set target_from=both")
+	case !bridge.UsesTargets(config):
 	case asked.Follow != "" && asked.Follow != none:
 		err = c.takeFollowed(recording.TopicName(asked.Follow), config)
 	case config.TargetFrame != "":
@@ -109,11 +112,16 @@ func (c *choice) take(role bridge.Role, flag, name string) error {
 }
 
 func (c *choice) takeScans(asked List, config *controller.Config) error {
-	all := c.candidates(bridge.Scan)
+	all, needs, without := c.candidates(bridge.Scan), "obstacles", "obstacles=false"
+	if bridge.FollowsByLaser(config) {
+		needs, without = "target_from="+config.TargetFrom, "target_from=topic"
+	}
 	switch {
-	case asked == none || asked == "" && !config.Obstacles:
+	case asked == none && bridge.FollowsByLaser(config):
+		return fmt.Errorf("target_from=%s needs scans; drop --scan none", config.TargetFrom)
+	case asked == none || asked == "" && !bridge.UsesScans(config):
 		return nil
-	case !config.Obstacles:
+	case !bridge.UsesScans(config):
 		return errors.New("--scan has no effect while obstacles is off; add --set obstacles=true")
 	case asked != "":
 		for _, name := range asked.items() {
@@ -124,9 +132,9 @@ func (c *choice) takeScans(asked List, config *controller.Config) error {
 		}
 		return nil
 	case len(all) == 0:
-		return fmt.Errorf("obstacles needs scans, and %s; replay with --set obstacles=false", c.describeAll())
+		return fmt.Errorf("%s needs scans, and %s; replay with --set %s", needs, c.describeAll(), without)
 	case !c.takeUsual(bridge.Scan) && (len(all) > 1 || !c.takeNamed(bridge.Scan, all[0])):
-		return fmt.Errorf("obstacles needs scans; choose one topic or several with --scan: %s", c.describe(all))
+		return fmt.Errorf("%s needs scans; choose one topic or several with --scan: %s", needs, c.describe(all))
 	}
 	if others := c.candidates(bridge.Scan); len(others) > 0 {
 		c.notes = append(c.notes, "scans that are not used unless --scan names them: "+list(others))

@@ -205,8 +205,18 @@ func (s *Scan) isSpike(i int) bool {
 	return s.rays[s.before(i)].Range > beyond && s.rays[s.after(i)].Range > beyond
 }
 
-// firstBreak returns a ray at which no surface is cut in two, if there is one.
+// firstBreak returns a ray at which no object is cut in two or, failing that, no surface.
 func (s *Scan) firstBreak() int {
+	last := -1
+	for i := range s.count {
+		if !s.rays[i].Hit {
+			continue
+		}
+		if last >= 0 && s.rays[i].End().Distance(s.rays[last].End()) > Stride {
+			return i
+		}
+		last = i
+	}
 	for i := range s.count {
 		if !sameSurface(&s.rays[s.before(i)], &s.rays[i]) {
 			return i

@@ -1,223 +1,130 @@
-// Package identity picks one target out of a detector's lists, and stays with it.
-//
-// It tracks everything in the lists, so that a passer-by is explained by a track of their
-// own and is never the best guess for a target that is hidden. Where it cannot tell two
-// apart it reports neither: a lost target is better than the wrong one. Memory is bounded,
-// and nothing is allocated once the buffers have grown.
+// Package identity says which track is the target. Where it cannot tell two apart it reports
+// neither: a lost target is better than the wrong one.
 package identity
 
 import (
-	"cmp"
 	"math"
-	"slices"
-	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
-
-// A Candidate is one entry of a list, in a frame that stands still.
-type Candidate struct {
-	Position r3.Vec
-	// Noise is the standard deviation on one axis that its sender states, or 0.
-	Noise float64
-	// Name, unless it is empty, says beyond doubt which thing this is.
-	Name string
-	// Rank orders the candidates for the first choice, lowest first. +Inf is never chosen.
-	Rank float64
-}
-
-// A List is what a detector saw at one time.
-type List struct {
-	Stamp      timing.Time
-	Candidates []Candidate
-	// Continues says that this is a further part of the list before.
-	Continues bool
-}
 
 // State is how the lock stands.
 type State uint8
 
 // The states.
 const (
-	// Open: nothing has been chosen.
+	// Open: nobody has been chosen.
 	Open State = iota
-	// Held: the target is in the lists.
+	// Held: the target is in view.
 	Held
-	// Searching: it is missing, or cannot be told from another.
-	Searching
+	// Missing: it is hidden, or too near another to be told apart just now.
+	Missing
+	// Confused: it has met another so closely that either may be it.
+	Confused
 	// Lost: it has been missing for too long to be known again, except by its name.
 	Lost
 )
 
-// maxTracks bounds the work in a crowd. The candidates nearest the target come first.
-const maxTracks = 32
-
-// A Lock follows one target through lists. The zero value is open, and has no patience.
+// A Lock stays with one of a tracker's tracks. The zero value is open.
 type Lock struct {
-	// Patience is how long a missing target may be recognised by where it reappears.
-	Patience time.Duration
-
-	tracks []object
-	// chosen says that there is a target, and name is the target's, which outlasts its track.
-	chosen bool
-	name   string
-	noise  noiseLevel
-	now    timing.Time
-
-	// For the present list: the candidates that are considered, and each one's track or -1.
-	considered []int
-	owner      []int
-	pairs      []pair
+	id track.ID
+	// name is the target's, which outlasts its track.
+	name string
 }
 
-// State returns how the lock stands after the last list.
-func (l *Lock) State() State {
-	switch target := l.target(); {
-	case !l.chosen:
+// ID returns the target's track, or 0.
+func (l *Lock) ID() track.ID { return l.id }
+
+// State returns how the lock stands.
+func (l *Lock) State(k *track.Tracker, now timing.Time) State {
+	switch target, kept := k.Sighting(l.id, now); {
+	case l.id == 0:
 		return Open
-	case target == nil:
+	case !kept:
 		return Lost
-	case target.hidden(l.now):
-		return Searching
+	case k.Confused():
+		return Confused
+	case target.Missing:
+		return Missing
 	}
 	return Held
 }
 
-// Release lets go of the target, so that the next list is chosen from.
-func (l *Lock) Release() { l.tracks, l.chosen, l.name = l.tracks[:0], false, "" }
-
-func (l *Lock) target() *object {
-	if i := slices.IndexFunc(l.tracks, func(t object) bool { return t.isTarget }); i >= 0 {
-		return &l.tracks[i]
-	}
-	return nil
+// Hold makes a track the target. With 0 the lock is open again.
+func (l *Lock) Hold(k *track.Tracker, id track.ID) {
+	*l = Lock{id: id}
+	k.Focus(id)
 }
 
-// Observe takes a list, and returns the index of the target in it, if it is there beyond doubt.
-// An open lock takes the candidate of the lowest rank.
-func (l *Lock) Observe(list List) (index int, found bool) {
-	l.age(list)
-	l.consider(list)
-	l.assign(list)
-	l.update(list)
-	l.recognise()
-	if !l.chosen {
-		l.choose(list)
-	}
-	target := l.target()
-	if target == nil || target.candidate < 0 {
-		return 0, false
-	}
-	l.name = target.name
-	return l.considered[target.candidate], true
-}
-
-// Pause takes the time of a list that only repeats the last. What it shows is still there,
-// and has come to rest if that goes on for longer than a slow sensor takes for a fix.
-func (l *Lock) Pause(now timing.Time) {
-	const slowestFix = 1500 * time.Millisecond
-	for i := range l.tracks {
-		t := &l.tracks[i]
-		if t.misses > 0 {
-			continue
-		}
-		if t.listed = now; now.Sub(t.seen) > slowestFix {
-			t.velocity, t.seen = r3.Vec{}, now.Add(-slowestFix)
-		}
+// Name says what the lists call the target, if it was chosen without them.
+func (l *Lock) Name(k *track.Tracker, name string) {
+	if l.id != 0 && l.name == "" {
+		l.name = name
+		k.Name(l.id, name)
 	}
 }
 
-// age brings the tracks to a list's time, and drops those that are too old.
-func (l *Lock) age(list List) {
-	l.now = list.Stamp
-	for i := range l.tracks {
-		t := &l.tracks[i]
-		if t.candidate = -1; !list.Continues {
-			t.misses++
+// ObserveList hands the tracker a list, and returns the index of the target in it, if it is there beyond doubt, or -1.
+// An open lock takes the entry of the lowest rank, unless that is +Inf.
+func (l *Lock) ObserveList(k *track.Tracker, list track.List) (index int) {
+	list.Wanted = l.name
+	k.ObserveList(list)
+	l.findByName(k, &list)
+	if l.id == 0 {
+		best, rank := track.ID(0), math.Inf(1)
+		for i := range list.Entries {
+			if e := &list.Entries[i]; e.Owner != 0 && e.Rank < rank {
+				best, rank = e.Owner, e.Rank
+			}
+		}
+		if best != 0 {
+			l.Hold(k, best)
 		}
 	}
-	l.tracks = slices.DeleteFunc(l.tracks, func(t object) bool {
-		return l.now.Sub(t.listed).Abs() > l.Patience || !t.credible() && t.hidden(l.now)
-	})
+	for i := range list.Entries {
+		if e := &list.Entries[i]; e.Owner == l.id && l.id != 0 {
+			if e.Name != "" || !k.Fuse {
+				l.name = e.Name
+			}
+			return i
+		}
+	}
+	return -1
 }
 
-// consider picks the candidates to work with. Detectors draw one person as several markers,
-// so of those without names that are too close to be two, only the first counts.
-func (l *Lock) consider(list List) {
-	const apart = 0.15 // m
-	l.considered = l.considered[:0]
-	for i, c := range list.Candidates {
-		repeats := func(j int) bool { return c.Name == "" && distance(list.Candidates[j].Position, c.Position) < apart }
-		if r3.Norm2(c.Position) <= math.MaxFloat64 && !slices.ContainsFunc(l.considered, repeats) {
-			l.considered = append(l.considered, i)
-		}
-	}
-	if len(l.considered) <= maxTracks {
+// findByName moves the lock to a track that has the target's name, if its own is missing.
+func (l *Lock) findByName(k *track.Tracker, list *track.List) {
+	if state := l.State(k, list.Stamp); l.name == "" || state == Held {
 		return
 	}
-	target := l.target()
-	priority := func(i int) float64 {
-		switch c := &list.Candidates[i]; {
-		case c.Name != "" && c.Name == l.name:
-			return math.Inf(-1)
-		case target == nil:
-			return c.Rank
-		default:
-			return distance(c.Position, target.position)
-		}
-	}
-	slices.SortStableFunc(l.considered, func(i, j int) int { return cmp.Compare(priority(i), priority(j)) })
-	l.considered = l.considered[:maxTracks]
-}
-
-// update feeds the tracks, and starts one for each candidate that has none.
-func (l *Lock) update(list List) {
-	for i, owner := range l.owner {
-		c := &list.Candidates[l.considered[i]]
-		switch {
-		case owner >= 0:
-			t := &l.tracks[owner]
-			t.candidate = i
-			t.correct(c, l.now, &l.noise)
-		case owner == unowned && l.makeRoom():
-			l.tracks = append(l.tracks, newTrack(c, i, l.now, l.noise.variance(c)))
+	for i := range list.Entries {
+		if e := &list.Entries[i]; e.Name == l.name && e.Owner != 0 && e.Owner != l.id {
+			l.id = e.Owner
+			k.Focus(l.id)
+			return
 		}
 	}
 }
 
-// makeRoom drops the track that has been missing longest, if there are too many.
-func (l *Lock) makeRoom() bool {
-	if len(l.tracks) < 2*maxTracks {
-		return true
-	}
-	oldest := -1
-	for i, t := range l.tracks {
-		if !t.isTarget && !t.dropped && !slices.Contains(l.owner, i) && (oldest < 0 || t.seen < l.tracks[oldest].seen) {
-			oldest = i
+// FirstInFront returns the nearest person in front of the robot, or 0. A table's legs look like a person's,
+// so it must be someone who has walked. But it waits a little for two legs that stand nearer, as they may be about to.
+func FirstInFront(tracks []track.Track, robot geom.Pose) (id track.ID) {
+	const (
+		furthest, widest = 4.0, 0.4 // m: the distance, and a person's radius
+		wait             = 5.0      // s
+	)
+	least, heading := furthest, geom.Heading(robot.Yaw)
+	for i := range tracks {
+		t := &tracks[i]
+		offset := t.Center.Sub(robot.Position)
+		if distance := offset.Norm(); distance < least && offset.Dot(heading) > 0 && t.Radius < widest && t.Age < 0.5 &&
+			(t.Person || t.Moving || t.Legs == 2 && t.Watched < wait) {
+			if id, least = 0, distance; t.Person {
+				id = t.ID
+			}
 		}
 	}
-	if oldest >= 0 {
-		l.tracks[oldest].dropped = true
-	}
-	return oldest >= 0
+	return id
 }
-
-func (l *Lock) choose(list List) {
-	best, rank := -1, math.Inf(1)
-	for i, t := range l.tracks {
-		if t.candidate >= 0 && list.Candidates[l.considered[t.candidate]].Rank < rank {
-			best, rank = i, list.Candidates[l.considered[t.candidate]].Rank
-		}
-	}
-	if best < 0 {
-		return
-	}
-	l.tracks[best].isTarget, l.chosen = true, true
-	for i := range l.tracks {
-		l.tracks[i].original = true
-	}
-}
-
-func distance(a, b r3.Vec) float64 { return math.Sqrt(r3.Norm2(r3.Sub(a, b))) }

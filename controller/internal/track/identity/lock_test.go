@@ -8,10 +8,34 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
 func at(seconds float64) timing.Time { return timing.Time(1e18).Add(timing.Seconds(seconds)) }
+
+// locked is a lock with its tracker.
+type locked struct {
+	track.Tracker
+	lock Lock
+}
+
+func newLock(patience time.Duration) *locked {
+	return &locked{Tracker: track.Tracker{Settings: track.Settings{Patience: patience}}}
+}
+
+func (l *locked) observe(list track.List) (index int, found bool) {
+	index = l.lock.ObserveList(&l.Tracker, list)
+	return index, index >= 0
+}
+
+func (l *locked) state() State { return l.lock.State(&l.Tracker, l.Time()) }
+
+func (l *locked) release() {
+	l.ForgetLists()
+	l.lock.Hold(&l.Tracker, 0)
+}
 
 // A walker says where someone is at a time, and whether the detector sees them.
 type walker func(seconds float64) (r3.Vec, bool)
@@ -49,35 +73,35 @@ type detector struct {
 // watch returns whether the lock ever took another for the target for more than one list in
 // a row, and whether it had the target at the end.
 func (d detector) watch(random *rand.Rand, seconds float64, walkers ...walker) (swapped, held bool) {
-	l := Lock{Patience: 2 * time.Second}
+	l := newLock(2 * time.Second)
 	wrong := 0
 	for s := 0.0; s < seconds; s += 1 / d.rate {
-		list, who := List{Stamp: at(s)}, []int{}
+		list, who := track.List{Stamp: at(s)}, []int{}
 		target, _ := walkers[0](s)
 		for _, i := range random.Perm(len(walkers)) {
 			position, seen := walkers[i](s)
 			for _, other := range walkers[1:] {
-				if near, there := other(s); i == 0 && there && distance(near, position) < d.resolution {
+				if near, there := other(s); i == 0 && there && geom.Apart(near, position) < d.resolution {
 					seen = false
 				}
 			}
 			if seen && (s == 0 || random.Float64() >= d.dropouts) {
 				noise := r3.Scale(d.noise, r3.Vec{X: random.NormFloat64(), Y: random.NormFloat64()})
-				list.Candidates, who = append(list.Candidates, Candidate{Position: r3.Add(position, noise), Rank: float64(i)}), append(who, i)
+				list.Entries, who = append(list.Entries, track.Entry{Position: r3.Add(position, noise), Rank: float64(i)}), append(who, i)
 			}
 		}
 		if random.Float64() < d.ghosts {
 			ghost := r3.Add(target, r3.Vec{X: 6*random.Float64() - 3, Y: 6*random.Float64() - 3})
-			list.Candidates, who = append(list.Candidates, Candidate{Position: ghost, Rank: 99}), append(who, -1)
+			list.Entries, who = append(list.Entries, track.Entry{Position: ghost, Rank: 99}), append(who, -1)
 		}
-		if index, found := l.Observe(list); found {
+		if index, found := l.observe(list); found {
 			if wrong++; who[index] == 0 {
 				wrong = 0
 			}
 			swapped = swapped || wrong > 1
 		}
 	}
-	return swapped, l.State() == Held && wrong == 0
+	return swapped, l.state() == Held && wrong == 0
 }
 
 func between(random *rand.Rand, low, high float64) float64 { return low + (high-low)*random.Float64() }
@@ -154,45 +178,45 @@ func TestTheLockHoldsOrLetsGo(t *testing.T) {
 
 func TestALostTargetComesBackOnlyByNameOrRelease(t *testing.T) {
 	for name, comesBack := range map[string]bool{"": false, "7": true} {
-		l := Lock{Patience: time.Second}
-		show := func(from, to float64, candidates ...Candidate) (found bool) {
+		l := newLock(time.Second)
+		show := func(from, to float64, candidates ...track.Entry) (found bool) {
 			for s := from; s < to; s += 0.1 {
-				_, found = l.Observe(List{Stamp: at(s), Candidates: candidates})
+				_, found = l.observe(track.List{Stamp: at(s), Entries: candidates})
 			}
 			return found
 		}
-		target := Candidate{Position: r3.Vec{X: 1}, Name: name}
-		if show(0, 1, Candidate{Position: r3.Vec{X: -3}, Rank: math.Inf(1)}) || l.State() != Open {
+		target := track.Entry{Position: r3.Vec{X: 1}, Name: name}
+		if show(0, 1, track.Entry{Position: r3.Vec{X: -3}, Rank: math.Inf(1)}) || l.state() != Open {
 			t.Errorf("chose one without a rank")
 		}
-		if !show(1, 2, target) || show(2, 2.7) || l.State() != Searching || show(2.7, 4) || l.State() != Lost {
-			t.Errorf("%q: state %d", name, l.State())
+		if !show(1, 2, target) || show(2, 2.7) || l.state() != Missing || show(2.7, 4) || l.state() != Lost {
+			t.Errorf("%q: state %d", name, l.state())
 		}
-		if show(4, 5, Candidate{Position: target.Position, Name: "8"}) || show(5, 6, target) != comesBack {
-			t.Errorf("%q: state %d after the return", name, l.State())
+		if show(4, 5, track.Entry{Position: target.Position, Name: "8"}) || show(5, 6, target) != comesBack {
+			t.Errorf("%q: state %d after the return", name, l.state())
 		}
-		if l.Release(); !show(6, 6.05, target) {
+		if l.release(); !show(6, 6.05, target) {
 			t.Errorf("%q: nothing chosen after a release", name)
 		}
 	}
 }
 
 func TestAFloodIsBoundedAndAllocatesNothing(t *testing.T) {
-	random, l := rand.New(rand.NewPCG(1, 2)), Lock{Patience: time.Hour}
-	list := List{Candidates: make([]Candidate, 256)}
-	list.Candidates[1].Position.X = math.NaN()
+	random, l := rand.New(rand.NewPCG(1, 2)), newLock(time.Hour)
+	list := track.List{Entries: make([]track.Entry, 256)}
+	list.Entries[1].Position.X = math.NaN()
 	allocations := testing.AllocsPerRun(1, func() {
 		for range 200 {
 			list.Stamp = list.Stamp.Add(50 * time.Millisecond)
-			for i := range list.Candidates[2:] {
-				list.Candidates[2+i] = Candidate{Position: r3.Vec{X: between(random, 5, 30), Y: between(random, -30, 30)}, Rank: 1}
+			for i := range list.Entries[2:] {
+				list.Entries[2+i] = track.Entry{Position: r3.Vec{X: between(random, 5, 30), Y: between(random, -30, 30)}, Rank: 1}
 			}
-			if index, found := l.Observe(list); !found || index != 0 {
+			if index, found := l.observe(list); !found || index != 0 {
 				t.Fatalf("got %d, %v", index, found)
 			}
 		}
 	})
-	if allocations > 1 || len(l.tracks) > 2*maxTracks { // The list of pairs may meet a new record.
-		t.Errorf("%v allocations, %d tracks", allocations, len(l.tracks))
+	if allocations > 1 || !l.Crowded(list.Stamp) { // The list of pairs may meet a new record.
+		t.Errorf("%v allocations, crowded: %v", allocations, l.Crowded(list.Stamp))
 	}
 }
