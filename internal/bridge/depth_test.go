@@ -112,3 +112,15 @@ func TestTheOriginOfATagsOwnFrameIsATarget(t *testing.T) {
 	})
 	r.expectTarget("odom", 2, 1)
 }
+
+func TestLegsThatAreNearerThanTheirDetectionAreTheTargets(t *testing.T) {
+	for _, beyond := range []float64{0.2, 0.3, 0.35} {
+		t.Run(fmt.Sprint(beyond), func(t *testing.T) {
+			s := newScene(t, &byTheBook, office, standoff)
+			s.person, s.detect = walksOff, func(h msgs.Header, seen r3.Vec) msgs.Message {
+				return &msgs.PointStamped{Header: h, Point: r3.Add(seen, r3.Scale(beyond, r3.Unit(seen)))}
+			}
+			s.expectFollowing(8, 2)
+		})
+	}
+}
