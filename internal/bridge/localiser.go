@@ -19,6 +19,8 @@ type localiser struct {
 	wheels tf.Buffer
 	// paired says that the two have been compared, and differ that they were found apart.
 	paired, differ bool
+	// frozen says that tf stands still while the odometry moves.
+	frozen bool
 	// byTF and byWheels are the last pair, and anchor is the odometry's pose when tf last changed.
 	byTF, byWheels, anchor tf.Transform
 }
@@ -27,12 +29,10 @@ type localiser struct {
 // one that no working filter sleeps through.
 const slightSeparation, notableSeparation, missedSeparation = 0.01, 0.1, 0.3
 
-// frozen reports whether tf stands still while the odometry moves.
-func (l *localiser) frozen() bool { return separation(l.byWheels, l.anchor) > missedSeparation }
-
 // separation returns the distance between two poses, where a radian counts as a metre.
-func separation(a, b tf.Transform) float64 {
-	return max(r3.Norm(r3.Sub(a.Translation, b.Translation)), math.Abs(math.Remainder(a.Yaw()-b.Yaw(), 2*math.Pi)))
+func (b *Bridge) separation(one, other tf.Transform) float64 {
+	turn := math.Remainder(one.Yaw()-other.Yaw(), 2*math.Pi)
+	return max(r3.Norm(b.followed(r3.Sub(one.Translation, other.Translation))), math.Abs(turn))
 }
 
 // localise returns what to apply to the base's pose in the odometry's frame, so that it is tf's.
@@ -40,15 +40,15 @@ func (b *Bridge) localise(frame string, stamp timing.Time, pose tf.Transform) tf
 	l := &b.robot.localiser
 	if byTF, byWheels, ok := b.pairPoses(frame, stamp, pose); ok {
 		// A long step is no motion: the odometry has been reset.
-		if byTF != l.byTF || separation(byWheels, l.byWheels) > missedSeparation {
+		if byTF != l.byTF || b.separation(byWheels, l.byWheels) > missedSeparation {
 			l.anchor = byWheels
 		}
-		apart := separation(byTF, byWheels)
+		apart := b.separation(byTF, byWheels)
 		if !l.paired && b.robot.known && apart > notableSeparation {
 			b.restart() // tf came after the first odometry, and the robot is not where that said.
 		}
 		l.paired, l.differ, l.byTF, l.byWheels = true, l.differ || apart > slightSeparation, byTF, byWheels
-		if l.frozen() && b.warnings.first("frozen tf") {
+		if l.frozen = b.separation(byWheels, l.anchor) > missedSeparation; l.frozen && b.warnings.first("frozen tf") {
 			b.warnings.add("frozen tf", "%s", b.describeFrozenTF())
 		}
 		if apart > notableSeparation && b.warnings.first("two poses") {

@@ -44,6 +44,7 @@ func TestOdometryBridgesTheTimeSinceASlowFiltersTransform(t *testing.T) {
 		warnings       []string
 	}{
 		"that agrees":    {func(pose msgs.Pose) msgs.Pose { return pose }, 0.15, 0, nil},
+		"at the axle":    {func(pose msgs.Pose) msgs.Pose { pose.Position.Z = 0.15; return pose }, 0.15, 0.151, nil},
 		"that lags":      {drifted, 0.15, 0.02, []string{"odom and tf disagree"}},
 		"stamped ahead":  {drifted, -0.15, 0.02, []string{"odom and tf disagree"}},
 		"on other clock": {drifted, 7200, 0.13, []string{"odom and tf disagree"}},

@@ -89,7 +89,7 @@ func (b *Bridge) observeOdometry(frame string) {
 	twist := b.robot.twist.read(cmp.Or(m.Header.Stamp, b.now), child, m.Twist)
 	b.warnTwist(Odom, b.robot.twist.reading)
 	velocity := r3.Add(twist.Linear, r3.Cross(twist.Angular, child.Rotate(mount.Translation)))
-	if correction := b.localise(frame, cmp.Or(m.Header.Stamp, b.now), child.Compose(mount)); b.robot.localiser.frozen() {
+	if correction := b.localise(frame, cmp.Or(m.Header.Stamp, b.now), child.Compose(mount)); b.robot.localiser.frozen {
 		b.faults.badOdometry++
 		return
 	} else if correction != tf.Identity {
@@ -173,7 +173,7 @@ func (b *Bridge) odometryReason() string {
 	switch arrives := r.known && b.now.Sub(r.heard) <= timeout; {
 	case b.faults.odometry.Cause != tf.Found:
 		return b.describeMiss(b.faults.odometry)
-	case r.localiser.frozen():
+	case r.localiser.frozen:
 		return b.describeFrozenTF()
 	case arrives && r.repeats:
 		return "odometry arrives, but its stamp stands still: its driver may hang"
