@@ -23,13 +23,13 @@ func (l Polyline) Length() (length float64) {
 func (l Polyline) Project(p Vec, expected float64) (arc, distance float64) {
 	const bias = 0.02 // m of distance for each m of arc
 	distance = p.Distance(l[0])
-	least, begins := distance+bias*math.Abs(expected), 0.0
+	least, begins := distance+float64(bias*math.Abs(expected)), 0.0
 	for i, to := range l[1:] {
 		length := to.Distance(l[i])
 		if p.Sub(to).Norm2() < Square(least+length) {
 			share := p.Foot(l[i], to)
-			at, apart := begins+share*length, p.Distance(l[i].Mix(to, share))
-			if misfit := apart + bias*math.Abs(at-expected); misfit < least {
+			at, apart := begins+float64(share*length), p.Distance(l[i].Mix(to, share))
+			if misfit := apart + float64(bias*math.Abs(at-expected)); misfit < least {
 				arc, distance, least = at, apart, misfit
 			}
 		}
@@ -90,6 +90,6 @@ func (l Polyline) Walker(chord float64) Walker {
 
 // At returns the point and the direction at an arc length that is no less than the last.
 func (w *Walker) At(arc float64) (p, direction Vec) {
-	direction, _ = w.ahead.At(arc + w.Chord/2).Sub(w.behind.At(arc - w.Chord/2)).Split()
+	direction, _ = w.ahead.At(arc + float64(w.Chord/2)).Sub(w.behind.At(arc - float64(w.Chord/2))).Split()
 	return w.here.At(arc), direction
 }

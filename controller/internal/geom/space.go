@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Farthest bounds coordinates, in metres. It is beyond any map, and squares of it are
@@ -17,13 +19,15 @@ func Usable(v r3.Vec) bool { return UsableNumber(v.X) && UsableNumber(v.Y) && Us
 func UsableNumber(value float64) bool { return math.Abs(value) <= Farthest }
 
 // Length is r3.Norm without its costly guard against overflow, which usable vectors do not need.
-func Length(v r3.Vec) float64 { return math.Sqrt(r3.Norm2(v)) }
+func Length(v r3.Vec) float64 { return math.Sqrt(vec3.Norm2(v)) }
 
 // Apart returns the distance between two points in space.
-func Apart(a, b r3.Vec) float64 { return Length(r3.Sub(a, b)) }
+func Apart(a, b r3.Vec) float64 { return Length(vec3.Sub(a, b)) }
 
 // Between returns the point that share of the way from a to b.
-func Between(a, b r3.Vec, share float64) r3.Vec { return r3.Add(a, r3.Scale(share, r3.Sub(b, a))) }
+func Between(a, b r3.Vec, share float64) r3.Vec {
+	return vec3.Add(a, vec3.Scale(share, vec3.Sub(b, a)))
+}
 
 // Vector reads an [x, y] or [x, y, z] list. What is missing is zero.
 func Vector(coordinates []float64) r3.Vec {

@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // Vec is a point or a velocity. A unit Vec also serves as a rotation.
@@ -16,7 +18,7 @@ func Flat(v r3.Vec) Vec { return Vec{v.X, v.Y} }
 
 // Heading returns the unit vector at that angle.
 func Heading(angle float64) Vec {
-	sin, cos := math.Sincos(angle)
+	sin, cos := portable.Sincos(angle)
 	return Vec{cos, sin}
 }
 
@@ -30,22 +32,22 @@ func (v Vec) Add(w Vec) Vec { return Vec{v.X + w.X, v.Y + w.Y} }
 func (v Vec) Sub(w Vec) Vec { return Vec{v.X - w.X, v.Y - w.Y} }
 
 // Scale returns s·v.
-func (v Vec) Scale(s float64) Vec { return Vec{s * v.X, s * v.Y} }
+func (v Vec) Scale(s float64) Vec { return Vec{float64(s * v.X), float64(s * v.Y)} }
 
 // Along returns v + s·w.
-func (v Vec) Along(w Vec, s float64) Vec { return Vec{v.X + s*w.X, v.Y + s*w.Y} }
+func (v Vec) Along(w Vec, s float64) Vec { return Vec{v.X + float64(s*w.X), v.Y + float64(s*w.Y)} }
 
 // Mix returns the point that share of the way from v to w.
 func (v Vec) Mix(w Vec, share float64) Vec { return v.Along(w.Sub(v), share) }
 
 // Dot returns the scalar product.
-func (v Vec) Dot(w Vec) float64 { return v.X*w.X + v.Y*w.Y }
+func (v Vec) Dot(w Vec) float64 { return float64(v.X*w.X) + float64(v.Y*w.Y) }
 
 // Cross is positive when w points to the left of v.
-func (v Vec) Cross(w Vec) float64 { return v.X*w.Y - v.Y*w.X }
+func (v Vec) Cross(w Vec) float64 { return float64(v.X*w.Y) - float64(v.Y*w.X) }
 
 // Norm2 returns the squared length.
-func (v Vec) Norm2() float64 { return v.X*v.X + v.Y*v.Y }
+func (v Vec) Norm2() float64 { return float64(v.X*v.X) + float64(v.Y*v.Y) }
 
 // Norm returns the length.
 func (v Vec) Norm() float64 { return math.Sqrt(v.Norm2()) }
@@ -54,13 +56,15 @@ func (v Vec) Norm() float64 { return math.Sqrt(v.Norm2()) }
 func (v Vec) Distance(w Vec) float64 { return v.Sub(w).Norm() }
 
 // Angle returns the direction, in [−π, π].
-func (v Vec) Angle() float64 { return math.Atan2(v.Y, v.X) }
+func (v Vec) Angle() float64 { return portable.Atan2(v.Y, v.X) }
 
 // Left returns v turned left by a right angle.
 func (v Vec) Left() Vec { return Vec{-v.Y, v.X} }
 
 // Turn returns v turned by the angle of a unit vector.
-func (v Vec) Turn(by Vec) Vec { return Vec{v.X*by.X - v.Y*by.Y, v.X*by.Y + v.Y*by.X} }
+func (v Vec) Turn(by Vec) Vec {
+	return Vec{float64(v.X*by.X) - float64(v.Y*by.Y), float64(v.X*by.Y) + float64(v.Y*by.X)}
+}
 
 // Unturn undoes Turn.
 func (v Vec) Unturn(by Vec) Vec { return Vec{v.Dot(by), by.Cross(v)} }
@@ -107,7 +111,7 @@ type Disc struct {
 func Swept(offset, step Vec) Vec { return offset.Along(step, offset.Foot(Vec{}, step.Scale(-1))) }
 
 // Wrap brings an angle into [−π, π].
-func Wrap(angle float64) float64 { return angle - 2*math.Pi*math.Round(angle/(2*math.Pi)) }
+func Wrap(angle float64) float64 { return angle - float64(2*math.Pi*math.Round(angle/(2*math.Pi))) }
 
 // Clamp bounds a value to ±most.
 func Clamp(value, most float64) float64 { return max(-most, min(value, most)) }
@@ -116,7 +120,7 @@ func Clamp(value, most float64) float64 { return max(-most, min(value, most)) }
 func (v Vec) InRange() bool { return math.Abs(v.X) < 10*Farthest && math.Abs(v.Y) < 10*Farthest }
 
 // Square returns x².
-func Square(x float64) float64 { return x * x }
+func Square(x float64) float64 { return float64(x * x) }
 
 // Positive is max(x, 0) without a branch.
 func Positive(x float64) float64 { return (x + math.Abs(x)) / 2 }

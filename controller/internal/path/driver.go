@@ -8,6 +8,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -23,7 +24,7 @@ type driver struct {
 // Locate brings the progress up to a driven robot, dt after the last time.
 func (p *Path) Locate(robot actuation.Point, dt float64) {
 	d, position := &p.driver, p.local(robot.Position)
-	if d.placed && geom.Apart(position, d.seenAt) > Near+geom.Length(robot.Velocity)*dt {
+	if d.placed && geom.Apart(position, d.seenAt) > Near+float64(geom.Length(robot.Velocity)*dt) {
 		p.Rejoin()
 	}
 	if !p.joined || !d.placed {
@@ -138,6 +139,6 @@ func (p *Path) Begun() bool { return p.distance > 0 }
 func (p *Path) Direction() geom.Vec {
 	first, last := p.leg()
 	i := max(first, min(p.driver.node, last-1))
-	direction, _ := geom.Flat(r3.Sub(p.node(i+1), p.node(i))).Split()
+	direction, _ := geom.Flat(vec3.Sub(p.node(i+1), p.node(i))).Split()
 	return direction
 }

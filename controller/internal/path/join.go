@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Near is how far from a route, in metres, a follower still counts as being on it.
@@ -29,7 +30,7 @@ func (r *route) join(position, velocity r3.Vec, how entry, before float64) float
 	const tie, wrongWay = 0.1, 0.3 // m
 	distance := func(i int) float64 { return geom.Apart(r.nodes[i], position) }
 	score := func(i int) float64 {
-		if r3.Dot(r.tangent(i), velocity) < 0 {
+		if vec3.Dot(r.tangent(i), velocity) < 0 {
 			return distance(i) + wrongWay
 		}
 		return distance(i)
@@ -59,7 +60,7 @@ func (r *route) join(position, velocity r3.Vec, how entry, before float64) float
 // descend returns the node nearest to a position that is reached from node i without
 // going further from it on the way, forwards if it can, and between first and last.
 func (r *route) descend(position r3.Vec, i, first, last int) int {
-	distance := func(i int) float64 { return r3.Norm2(r3.Sub(r.nodes[i], position)) }
+	distance := func(i int) float64 { return vec3.Norm2(vec3.Sub(r.nodes[i], position)) }
 	for i < last && distance(i+1) < distance(i) {
 		i++
 	}
@@ -71,5 +72,5 @@ func (r *route) descend(position r3.Vec, i, first, last int) int {
 
 // abreast returns how far along the route a position is that lies near node i.
 func (r *route) abreast(position r3.Vec, i int) float64 {
-	return r.arc[i] + r3.Dot(r.tangent(i), r3.Sub(position, r.nodes[i]))
+	return r.arc[i] + vec3.Dot(r.tangent(i), vec3.Sub(position, r.nodes[i]))
 }

@@ -44,7 +44,7 @@ func (p pace) profile(r *route) []float64 {
 		speed := min(p.limits.Speed, max(creep, math.Sqrt(p.cornering/curvature)))
 		squares[i] = speed * speed
 		if i+1 < len(squares) {
-			squares[i] = min(squares[i], squares[i+1]+2*p.limits.Acceleration*(r.arc[i+1]-r.arc[i]))
+			squares[i] = min(squares[i], squares[i+1]+float64(2*p.limits.Acceleration*(r.arc[i+1]-r.arc[i])))
 		}
 	}
 	return squares

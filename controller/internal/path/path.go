@@ -10,6 +10,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -192,7 +193,7 @@ func (p *Path) at(distance float64) (position, tangent r3.Vec) {
 
 // local returns a point of the fixed frame in the path's.
 func (p *Path) local(position r3.Vec) r3.Vec {
-	return p.flatten(p.placement.turnBack(r3.Sub(position, p.placement.translation)))
+	return p.flatten(p.placement.turnBack(vec3.Sub(position, p.placement.translation)))
 }
 
 func (p *Path) join(follower actuation.Point) {

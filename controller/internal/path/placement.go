@@ -19,7 +19,7 @@ func (p placement) turn(v r3.Vec) r3.Vec {
 	return vec3.Rotate(p.rotation, v)
 }
 
-func (p placement) apply(point r3.Vec) r3.Vec { return r3.Add(p.turn(point), p.translation) }
+func (p placement) apply(point r3.Vec) r3.Vec { return vec3.Add(p.turn(point), p.translation) }
 
 func (p placement) turnBack(v r3.Vec) r3.Vec {
 	p.rotation.Real = -p.rotation.Real

@@ -7,6 +7,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -43,7 +44,7 @@ func (p *Path) Advance(due timing.Time, dt, settle float64, waypoint actuation.P
 	if p.Ready(); !p.joined {
 		p.join(waypoint)
 		goal, tangent := p.at(p.distance)
-		r.goal, r.speed = goal, max(0, r3.Dot(tangent, waypoint.Velocity))
+		r.goal, r.speed = goal, max(0, vec3.Dot(tangent, waypoint.Velocity))
 	}
 	p.catchUp(follower)
 	limits, remaining := r.pace.limits, p.Left()
@@ -56,18 +57,18 @@ func (p *Path) Advance(due timing.Time, dt, settle float64, waypoint actuation.P
 		allowed = min(allowed, t.speed(due, p.distance, r.speed, max(dt, settle), limits))
 	}
 	for _, ahead := range [...]float64{dt, dt + settle} {
-		allowed = min(allowed, math.Sqrt(lookUp(p.route.arc, r.profile, p.distance+r.speed*ahead)))
+		allowed = min(allowed, math.Sqrt(lookUp(p.route.arc, r.profile, p.distance+float64(r.speed*ahead))))
 	}
-	allowed = min(allowed, max(creep, limits.Approach(remaining-r.speed*dt/2, settle+dt/2)))
+	allowed = min(allowed, max(creep, limits.Approach(remaining-float64(r.speed*dt/2), settle+float64(dt/2))))
 
 	// Braking may take what accelerating leaves for feedback.
-	speed := max(0, r.speed-1.5*limits.Acceleration*dt, min(allowed, r.speed+limits.Acceleration*dt))
-	p.distance, r.speed = p.distance+(r.speed+speed)*dt/2, speed
+	speed := max(0, r.speed-float64(1.5*limits.Acceleration*dt), min(allowed, r.speed+float64(limits.Acceleration*dt)))
+	p.distance, r.speed = p.distance+float64((r.speed+speed)*dt/2), speed
 	if p.distance >= p.route.length() {
 		p.distance, r.speed = p.route.length(), 0
 	}
 	position, tangent := p.at(p.distance)
-	return actuation.Point{Position: position, Velocity: r3.Scale(r.speed, tangent)}
+	return actuation.Point{Position: position, Velocity: vec3.Scale(r.speed, tangent)}
 }
 
 // catchUp moves the reference on to a follower that someone has taken ahead along the route.
@@ -88,8 +89,8 @@ func (p *Path) catchUp(follower actuation.Leash) {
 func (p *Path) waitFor(follower actuation.Leash, dt float64) float64 {
 	const recovery = 0.3 // s
 	_, tangent := p.at(p.distance)
-	gap := r3.Sub(p.reference.goal, follower.Robot.Position)
-	slack := follower.Length - max(r3.Dot(gap, tangent), geom.Length(gap)-Near)
-	own := max(0, r3.Dot(follower.Robot.Velocity, tangent))
+	gap := vec3.Sub(p.reference.goal, follower.Robot.Position)
+	slack := follower.Length - max(vec3.Dot(gap, tangent), geom.Length(gap)-Near)
+	own := max(0, vec3.Dot(follower.Robot.Velocity, tangent))
 	return own + p.reference.pace.limits.Approach(slack, recovery+dt) + min(slack, 0)/recovery
 }

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // route is a path's geometry: evenly spaced nodes, with corners and a grid planner's
@@ -25,7 +26,7 @@ func (r *route) length() float64 { return r.arc[len(r.arc)-1] }
 func (r *route) tangent(i int) r3.Vec {
 	before, after := max(i-1, 0), min(i+1, len(r.nodes)-1)
 	if span := r.arc[after] - r.arc[before]; span > 0 {
-		return r3.Scale(1/span, r3.Sub(r.nodes[after], r.nodes[before]))
+		return vec3.Scale(1/span, vec3.Sub(r.nodes[after], r.nodes[before]))
 	}
 	return r3.Vec{}
 }
@@ -39,7 +40,7 @@ func (r *route) curvature(i int) float64 {
 	if in == 0 || out == 0 {
 		return math.Inf(1)
 	}
-	turn := r3.Sub(r3.Scale(1/out, r3.Sub(r.nodes[i+1], r.nodes[i])), r3.Scale(1/in, r3.Sub(r.nodes[i], r.nodes[i-1])))
+	turn := vec3.Sub(vec3.Scale(1/out, vec3.Sub(r.nodes[i+1], r.nodes[i])), vec3.Scale(1/in, vec3.Sub(r.nodes[i], r.nodes[i-1])))
 	return 2 * geom.Length(turn) / (in + out)
 }
 
@@ -51,17 +52,17 @@ func (r *route) at(distance float64) (position, tangent r3.Vec) {
 	if span == 0 {
 		return r.nodes[i], r3.Vec{}
 	}
-	chord := r3.Scale(1/span, r3.Sub(r.nodes[i+1], r.nodes[i]))
-	leaving, arriving := r3.Sub(r.tangent(i), chord), r3.Sub(r.tangent(i+1), chord)
-	bulge := r3.Sub(r3.Scale(u*(1-u)*(1-u), leaving), r3.Scale(u*u*(1-u), arriving))
-	slope := r3.Add(r3.Scale((1-u)*(1-3*u), leaving), r3.Scale(u*(3*u-2), arriving))
-	return r3.Add(geom.Between(r.nodes[i], r.nodes[i+1], u), r3.Scale(span, bulge)), r3.Add(chord, slope)
+	chord := vec3.Scale(1/span, vec3.Sub(r.nodes[i+1], r.nodes[i]))
+	leaving, arriving := vec3.Sub(r.tangent(i), chord), vec3.Sub(r.tangent(i+1), chord)
+	bulge := vec3.Sub(vec3.Scale(u*(1-u)*(1-u), leaving), vec3.Scale(u*u*(1-u), arriving))
+	slope := vec3.Add(vec3.Scale((1-u)*(1-float64(3*u)), leaving), vec3.Scale(u*(float64(3*u)-2), arriving))
+	return vec3.Add(geom.Between(r.nodes[i], r.nodes[i+1], u), vec3.Scale(span, bulge)), vec3.Add(chord, slope)
 }
 
 func arcLengths(points []r3.Vec) []float64 {
 	arc := make([]float64, len(points))
 	for i := 1; i < len(points); i++ {
-		arc[i] = arc[i-1] + geom.Length(r3.Sub(points[i], points[i-1]))
+		arc[i] = arc[i-1] + geom.Length(vec3.Sub(points[i], points[i-1]))
 	}
 	return arc
 }
@@ -82,5 +83,5 @@ func locate(table []float64, value float64) (interval int, share float64) {
 // lookUp interpolates values at the place where key stands in the ascending keys.
 func lookUp(keys, values []float64, key float64) float64 {
 	i, share := locate(keys, key)
-	return values[i] + share*(values[i+1]-values[i])
+	return values[i] + float64(share*(values[i+1]-values[i]))
 }

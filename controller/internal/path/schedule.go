@@ -62,7 +62,7 @@ func (t *schedule) speed(due timing.Time, distance, speed, dt float64, limits ac
 	}
 	at := func(later float64) float64 { return lookUp(t.seconds, t.distances, elapsed+later) }
 	planned := (at(window) - at(-window)) / (2 * window)
-	late := at(0) - distance - (speed+planned)*dt/2
+	late := at(0) - distance - float64((speed+planned)*dt/2)
 	catchUp := math.Copysign(limits.Approach(math.Abs(late), window+dt), late)
 	// Progress never goes back, so brake in time for a pause in the schedule.
 	pause := limits.Approach(at(speed/limits.Acceleration+2*window+dt)-distance, dt)

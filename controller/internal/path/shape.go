@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // maxNodes bounds the time and memory that a path takes: 10 km at the default tolerance.
@@ -44,7 +45,7 @@ func newRoute(corners []r3.Vec, settings *Settings) (*route, []float64, error) {
 	r.arc = arcLengths(r.nodes)
 	for i, place := range places {
 		j := min(int(place), len(r.nodes)-2)
-		along[i] = r.arc[j] + min(1, place-float64(j))*(r.arc[j+1]-r.arc[j])
+		along[i] = r.arc[j] + float64(min(1, place-float64(j))*(r.arc[j+1]-r.arc[j]))
 	}
 	return r, along, nil
 }
@@ -57,17 +58,17 @@ func findCusps(corners []r3.Vec, tolerance float64) (cusps []int) {
 	var heading r3.Vec
 	from, tip := 0, 0
 	for i, corner := range corners {
-		if r3.Dot(r3.Sub(corner, corners[tip]), heading) >= 0 {
+		if vec3.Dot(vec3.Sub(corner, corners[tip]), heading) >= 0 {
 			tip = i
 		}
-		if back := r3.Sub(corner, corners[tip]); r3.Dot(back, heading) < reversal*geom.Length(back) {
+		if back := vec3.Sub(corner, corners[tip]); vec3.Dot(back, heading) < reversal*geom.Length(back) {
 			if geom.Length(back) < tolerance {
 				continue
 			}
 			cusps, from = append(cusps, tip), tip
 		}
-		if step := r3.Sub(corner, corners[from]); geom.Length(step) >= tolerance {
-			heading, from, tip = r3.Unit(step), i, i
+		if step := vec3.Sub(corner, corners[from]); geom.Length(step) >= tolerance {
+			heading, from, tip = vec3.Unit(step), i, i
 		}
 	}
 	return cusps
@@ -81,7 +82,7 @@ func resample(corners []r3.Vec, along []float64, spacing float64, first int, pla
 	spacing = length / float64(steps)
 	nodes := make([]r3.Vec, steps+1)
 	for i := range nodes {
-		j, share := locate(along, along[0]+float64(i)*spacing)
+		j, share := locate(along, along[0]+float64(float64(i)*spacing))
 		nodes[i] = geom.Between(corners[j], corners[min(j+1, len(corners)-1)], share)
 	}
 	nodes[steps] = corners[len(corners)-1]
@@ -99,11 +100,11 @@ func smooth(nodes []r3.Vec) {
 	removed := slices.Clone(nodes)
 	blur(nodes)
 	for i := range removed {
-		removed[i] = r3.Sub(removed[i], nodes[i])
+		removed[i] = vec3.Sub(removed[i], nodes[i])
 	}
 	blur(removed)
 	for i := range nodes {
-		nodes[i] = r3.Add(nodes[i], removed[i])
+		nodes[i] = vec3.Add(nodes[i], removed[i])
 	}
 }
 
@@ -126,14 +127,14 @@ func limitCurvature(nodes []r3.Vec, radius float64) {
 	for pass, tight := 0, radius > 0; pass < passes && tight; pass++ {
 		tight = false
 		for i := 1; i < len(nodes)-1; i++ {
-			chord := r3.Sub(nodes[i+1], nodes[i-1])
-			middle, span := geom.Between(nodes[i-1], nodes[i+1], 0.5), r3.Norm2(chord)
-			bulge := r3.Sub(nodes[i], middle)
-			bulge = r3.Sub(bulge, r3.Scale(r3.Dot(bulge, chord)/span, chord))
+			chord := vec3.Sub(nodes[i+1], nodes[i-1])
+			middle, span := geom.Between(nodes[i-1], nodes[i+1], 0.5), vec3.Norm2(chord)
+			bulge := vec3.Sub(nodes[i], middle)
+			bulge = vec3.Sub(bulge, vec3.Scale(vec3.Dot(bulge, chord)/span, chord))
 			// An arc of that radius rises this far above the chord.
 			const settled = 1.02
-			if most := span / (8 * radius); r3.Norm2(bulge) > settled*most*most {
-				nodes[i], tight = r3.Add(middle, r3.Scale(most/geom.Length(bulge), bulge)), true
+			if most := span / (8 * radius); vec3.Norm2(bulge) > settled*most*most {
+				nodes[i], tight = vec3.Add(middle, vec3.Scale(most/geom.Length(bulge), bulge)), true
 			}
 		}
 	}

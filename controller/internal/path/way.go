@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // MostWayNodes bounds the size of a Way.
@@ -117,7 +118,7 @@ func (c *Cursor) At(arc float64) Station {
 	a, b, share := c.seek(arc)
 	direction, _ := a.Direction.Mix(b.Direction, share).Split()
 	beyond := arc - max(a.Arc, min(arc, b.Arc))
-	return Station{arc, a.Point.Mix(b.Point, share).Along(direction, beyond), direction, a.Height + share*(b.Height-a.Height)}
+	return Station{arc, a.Point.Mix(b.Point, share).Along(direction, beyond), direction, a.Height + float64(share*(b.Height-a.Height))}
 }
 
 // Abreast returns the station that a point on the floor is abreast of. It looks on from
@@ -145,8 +146,8 @@ func (c *Cursor) Shortcut(point, goal geom.Vec, slack float64) (direction geom.V
 	const span = 12
 	nodes, least, aside := c.way.nodes, math.Inf(1), 0.0
 	for i, end := c.node, min(c.node+span, len(nodes)); i < end; i++ {
-		if apart := nodes[i].Point.Distance(point); apart-progressBias*nodes[i].Arc < least {
-			c.node, least, aside = i, apart-progressBias*nodes[i].Arc, math.Abs(nodes[i].Direction.Cross(point.Sub(nodes[i].Point)))
+		if apart := nodes[i].Point.Distance(point); apart-float64(progressBias*nodes[i].Arc) < least {
+			c.node, least, aside = i, apart-float64(progressBias*nodes[i].Arc), math.Abs(nodes[i].Direction.Cross(point.Sub(nodes[i].Point)))
 		}
 	}
 	direction, distance = goal.Sub(point).Split()
@@ -155,7 +156,7 @@ func (c *Cursor) Shortcut(point, goal geom.Vec, slack float64) (direction geom.V
 	for i := min(c.node+span, len(nodes)-1); i > c.node; i-- {
 		toward, apart := nodes[i].Point.Sub(point).Split()
 		if sine := slack / apart; sine < 1 {
-			if cosine := math.Sqrt(1 - sine*sine); toward.Dot(direction) < cosine {
+			if cosine := math.Sqrt(1 - float64(sine*sine)); toward.Dot(direction) < cosine {
 				direction, distance = toward.Turn(geom.Vec{X: cosine, Y: math.Copysign(sine, toward.Cross(direction))}), apart
 			}
 		}
@@ -167,7 +168,7 @@ func (c *Cursor) Shortcut(point, goal geom.Vec, slack float64) (direction geom.V
 // Fastest returns the speed that [Way.Profile] allows that far along.
 func (c *Cursor) Fastest(arc float64) float64 {
 	a, b, share := c.seek(arc)
-	return math.Sqrt(a.fastest*a.fastest + share*(b.fastest*b.fastest-a.fastest*a.fastest))
+	return math.Sqrt(float64(a.fastest*a.fastest) + float64(share*(float64(b.fastest*b.fastest)-float64(a.fastest*a.fastest))))
 }
 
 // Profile sets the speed at each node: what a curve of its curvature allows, and slow
@@ -192,7 +193,7 @@ func (w *Way) Profile(allowed func(curvature float64) float64, braking float64, 
 		node.fastest = allowed(curvature)
 		if i+1 < len(nodes) {
 			if next := &nodes[i+1]; next.fastest < node.fastest {
-				node.fastest = min(node.fastest, math.Sqrt(next.fastest*next.fastest+2*braking*(next.Arc-node.Arc)))
+				node.fastest = min(node.fastest, math.Sqrt(float64(next.fastest*next.fastest)+float64(2*braking*(next.Arc-node.Arc))))
 			}
 		} else if stops {
 			node.fastest = 0
@@ -202,7 +203,7 @@ func (w *Way) Profile(allowed func(curvature float64) float64, braking float64, 
 
 // Locate returns how far along the way a robot is that is near its beginning.
 func (w *Way) Locate(robot r3.Vec) float64 {
-	distance := func(i int) float64 { return r3.Norm2(r3.Sub(w.nodes[i].Point.At(w.nodes[i].Height), robot)) }
+	distance := func(i int) float64 { return vec3.Norm2(vec3.Sub(w.nodes[i].Point.At(w.nodes[i].Height), robot)) }
 	i := 0
 	for i+1 < len(w.nodes) && distance(i+1) < distance(i) {
 		i++
@@ -211,9 +212,9 @@ func (w *Way) Locate(robot r3.Vec) float64 {
 	if before == after {
 		return 0
 	}
-	along := r3.Unit(r3.Sub(after.Point.At(after.Height), before.Point.At(before.Height)))
+	along := vec3.Unit(vec3.Sub(after.Point.At(after.Height), before.Point.At(before.Height)))
 	if !geom.Usable(along) {
 		return w.nodes[i].Arc
 	}
-	return w.nodes[i].Arc + r3.Dot(along, r3.Sub(robot, w.nodes[i].Point.At(w.nodes[i].Height)))
+	return w.nodes[i].Arc + vec3.Dot(along, vec3.Sub(robot, w.nodes[i].Point.At(w.nodes[i].Height)))
 }

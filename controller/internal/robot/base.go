@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -34,7 +35,7 @@ func (e *Estimate) FloorVelocity() geom.Vec {
 
 // SpeedAlong returns how fast a twist in the robot's frame goes in a direction of the fixed frame.
 func (e *Estimate) SpeedAlong(twist Twist, direction r3.Vec) float64 {
-	return r3.Dot(twist.Level().Turn(geom.Heading(e.Yaw)).At(twist[Up]), direction)
+	return vec3.Dot(twist.Level().Turn(geom.Heading(e.Yaw)).At(twist[Up]), direction)
 }
 
 // After returns the estimate a short time later or earlier.
@@ -82,7 +83,7 @@ func (b *Base) Halt(now timing.Time) {
 func (b *Base) Estimate(now timing.Time, held float64) Estimate {
 	e := Estimate{Responses: b.Responses(), Command: b.command, Jerk: b.jerk, Slip: b.Slip()}
 	// A command that is held stands for the middle of its time.
-	e.Latency = e.Responses.Linear.DeadTime - held/2
+	e.Latency = e.Responses.Linear.DeadTime - float64(held/2)
 	e.State = b.Predict(now.Add(timing.Seconds(e.Latency)))
 	e.StuckSpeed, e.Stuck = b.Held()
 	return e

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // The candidates for a response, in seconds. Ramps rise by rampRatio from the gentlest,
@@ -56,14 +57,14 @@ func (id *identifier) init(scale float64) {
 	const gentlest = 0.3 // m/s²
 	*id = identifier{scale: scale, Response: Response{usualDeadTime, usualLag, Boundless, 1}}
 	for i := range id.ramp {
-		id.ramp[i] = scale * gentlest * math.Pow(rampRatio, float64(i))
+		id.ramp[i] = scale * gentlest * portable.Pow(rampRatio, float64(i))
 	}
 	id.ramp[ramps-1] = Boundless
 }
 
 var lagShares = func() (shares [len(lags)]float64) {
 	for i, lag := range lags {
-		shares[i] = -math.Expm1(-candidateStep / lag)
+		shares[i] = -portable.Expm1(-candidateStep / lag)
 	}
 	return shares
 }()
@@ -75,9 +76,9 @@ func (id *identifier) step(command float64) {
 		change := geom.Clamp(command-id.ramped[r], id.ramp[r]*candidateStep)
 		id.ramped[r] += change
 		for l, share := range &lagShares {
-			gained := (id.ramped[r] - id.speed[r][l]) * share
+			gained := float64((id.ramped[r] - id.speed[r][l]) * share)
 			id.speed[r][l] += gained
-			after[r][l] = before[r][l] + id.ramped[r]*candidateStep - lags[l]*gained
+			after[r][l] = before[r][l] + float64(id.ramped[r]*candidateStep) - float64(lags[l]*gained)
 		}
 	}
 	id.steps++
@@ -95,10 +96,10 @@ func (id *identifier) compare(distance, expected, duration, early float64, telli
 		weight, kept = 1, 1-min(math.Abs(speed-id.lastSpeed)/(memory*id.scale), 1)
 		// What is plainly wrong now, as on another floor, fades by this share a window.
 		const refuted, crawl = 0.15, 0.1
-		kept *= 1 - refuted*geom.Ramp(math.Abs(distance-expected)/(math.Abs(expected)+crawl*id.scale*duration), 0.2, 0.5)
+		kept *= 1 - float64(refuted*geom.Ramp(math.Abs(distance-expected)/(math.Abs(expected)+float64(crawl*id.scale*duration)), 0.2, 0.5))
 	}
 	id.lastSpeed = speed
-	id.measured, id.windows = kept*id.measured+weight*speed*speed, kept*id.windows+weight
+	id.measured, id.windows = float64(kept*id.measured)+float64(weight*speed*speed), float64(kept*id.windows)+weight
 	for d, deadTime := range deadTimes {
 		back := (early + deadTime) / candidateStep
 		whole := int(back)
@@ -107,9 +108,9 @@ func (id *identifier) compare(distance, expected, duration, early float64, telli
 		share := back - float64(whole)
 		for r := range ramps {
 			for l := range lags {
-				f, mark := &id.fits[r][l][d], later[r][l]+share*(earlier[r][l]-later[r][l])
+				f, mark := &id.fits[r][l][d], later[r][l]+float64(share*(earlier[r][l]-later[r][l]))
 				foretold := weight * (mark - f.mark) * (1 / duration)
-				f.squared, f.product, f.mark = kept*f.squared+foretold*foretold, kept*f.product+foretold*speed, mark
+				f.squared, f.product, f.mark = float64(kept*f.squared)+float64(foretold*foretold), float64(kept*f.product)+float64(foretold*speed), mark
 			}
 		}
 	}
@@ -122,9 +123,9 @@ func (id *identifier) compare(distance, expected, duration, early float64, telli
 func (id *identifier) misfit(f *fit) (squared, gain float64) {
 	// A gain of 1 counts as much as one window at this speed, in m/s.
 	const priorSpeed = 0.3
-	prior := priorSpeed * priorSpeed * id.scale * id.scale
+	prior := float64(priorSpeed * priorSpeed * id.scale * id.scale)
 	gain = (f.product + prior) / (f.squared + prior)
-	return id.measured + prior - gain*(f.product+prior), gain
+	return id.measured + prior - float64(gain*(f.product+prior)), gain
 }
 
 // estimate takes the steepest ramp that the evidence allows, and the mean of its
@@ -153,9 +154,9 @@ func (id *identifier) estimate() {
 		}
 		best = min(best, least[r])
 	}
-	variance := max(best, 0)/id.windows + modelError*modelError*id.scale*id.scale
+	variance := max(best, 0)/id.windows + float64(modelError*modelError*id.scale*id.scale)
 	r := ramps - 1
-	for r > 0 && least[r]-best > rampShare*least[r]+rampEvidence*variance {
+	for r > 0 && least[r]-best > float64(rampShare*least[r])+float64(rampEvidence*variance) {
 		r--
 	}
 	var sum Response
@@ -163,9 +164,9 @@ func (id *identifier) estimate() {
 	for l, lag := range lags {
 		for d, deadTime := range deadTimes {
 			squared, gain := id.misfit(&id.fits[r][l][d])
-			odd := ((lag-usualLag)*(lag-usualLag) + (deadTime-usualDeadTime)*(deadTime-usualDeadTime)) / (spread * spread)
-			weight := math.Exp(-((squared-least[r])/variance + odd) / 2)
-			sum.DeadTime, sum.Lag, sum.Gain = sum.DeadTime+weight*deadTime, sum.Lag+weight*lag, sum.Gain+weight*gain
+			odd := (float64((lag-usualLag)*(lag-usualLag)) + float64((deadTime-usualDeadTime)*(deadTime-usualDeadTime))) / (spread * spread)
+			weight := portable.Exp(-((squared-least[r])/variance + odd) / 2)
+			sum.DeadTime, sum.Lag, sum.Gain = sum.DeadTime+float64(weight*deadTime), sum.Lag+float64(weight*lag), sum.Gain+float64(weight*gain)
 			total += weight
 		}
 	}

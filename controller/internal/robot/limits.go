@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Boundless stands for no limit. Its square is still far from overflow.
@@ -30,18 +31,18 @@ type Command struct{ Twist, Rate Twist }
 func (l *Limits) Next(last Command, wanted Twist, dt float64) Command {
 	turn := l.turn(last.Twist, wanted, dt)
 	velocity := last.Twist.Linear()
-	acceleration := l.taper(last.Twist, r3.Scale(1/dt, r3.Sub(wanted.Linear(), velocity)), turn, dt)
-	acceleration = r3.Add(last.Rate.Linear(), shorten(r3.Sub(acceleration, last.Rate.Linear()), l.Jerk*dt))
+	acceleration := l.taper(last.Twist, vec3.Scale(1/dt, vec3.Sub(wanted.Linear(), velocity)), turn, dt)
+	acceleration = vec3.Add(last.Rate.Linear(), shorten(vec3.Sub(acceleration, last.Rate.Linear()), l.Jerk*dt))
 	acceleration = l.grip(velocity, acceleration, turn)
 
 	// Jerk gives way to the bounds on speed, should a change of settings set them at odds.
-	velocity = shorten(r3.Add(velocity, r3.Scale(dt, acceleration)), max(l.topSpeed(turn), last.Twist.Speed()))
+	velocity = shorten(vec3.Add(velocity, vec3.Scale(dt, acceleration)), max(l.topSpeed(turn), last.Twist.Speed()))
 	if !l.Model.Reverses() {
 		velocity.X = max(velocity.X, min(last.Twist[Forward], 0))
 	}
 	if radius := l.Model.TurnRadius(); radius > 0 {
 		// A car's turn rate falls with its speed, so it brakes no faster than it may straighten.
-		least := (min(math.Abs(last.Twist[Turn]), l.TurnRate) - l.TurnAcceleration*dt) * radius
+		least := (min(math.Abs(last.Twist[Turn]), l.TurnRate) - float64(l.TurnAcceleration*dt)) * radius
 		if least = min(least, math.Abs(last.Twist[Forward])); math.Abs(velocity.X) < least {
 			velocity.X = math.Copysign(least, last.Twist[Forward])
 		}
@@ -61,8 +62,8 @@ func (l *Limits) Brake(last Command, curvature, dt float64) Command {
 	var wanted Twist
 	if speed := last.Twist.Speed(); speed > 0 {
 		across := min(math.Abs(speed*last.Twist[Turn]), CorneringShare*l.Acceleration)
-		slower := max(0, speed-dt*min(l.landing(speed, dt), math.Sqrt(l.Acceleration*l.Acceleration-across*across)))
-		wanted.setLinear(r3.Scale(slower/speed, last.Twist.Linear()))
+		slower := max(0, speed-float64(dt*min(l.landing(speed, dt), math.Sqrt(float64(l.Acceleration*l.Acceleration)-float64(across*across)))))
+		wanted.setLinear(vec3.Scale(slower/speed, last.Twist.Linear()))
 		wanted[Turn] = curvature * slower
 	}
 	const rounding = 1e-9 // m/s and rad/s
@@ -91,14 +92,16 @@ func (l *Limits) turn(last, wanted Twist, dt float64) float64 {
 	return geom.Clamp(last[Turn]+geom.Clamp(geom.Clamp(wanted[Turn], most)-last[Turn], l.TurnAcceleration*dt), l.TurnRate)
 }
 
-func (l *Limits) topSpeed(turn float64) float64 { return max(0, l.Speed-math.Abs(turn)*l.WheelTrack/2) }
+func (l *Limits) topSpeed(turn float64) float64 {
+	return max(0, l.Speed-float64(math.Abs(turn)*l.WheelTrack/2))
+}
 
 // taper lets the acceleration run out before the speed meets a bound.
 func (l *Limits) taper(last Twist, acceleration r3.Vec, turn, dt float64) r3.Vec {
 	if speed := last.Speed(); speed > 0 {
-		spare, direction := l.topSpeed(turn)-speed, r3.Scale(1/speed, last.Linear())
-		if excess := r3.Dot(acceleration, direction) - math.Copysign(l.landing(math.Abs(spare), dt), spare); excess > 0 {
-			acceleration = r3.Sub(acceleration, r3.Scale(excess, direction))
+		spare, direction := l.topSpeed(turn)-speed, vec3.Scale(1/speed, last.Linear())
+		if excess := vec3.Dot(acceleration, direction) - math.Copysign(l.landing(math.Abs(spare), dt), spare); excess > 0 {
+			acceleration = vec3.Sub(acceleration, vec3.Scale(excess, direction))
 		}
 	}
 	if !l.Model.Reverses() {
@@ -116,7 +119,7 @@ func (l *Limits) landing(change, dt float64) float64 {
 		share = 0.8
 	)
 	jerk := min(share*l.Jerk, l.Acceleration/fade)
-	return min(change/dt, 2*change/(dt/2+math.Sqrt(dt*dt/4+2*change/jerk)))
+	return min(change/dt, 2*change/(float64(dt/2)+math.Sqrt(float64(dt*dt/4)+2*change/jerk)))
 }
 
 // grip shortens an acceleration until it is within the limit both as the wheels see it
@@ -124,17 +127,17 @@ func (l *Limits) landing(change, dt float64) float64 {
 func (l *Limits) grip(velocity, acceleration r3.Vec, turn float64) r3.Vec {
 	acceleration = shorten(acceleration, l.Acceleration)
 	across := shorten(r3.Vec{X: -turn * velocity.Y, Y: turn * velocity.X}, CorneringShare*l.Acceleration)
-	most := l.Acceleration * l.Acceleration
-	if r3.Norm2(r3.Add(acceleration, across)) <= most {
+	most := float64(l.Acceleration * l.Acceleration)
+	if vec3.Norm2(vec3.Add(acceleration, across)) <= most {
 		return acceleration
 	}
-	a, b := r3.Norm2(acceleration), r3.Dot(acceleration, across)
-	return r3.Scale((math.Sqrt(b*b+a*(most-r3.Norm2(across)))-b)/a, acceleration)
+	a, b := vec3.Norm2(acceleration), vec3.Dot(acceleration, across)
+	return vec3.Scale((math.Sqrt(float64(b*b)+float64(a*(most-vec3.Norm2(across))))-b)/a, acceleration)
 }
 
 func shorten(v r3.Vec, length float64) r3.Vec {
-	if squared := r3.Norm2(v); squared > length*length {
-		return r3.Scale(length/math.Sqrt(squared), v)
+	if squared := vec3.Norm2(v); squared > length*length {
+		return vec3.Scale(length/math.Sqrt(squared), v)
 	}
 	return v
 }

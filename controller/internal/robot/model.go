@@ -30,13 +30,13 @@ func (t Twist) Level() geom.Vec { return geom.Vec{X: t[Forward], Y: t[Left]} }
 
 // Speed returns the norm of the linear part.
 func (t Twist) Speed() float64 {
-	return math.Sqrt(t[Forward]*t[Forward] + t[Left]*t[Left] + t[Up]*t[Up])
+	return math.Sqrt(float64(t[Forward]*t[Forward]) + float64(t[Left]*t[Left]) + float64(t[Up]*t[Up]))
 }
 
 // Along returns t + s·other.
 func (t Twist) Along(other Twist, s float64) Twist {
 	for axis := range t {
-		t[axis] += s * other[axis]
+		t[axis] += float64(s * other[axis])
 	}
 	return t
 }

@@ -75,7 +75,7 @@ func (o *Observer) Observe(stamp timing.Time, pose geom.Pose, height float64) {
 		o.learn(stamp, false)
 	} else if elapsed > 0 {
 		turned := geom.Wrap(pose.Yaw - o.state.Yaw)
-		moved := pose.Position.Sub(o.state.Position).Unturn(geom.Heading(o.state.Yaw + turned/2))
+		moved := pose.Position.Sub(o.state.Position).Unturn(geom.Heading(o.state.Yaw + float64(turned/2)))
 		measured := Twist{Forward: moved.X, Turn: turned, Left: moved.Y, Up: height - o.state.Height}
 		o.compare(stamp, measured, o.play(&o.state, stamp))
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // Response is how one axis of a base obeys. A command waits for the dead time, passes
@@ -35,7 +36,7 @@ func (r *Response) Kept(dt float64) float64 {
 	if r.Lag == 0 {
 		return 0
 	}
-	return math.Exp(-dt / r.Lag)
+	return portable.Exp(-dt / r.Lag)
 }
 
 // State is a base in motion.
@@ -64,9 +65,9 @@ func (s *State) Advance(r *Responses, command Twist, dt float64) (step Twist) {
 		s.Ramped[axis] += change
 		// The mean over the step, of which the ramp takes |change|/Ramp.
 		held := s.Ramped[axis] - change*math.Abs(change)/(2*response.Ramp*dt)
-		gained := (held - s.Lagged[axis]) * (1 - kept)
+		gained := float64((held - s.Lagged[axis]) * (1 - kept))
 		s.Lagged[axis] += gained
-		step[axis] = response.Gain * (held*dt - response.Lag*gained)
+		step[axis] = response.Gain * (float64(held*dt) - float64(response.Lag*gained))
 	}
 	s.Move(step)
 	return step
@@ -74,7 +75,7 @@ func (s *State) Advance(r *Responses, command Twist, dt float64) (step Twist) {
 
 // Move takes a short step that is given in the robot's frame.
 func (s *State) Move(step Twist) {
-	s.Position = s.Position.Add(step.Level().Turn(geom.Heading(s.Yaw + step[Turn]/2)))
+	s.Position = s.Position.Add(step.Level().Turn(geom.Heading(s.Yaw + float64(step[Turn]/2))))
 	s.Yaw += step[Turn]
 	s.Height += step[Up]
 }

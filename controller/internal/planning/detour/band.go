@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 const (
@@ -86,16 +87,16 @@ func (b *band) measure(r *router) {
 	least, before := math.Inf(1), *r.work
 	b.worst = b.line[0]
 	for i, at := range b.line {
-		k, arc := &b.knots[i], float64(i)*b.spacing
+		k, arc := &b.knots[i], float64(float64(i)*b.spacing)
 		tangent, _ := b.line[min(i+1, last)].Sub(b.line[max(i-1, 0)]).Split()
 		k.normal = tangent.Left()
 		b.measurePoints(r, k, at, tangent)
 		b.measureZones(r, k, at, b.line[min(i+1, last)])
 
 		pointGap, zoneGap := min(k.points[0].gap, k.points[1].gap), min(k.zones[0].gap, k.zones[1].gap)
-		b.cost += b.spacing * (1 + pointSprings.cost(pointGap) + zoneSprings.cost(zoneGap) + r.request.turning(tangent, arc))
+		b.cost += float64(b.spacing * (1 + pointSprings.cost(pointGap) + zoneSprings.cost(zoneGap) + r.request.turning(tangent, arc)))
 		toGo := float64(last-i) * b.spacing
-		spare := min(zoneGap+keptGap/100, pointGap-min(keptGap, r.startGap-keptGap+r.eased(arc), easing*toGo-keptGap))
+		spare := min(zoneGap+keptGap/100, pointGap-min(keptGap, r.startGap-keptGap+r.eased(arc), float64(easing*toGo)-keptGap))
 		if spare < 0 && toGo >= b.loose && i > 0 {
 			if b.clear, b.fault = false, i; spare < least {
 				least, b.worst = spare, at
@@ -159,7 +160,7 @@ func (b *band) stiffen(r *router, i int) {
 		const onset, maxGain = 0.7, 20
 		const tolerance = 1.1 // of the tightest curvature, for the error of finite differences
 		share := turn.Norm() / geom.Square(b.spacing) * r.turnRadius
-		k.stiffness *= 1 + min(math.Pow(share/onset, 4), maxGain)
+		k.stiffness *= 1 + min(portable.Pow(share/onset, 4), maxGain)
 		if share > tolerance {
 			b.bent, b.fault = true, i
 		}
@@ -195,7 +196,7 @@ func (b *band) relax(r *router) {
 	}
 	if most < maxDistance {
 		for i := range b.line {
-			b.line[i] = b.line[i].Along(b.knots[i].normal, b.spacing*math.Tanh(shifts[i+1]/b.spacing))
+			b.line[i] = b.line[i].Along(b.knots[i].normal, b.spacing*portable.Tanh(shifts[i+1]/b.spacing))
 		}
 	}
 	r.work.spend(n * perKnot)

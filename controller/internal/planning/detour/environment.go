@@ -52,7 +52,7 @@ var pointSprings = springs{{inflationGap, 2}, {tightGap, 6}, {tightGap / 2, 30}}
 func (s *springs) cost(gap float64) (cost float64) {
 	for _, one := range s {
 		if gap < one.length {
-			cost += one.weight * geom.Square(1-gap/one.length)
+			cost += float64(one.weight * geom.Square(1-gap/one.length))
 		}
 	}
 	return cost

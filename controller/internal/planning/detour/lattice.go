@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 const (
@@ -108,13 +109,13 @@ func (l *lattice) project(s *poseNode) (aside, toGo, aligned float64) {
 
 func (l *lattice) joins(s *poseNode) bool {
 	aside, toGo, aligned := l.project(s)
-	return aside < l.step/2 && (int(s.knot) > max(l.guide.fault, 1) && aligned > math.Cos(0.6*latticeTurn) && float64(s.gear) == l.guide.gear || toGo < l.step/2)
+	return aside < l.step/2 && (int(s.knot) > max(l.guide.fault, 1) && aligned > portable.Cos(0.6*latticeTurn) && float64(s.gear) == l.guide.gear || toGo < l.step/2)
 }
 
 // try adds the pose that a move leads to. Gear 0 turns on the spot.
 func (l *lattice) try(r *router, parent int, gear int8, turn int) {
 	from := &l.nodes[parent]
-	half := geom.Vec{X: math.Cos(latticeTurn / 2), Y: float64(turn) * math.Sin(latticeTurn/2)}
+	half := geom.Vec{X: portable.Cos(latticeTurn / 2), Y: float64(turn) * portable.Sin(latticeTurn/2)}
 	if turn == 0 {
 		half.X = 1
 	}
@@ -136,7 +137,7 @@ func (l *lattice) try(r *router, parent int, gear int8, turn int) {
 	}
 	cost := spinCost * latticeTurn * price
 	if gear != 0 {
-		if cost = l.step*price + steerCost*latticeTurn*float64(turn*turn); float64(gear) != l.guide.gear {
+		if cost = float64(l.step*price) + float64(steerCost*latticeTurn*float64(turn*turn)); float64(gear) != l.guide.gear {
 			cost *= reverseCost
 		}
 		if gear == -from.gear {
@@ -147,7 +148,7 @@ func (l *lattice) try(r *router, parent int, gear int8, turn int) {
 	next.cost = from.cost + float32(cost)
 	aside, toGo, aligned := l.project(&next)
 	turning := max(r.turnRadius, spinCost) * math.Sqrt(2*max(0, 1-aligned))
-	l.open.push(len(l.nodes), float64(next.cost)+latticeHeuristicWeight*(aside+toGo+turning/2))
+	l.open.push(len(l.nodes), float64(next.cost)+latticeHeuristicWeight*(aside+toGo+float64(turning/2)))
 	l.nodes = append(l.nodes, next)
 }
 
@@ -218,7 +219,7 @@ func (l *lattice) appendRest(dst []geom.Vec, join *poseNode) []geom.Vec {
 	step := join.at.Sub(line[k].Mix(line[k+1], join.at.Foot(line[k], line[k+1])))
 	for i := k + 2; i < len(line); i++ {
 		share := min(1, float64(i-k)*l.guide.spacing/(10*l.step))
-		dst = append(dst, line[i].Along(step, 1-share*share*(3-2*share)))
+		dst = append(dst, line[i].Along(step, 1-float64(share*share*(3-2*share))))
 	}
 	return dst
 }

@@ -1,17 +1,17 @@
 package detour
 
 import (
-	"math"
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // rejoined reports whether a detour is finished, now that the way ahead is free.
 func (r *router) rejoined(q *Query, way geom.Polyline) bool {
 	_, aside := way.Project(q.Robot.Position, 0)
 	length := r.band.line.Length()
-	return aside < offWay/2 || length < 2*offWay+slack(q) || length > math.Hypot(r.rejoin, aside)+aside/2+offWay
+	return aside < offWay/2 || length < 2*offWay+slack(q) || length > portable.Hypot(r.rejoin, aside)+float64(aside/2)+offWay
 }
 
 // updateBand moves the band on with the robot, the way and the map, and reports whether it is still valid.

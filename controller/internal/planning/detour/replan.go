@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // stage is how far a replan has come.
@@ -49,7 +50,7 @@ func (r *router) startReplan(q *Query, urgent bool) {
 	if r.grid == nil {
 		pause *= 4 // zones seldom change
 	}
-	if j.stage != idle && (j.urgent || !urgent) && s.goal.Distance(j.lastGoal) < moved+s.rejoin/4 || j.stage == idle && !urgent && since < pause {
+	if j.stage != idle && (j.urgent || !urgent) && s.goal.Distance(j.lastGoal) < moved+float64(s.rejoin/4) || j.stage == idle && !urgent && since < pause {
 		return
 	}
 	r.allocate()
@@ -75,7 +76,7 @@ func (r *router) beginSearch() {
 		e.approachOnly = e.approachOnly || distance > (searchSide-16)*e.cell
 	} else {
 		const minCell, cellsToGoal = 0.05, 48 // zones have any scale, so the cell follows the distance
-		e.cell, e.side = max(minCell, distance/cellsToGoal)*math.Pow(widening, float64(j.rounds)), searchSide/2
+		e.cell, e.side = max(minCell, distance/cellsToGoal)*portable.Pow(widening, float64(j.rounds)), searchSide/2
 	}
 	var preferred geom.Polyline
 	if j.urgent && math.Abs(r.reviewed.Sub(r.lastUsed).Seconds()) < 2*replanPeriod {
@@ -161,7 +162,7 @@ func (r *router) rejoinLater(way geom.Polyline) bool {
 	j := &r.replan
 	walk, step := way.Walker(2*checkStep), max(j.search.cell, checkStep)
 	for i := range searchSide {
-		if arc := j.rejoin + float64(i)*step; arc > r.check.length {
+		if arc := j.rejoin + float64(float64(i)*step); arc > r.check.length {
 			break
 		} else if at, direction := walk.At(arc); j.search.reached(at) && r.gap(at, direction, tightGap) >= tightGap {
 			if _, held := inside(r.zones, at); !held {
@@ -186,9 +187,9 @@ func (r *router) relaxCandidate(q *Query) {
 	}
 	// A valid detour is replaced only by a clearly better one, the more so at speed.
 	const share, minMargin, marginTime = 0.9, 0.3, 0.4 // of the cost, m, s
-	margin := minMargin + marginTime*r.speed
+	margin := minMargin + float64(marginTime*r.speed)
 	switch {
-	case r.hasBand() && !j.urgent && (!b.feasible() || j.short == (r.mode == approaching) && b.cost > share*r.band.cost-margin):
+	case r.hasBand() && !j.urgent && (!b.feasible() || j.short == (r.mode == approaching) && b.cost > float64(share*r.band.cost)-margin):
 		j.stage = idle
 	case r.worthWaiting():
 		r.becomeWaiting()

@@ -134,7 +134,7 @@ func (r *router) review(q *Query, way geom.Polyline) {
 	s := &r.check
 	wanted := s.blocked && (r.mode != direct && r.mode != detouring || r.mustLeave(s, way))
 	const settleDistance = 0.5 // m of the way that must be free between two detours
-	if r.mode == detouring && s.from > r.rejoin+settleDistance+settleTime*r.speed+2*r.turnRadius {
+	if r.mode == detouring && s.from > r.rejoin+settleDistance+float64(settleTime*r.speed)+2*r.turnRadius {
 		wanted = false // the next blockage can wait until the robot is back on the way
 	}
 	if !wanted && r.mode != detouring {

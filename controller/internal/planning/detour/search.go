@@ -93,7 +93,7 @@ func (s *search) begin(t *environment, e request, preferred []geom.Vec) {
 	s.request, s.axis, s.radius, s.zoneSprings = e, direction.Scale(e.cell), t.boxHalf.Y, t.zoneSprings(e.cell)
 	s.first = e.side/2*searchSide + (e.side-cells)/2
 	s.last, s.best, s.bestScore, s.arrived, s.atRim = s.first+cells, s.first, math.Inf(1), false, false
-	s.index.reset(16*e.cell, s.zoneSprings[0].length+3*e.cell)
+	s.index.reset(16*e.cell, s.zoneSprings[0].length+float64(3*e.cell))
 	s.startGap, _ = s.pointGap(t, e.start)
 	s.finalGap, _ = s.pointGap(t, e.goal)
 	if len(preferred) > 0 {
@@ -138,7 +138,7 @@ func (s *search) locate(p geom.Vec) (i int, within bool) {
 func (s *search) place(i int) geom.Vec {
 	n := &s.nodes[i]
 	x, y := float64(i%searchSide-s.first%searchSide), float64(i/searchSide-s.first/searchSide)
-	return s.start.Add(geom.Vec{X: x + float64(n.dx)/128, Y: y + float64(n.dy)/128}.Turn(s.axis))
+	return s.start.Add(geom.Vec{X: x + float64(float64(n.dx)/128), Y: y + float64(float64(n.dy)/128)}.Turn(s.axis))
 }
 
 // reached reports whether the search has found a way to p.
@@ -172,7 +172,7 @@ func (s *search) advance(t *environment) bool {
 func (s *search) arrives(t *environment, i int) bool {
 	n, at := &s.nodes[i], s.place(i)
 	miss := at.Distance(s.goal)
-	if score := float64(n.cost) + missCost*miss + float64(n.rate)/2; score < s.bestScore {
+	if score := float64(n.cost) + float64(missCost*miss) + float64(float64(n.rate)/2); score < s.bestScore {
 		s.best, s.bestScore = i, score
 	}
 	if s.arrived = !s.approachOnly && miss < 1.5*s.cell && !s.index.crosses(t.zones, at, s.goal, t.work); s.arrived {
@@ -199,7 +199,7 @@ func (s *search) expand(t *environment, i int) {
 		if next.closed || next.rate > math.MaxFloat32 {
 			continue
 		}
-		length, price := s.cell*(1+(math.Sqrt2-1)*float64(k&1)), float64(n.rate+next.rate)/2
+		length, price := float64(s.cell*(1+float64((math.Sqrt2-1)*float64(k&1)))), float64(float64(n.rate+next.rate)/2)
 		if fromStart < s.momentum {
 			price += s.turning(geom.Vec{X: float64(step[0]), Y: float64(step[1])}.Turn(s.axis).Scale(1/length), fromStart)
 		}
@@ -208,14 +208,14 @@ func (s *search) expand(t *environment, i int) {
 			continue
 		}
 		next.cost, next.from = cost, uint8(k)
-		s.open.push(j, float64(cost)+heuristicWeight*s.cell*octile(x+step[0]-s.last%searchSide, y+step[1]-s.last/searchSide))
+		s.open.push(j, float64(cost)+float64(heuristicWeight*s.cell*octile(x+step[0]-s.last%searchSide, y+step[1]-s.last/searchSide)))
 	}
 }
 
 // octile is the length of the shortest walk by so many cells.
 func octile(x, y int) float64 {
 	x, y = max(x, -x), max(y, -y)
-	return float64(max(x, y)) + (math.Sqrt2-1)*float64(min(x, y))
+	return float64(max(x, y)) + float64((math.Sqrt2-1)*float64(min(x, y)))
 }
 
 // pointGap returns the disc's gap to the nearest obstacle point, and the direction in which that grows.
@@ -242,7 +242,7 @@ type clearance struct {
 func (s *search) clearanceAt(t *environment, p geom.Vec) clearance {
 	r := clearance{zoneGap: s.index.reach, spare: math.Inf(1)}
 	if r.pointGap, r.outward = s.pointGap(t, p); r.pointGap < passGap {
-		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+easing*p.Distance(s.start), max(s.finalGap, 0)-keptGap+easing*p.Distance(s.goal))
+		r.spare = r.pointGap - min(passGap, s.startGap-keptGap+float64(easing*p.Distance(s.start)), max(s.finalGap, 0)-keptGap+float64(easing*p.Distance(s.goal)))
 	} else if t.grid != nil {
 		r.spare = r.pointGap - passGap
 	}
@@ -259,7 +259,7 @@ func (s *search) clearanceAt(t *environment, p geom.Vec) clearance {
 // found wherever it lies on the grid.
 func (s *search) evaluate(t *environment, i int) {
 	n, center := &s.nodes[i], s.place(i)
-	r, most := s.clearanceAt(t, center), s.cell/2
+	r, most := s.clearanceAt(t, center), float64(s.cell/2)
 	if r.spare < 0 && r.spare > -most {
 		shift, outward := most, r.outward
 		moved := s.clearanceAt(t, center.Along(outward, shift))
@@ -275,7 +275,7 @@ func (s *search) evaluate(t *environment, i int) {
 		n.rate = float32(math.Inf(1))
 		return
 	}
-	price := 1 + pointSprings.cost(r.pointGap) + s.zoneSprings.cost(r.zoneGap)*min(1, s.zoneSprings[0].length/s.cell)
+	price := 1 + pointSprings.cost(r.pointGap) + float64(s.zoneSprings.cost(r.zoneGap)*min(1, s.zoneSprings[0].length/s.cell))
 	if t.grid != nil && t.inTargetsWay(center, s.radius) {
 		price++
 	}

@@ -46,7 +46,7 @@ func (r *router) setStart(q *Query) {
 		minMomentum, momentumTime = 0.3, 0.7
 	)
 	r.heading = geom.Heading(q.Robot.Yaw)
-	r.request.start, r.request.course, r.request.momentum = q.Robot.Position, r.heading.Scale(gear(q)), minMomentum+momentumTime*r.speed+2*r.turnRadius
+	r.request.start, r.request.course, r.request.momentum = q.Robot.Position, r.heading.Scale(gear(q)), minMomentum+float64(momentumTime*r.speed)+2*r.turnRadius
 	if r.moved != (geom.Vec{}) && r.moved.Dot(r.request.course) < alongside && r.turnRadius == 0 {
 		r.request.course = r.moved
 	}

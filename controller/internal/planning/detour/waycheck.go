@@ -46,7 +46,7 @@ func (p *probe) test(at, heading geom.Vec, least float64) (blocked, zoned bool, 
 		return zoned, zoned, step
 	}
 	// A robot must be able to leave a tight place, and to reach a goal in one.
-	wanted := min(p.wanted, p.present+easing*at.Distance(p.robot), easing*at.Distance(p.end))
+	wanted := min(p.wanted, p.present+float64(easing*at.Distance(p.robot)), easing*at.Distance(p.end))
 	return zoned || p.gap(at, heading, p.wanted) < wanted, zoned, min(step, checkStep)
 }
 
@@ -56,7 +56,7 @@ const easing = 0.1
 // eased returns by how much the gap must have grown that far from a tight start. It starts to grow
 // after one robot length, as an obstacle beside the robot stays beside it for that long.
 func (t *environment) eased(distance float64) float64 {
-	return easing * geom.Positive(distance-2*t.boxHalf.X)
+	return float64(easing * geom.Positive(distance-2*t.boxHalf.X))
 }
 
 // checkWay walks along the way until it has passed the first group of blockages.
@@ -68,7 +68,7 @@ func (r *router) checkWay(q *Query, way geom.Polyline) wayCheck {
 	}
 	r.index.reset(max(4, lookahead/4), max(1, lookahead/16))
 	const minRunOut = 1.2 // m behind a blockage, so that the detour can curve back gently
-	runOut := minRunOut + r.footprint.Outer + settleTime*r.speed + 2*r.turnRadius
+	runOut := minRunOut + r.footprint.Outer + float64(settleTime*r.speed) + 2*r.turnRadius
 	arc, free := r.checkEntry(q, way, &test)
 	if !free {
 		s.blocked, s.zoned, s.until, s.first = true, r.grid == nil, arc, q.Robot.Position
@@ -173,5 +173,5 @@ func (r *router) mustLeave(s *wayCheck, way geom.Polyline) bool {
 	if s.first.Distance(way[0]) < bent*s.from || r.grid != nil && !r.grid.Persistent(s.first, r.footprint.Outer+tightGap) {
 		return s.from < near
 	}
-	return s.from < near+1+settleTime*r.speed+s.until-s.from
+	return s.from < near+1+float64(settleTime*r.speed)+s.until-s.from
 }

@@ -52,7 +52,7 @@ func zonesTouch(z *actuation.Zones, way geom.Polyline, p geom.Vec, margin float6
 		}
 	}
 	for i, wall := range z.Walls {
-		if gap, _ := zoneGap(z, len(z.KeepOuts)+i, center); gap < half.X*math.Abs(wall.Normal.X)+half.Y*math.Abs(wall.Normal.Y) {
+		if gap, _ := zoneGap(z, len(z.KeepOuts)+i, center); gap < float64(half.X*math.Abs(wall.Normal.X))+float64(half.Y*math.Abs(wall.Normal.Y)) {
 			return true
 		}
 	}

@@ -1,13 +1,13 @@
 package waypoint
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // heading chooses the waypoint's yaw.
@@ -26,7 +26,7 @@ func (h *heading) choose(waypoint actuation.Point, goal *Goal, optimum actuation
 		}
 		return
 	}
-	if goal.Heading != world.AtTarget || !h.aimAlong(r3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+4*goal.Noise) {
+	if goal.Heading != world.AtTarget || !h.aimAlong(vec3.Sub(goal.Aim.Subject(0).Position, waypoint.Position), nearest+float64(4*goal.Noise)) {
 		h.aimAlongTravel(waypoint, optimum, goal.Noise, min(slowest, topSpeed/5))
 	}
 }
@@ -36,15 +36,15 @@ func (h *heading) choose(waypoint actuation.Point, goal *Goal, optimum actuation
 func (h *heading) aimAlongTravel(waypoint, optimum actuation.Point, noise, slowest float64) {
 	// Near the optimum, the waypoint's own velocity is mostly corrections.
 	const near = 0.05
-	slack := 3 * noise
-	offset := r3.Sub(waypoint.Position, h.tail)
+	slack := float64(3 * noise)
+	offset := vec3.Sub(waypoint.Position, h.tail)
 	pulled := geom.Length(offset)
 	if pulled <= slack {
 		return
 	}
-	h.tail = r3.Sub(waypoint.Position, r3.Scale(slack/pulled, offset))
+	h.tail = vec3.Sub(waypoint.Position, vec3.Scale(slack/pulled, offset))
 	velocity := waypoint.Velocity
-	if r3.Norm2(r3.Sub(optimum.Position, waypoint.Position)) < (slack+near)*(slack+near) {
+	if vec3.Norm2(vec3.Sub(optimum.Position, waypoint.Position)) < (slack+near)*(slack+near) {
 		velocity = optimum.Velocity
 	}
 	h.aimAlong(velocity, slowest)
@@ -52,8 +52,8 @@ func (h *heading) aimAlongTravel(waypoint, optimum actuation.Point, noise, slowe
 
 // aimAlong wants the direction of a vector, unless that is too short to have one.
 func (h *heading) aimAlong(direction r3.Vec, shortest float64) (ok bool) {
-	if ok = direction.X*direction.X+direction.Y*direction.Y > shortest*shortest; ok {
-		h.wanted = math.Atan2(direction.Y, direction.X)
+	if ok = float64(direction.X*direction.X)+float64(direction.Y*direction.Y) > shortest*shortest; ok {
+		h.wanted = portable.Atan2(direction.Y, direction.X)
 	}
 	return ok
 }

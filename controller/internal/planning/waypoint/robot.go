@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // This file keeps the waypoint and the robot together.
@@ -24,7 +25,7 @@ func (w *Waypoint) Release() {
 func (w *Waypoint) Resume(robot Robot) (moved bool) {
 	released := w.released || w.overridden
 	w.released, w.overridden = false, false
-	if !released || !robot.Fresh || geom.Apart(w.Position, robot.Position) <= Strayed+geom.Length(w.Velocity)*w.settings.Trailing {
+	if !released || !robot.Fresh || geom.Apart(w.Position, robot.Position) <= Strayed+float64(geom.Length(w.Velocity)*w.settings.Trailing) {
 		return false
 	}
 	position := robot.Position
@@ -53,21 +54,21 @@ func (w *Waypoint) Leash(robot Robot, needed bool) actuation.Leash {
 // Restrain enforces the user's leash, before any other limit. A robot that pulls it taut
 // while there is nothing to follow has been taken over.
 func (w *Waypoint) Restrain(robot Robot, following bool) {
-	away, leash := r3.Sub(w.Position, robot.Position), w.settings.Leash
+	away, leash := vec3.Sub(w.Position, robot.Position), w.settings.Leash
 	distance := geom.Length(away)
 	if leash == 0 || !robot.Fresh || distance <= leash {
 		return
 	}
-	outward := r3.Scale(1/distance, away)
-	if !following && r3.Dot(w.Velocity, outward) <= 0 || distance > 2*leash {
+	outward := vec3.Scale(1/distance, away)
+	if !following && vec3.Dot(w.Velocity, outward) <= 0 || distance > 2*leash {
 		w.Place(robot.Position, robot.Yaw)
 		w.overridden = !following
 		return
 	}
 	const rounding = 1 - 1e-9
-	w.Position = r3.Add(robot.Position, r3.Scale(rounding*leash, outward))
-	if faster := r3.Dot(w.Velocity, outward) - max(0, r3.Dot(robot.Velocity, outward)); faster > 0 {
-		w.Velocity = r3.Sub(w.Velocity, r3.Scale(faster, outward))
+	w.Position = vec3.Add(robot.Position, vec3.Scale(rounding*leash, outward))
+	if faster := vec3.Dot(w.Velocity, outward) - max(0, vec3.Dot(robot.Velocity, outward)); faster > 0 {
+		w.Velocity = vec3.Sub(w.Velocity, vec3.Scale(faster, outward))
 	}
 }
 

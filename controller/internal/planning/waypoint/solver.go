@@ -6,6 +6,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -111,11 +112,11 @@ func (s *solver) solve(now timing.Time, p *problem, budget timing.Budget) (actua
 // unconstrained is the minimiser if there were no tether and no zones.
 func (p *problem) unconstrained() r3.Vec {
 	point := p.aim.Point(0).Position
-	towards := r3.Sub(p.anchor, point)
+	towards := vec3.Sub(p.anchor, point)
 	if towards == (r3.Vec{}) {
 		towards.X = -1
 	}
-	return r3.Add(point, r3.Scale(p.standoff/r3.Norm(towards), towards))
+	return vec3.Add(point, vec3.Scale(p.standoff/vec3.Norm(towards), towards))
 }
 
 // leaveSaddle moves the iterate next to the goal if it costs less there. Descent alone

@@ -8,6 +8,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/objective"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
@@ -173,7 +174,7 @@ func (w *Waypoint) Prepare() { w.solver.tracker.Prepare() }
 // Track moves the waypoint after the minimiser, unless that is not finite.
 func (w *Waypoint) Track(tick *Tick, goal *Goal, leash actuation.Leash) Result {
 	dt := tick.Elapsed
-	result := w.Solve(tick.Now, goal, r3.Add(w.Position, r3.Scale(min(dt, tick.Period), w.Velocity)), tick.Budget)
+	result := w.Solve(tick.Now, goal, vec3.Add(w.Position, vec3.Scale(min(dt, tick.Period), w.Velocity)), tick.Budget)
 	if result.NotFinite {
 		return result
 	}
