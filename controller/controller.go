@@ -99,7 +99,7 @@ func (c *Controller) Restart() {
 func (c *Controller) forget() {
 	c.perception.tracker.Reset()
 	c.hold(0)
-	c.people.begun = false
+	c.people.begun, c.people.firstScan = false, 0
 	c.robot, c.scans.known = odometryState{}, false
 	if c.perception.reset(); c.driver != nil {
 		c.driver.base.Forget()

@@ -39,7 +39,8 @@ type Person struct {
 type people struct {
 	lock identity.Lock
 	// begun says that there has been a first choice, which is the one that target_near makes.
-	begun bool
+	begun     bool
+	firstScan timing.Time
 	// index is the target's in the last list, or -1. found is when a list or a scan last had it,
 	// and fed the time of the last sighting that was made a sample.
 	index      int
@@ -82,7 +83,13 @@ func (c *Controller) chooseFromScan(robot geom.Pose) {
 	switch {
 	case p.lock.ID() != 0:
 	case c.awaitsPlace():
-		id = seen.tracker.Nearest(geom.Flat(geom.Vector(c.config.TargetNear)), pointingError, false, seen.frame.Time)
+		// Whoever is meant may be hidden for a moment, so someone who is further off must wait.
+		const at, widening = 0.45, 0.7 // m, m/s
+		if p.firstScan == 0 {
+			p.firstScan = seen.frame.Time
+		}
+		within := min(pointingError, at+widening*seen.frame.Time.Sub(p.firstScan).Seconds())
+		id = seen.tracker.Nearest(geom.Flat(geom.Vector(c.config.TargetNear)), within, false, seen.frame.Time)
 	case c.config.TargetFrom == fromScan && (c.robot.known || seen.steady()):
 		p.tracks = seen.tracks(slices.Grow(p.tracks[:0], track.MaxTracks), seen.frame.Time)
 		id = identity.FirstInFront(p.tracks, robot)

@@ -13,6 +13,8 @@ type View struct {
 	// Obstacles are the remembered points that stand still.
 	Obstacles []r3.Vec
 	Movers    []Mover
+	// People are those of [Controller.People].
+	People []Person
 }
 
 // Mover is an obstacle that moves, as a disc.
@@ -23,6 +25,7 @@ type Mover struct {
 
 // View overwrites dst with the view as of the last tick, and reuses its slices.
 func (c *Controller) View(dst *View) {
+	dst.People = c.People(dst.People[:0])
 	if dst.Plan, dst.Obstacles, dst.Movers = dst.Plan[:0], dst.Obstacles[:0], dst.Movers[:0]; c.driver == nil {
 		return
 	}

@@ -11,7 +11,7 @@ import (
 
 // faults is what has gone wrong before the controller.
 type faults struct {
-	undecodable, badTransforms, badOdometry int
+	undecodable, badTransforms, badOdometry, refusedSelections int
 
 	// target and odometry are the transforms that those lack at present.
 	target, odometry tf.Miss

@@ -21,10 +21,11 @@ const (
 	TF
 	TFStatic
 	Scan
+	Select
 )
 
 // Roles lists every role.
-var Roles = []Role{Target, Odom, Path, TF, TFStatic, Scan}
+var Roles = []Role{Target, Odom, Path, TF, TFStatic, Scan, Select}
 
 var roles = [...]struct {
 	topic string
@@ -36,6 +37,7 @@ var roles = [...]struct {
 	TF:       {"/tf", []*msgs.Type{msgs.TFMessageType, msgs.OldTFMessageType}},
 	TFStatic: {"/tf_static", []*msgs.Type{msgs.TFMessageType, msgs.OldTFMessageType}},
 	Scan:     {"scan", msgs.ScanTypes},
+	Select:   {"~select", []*msgs.Type{msgs.PointStampedType}},
 }
 
 // String returns the name of the role's topic, before any remapping.
@@ -98,6 +100,8 @@ func (b *Bridge) dispatch(in Input) error {
 		return b.handlePath(in)
 	case in.Role == Scan:
 		return b.handleScan(in)
+	case in.Role == Select:
+		return b.handleSelect(in)
 	}
 	return b.handleTransforms(in)
 }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
+	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
 // FollowsByLaser reports whether the target is one of the people that scans show.
@@ -20,6 +22,34 @@ func UsesTargets(config *controller.Config) bool { return config.TargetFrom != "
 
 // People appends everyone who is tracked.
 func (b *Bridge) People(dst []controller.Person) []controller.Person { return b.controller.People(dst) }
+
+// handleSelect makes whoever is nearest to a point the target. Someone has just pointed at them
+// on a screen, so its stamp does not matter.
+func (b *Bridge) handleSelect(in Input) error {
+	var point msgs.PointStamped
+	if err := b.decode(&point, in); err != nil {
+		return err
+	}
+	chain, miss := b.lookupNewest(tf.Name(point.Header.Frame), localisationTimeout)
+	at := chain.Apply(point.Point)
+	switch {
+	case miss.Cause != tf.Found:
+		b.refuseSelection(b.describeMiss(miss))
+	case !b.controller.Select(at):
+		b.refuseSelection(fmt.Sprintf("nobody is tracked within 1 m of (%.1f, %.1f) in %q", at.X, at.Y, b.fixed.name))
+	default:
+		b.targets.repeat.found = false
+	}
+	return nil
+}
+
+// refuseSelection says why a point chose nobody, for the first few, so that they do not use up the warnings.
+func (b *Bridge) refuseSelection(why string) {
+	const most = 8
+	if b.faults.refusedSelections++; b.faults.refusedSelections <= most {
+		b.warnings.add(why, "ignored a point on ~select: %s", why)
+	}
+}
 
 // reportFollowed reports the target as a sample, if a scan has just shown it and no topic does.
 func (b *Bridge) reportFollowed(accepted int) {

@@ -11,7 +11,7 @@ import (
 )
 
 // inputs are served in this order when several are waiting, so that a target finds its transform.
-var inputs = []bridge.Role{bridge.TFStatic, bridge.TF, bridge.Odom, bridge.Path, bridge.Target, bridge.Scan}
+var inputs = []bridge.Role{bridge.TFStatic, bridge.TF, bridge.Odom, bridge.Path, bridge.Target, bridge.Scan, bridge.Select}
 
 // subscribeOptions keeps a burst of targets, for the estimate and since a detector may send each
 // marker by itself. A backlog of anything else is of no use.
@@ -23,6 +23,7 @@ func subscribeOptions(role bridge.Role) transport.SubscribeOptions {
 		bridge.Path:     {Newest: 1, MaxSize: msgs.MaxMessageSize, Latched: true},
 		bridge.Target:   {Newest: 64, MaxSize: msgs.MaxMessageSize},
 		bridge.Scan:     {Newest: 2, MaxSize: msgs.MaxMessageSize},
+		bridge.Select:   {Newest: 1, MaxSize: 4 << 10},
 	}[role]
 	options.Types = role.Types()
 	return options

@@ -26,6 +26,7 @@ var (
 	planColor       = msgs.Color{R: 0.3, G: 0.65, B: 1, A: 1}
 	obstacleColor   = msgs.Color{R: 0.9, G: 0.9, B: 0.9, A: 1}
 	moverColor      = msgs.Color{R: 0.8, G: 0.4, B: 0.9, A: 0.8}
+	personColor     = msgs.Color{R: 0.6, G: 0.6, B: 0.6, A: 0.6}
 	fenceColor      = msgs.Color{R: 0.9, G: 0.2, B: 0.2, A: 1}
 )
 
@@ -98,6 +99,17 @@ func viewMarkers(view *controller.View) (markers []msgs.Marker) {
 		courses = append(courses, mover.Position, r3.Add(mover.Position, mover.Velocity))
 	}
 	draw("movers", markerLineList, courses, moverColor)
+	for i, person := range view.People {
+		// A column of about a body's width and a leg's height, which is easy to click on.
+		const radius, height = 0.2, 0.8
+		color := personColor
+		if person.Followed {
+			color = targetColor
+		}
+		column := disc("people", i, r3.Add(person.Position, r3.Vec{Z: height / 2}), radius, color)
+		column.Scale.Z = height
+		markers = append(markers, column)
+	}
 	return markers
 }
 

@@ -105,6 +105,7 @@ func (n *node) declare() error {
 	n.every(watchPeriod, (&watcher{node: n}).look)
 	n.publishDiagnostics()
 	n.publishMarkers()
+	n.publishPeople()
 	return n.declareDialect()
 }
 

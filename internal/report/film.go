@@ -38,6 +38,7 @@ type frame struct {
 	target                        *r3.Vec
 	plan, obstacles, hits, people []Point
 	movers                        []controller.Mover
+	tracked                       []controller.Person
 }
 
 func (f *film) due(seconds float64) bool {
@@ -78,6 +79,7 @@ func (r *Run) addFrame(seconds float64, out controller.Output) {
 	}
 	next.people = topViews(nearest(r.people, maxDiscs, next.center(), place))
 	next.movers = slices.Clone(nearest(view.Movers, maxDiscs, next.center(), func(m controller.Mover) r3.Vec { return m.Position }))
+	next.tracked = slices.Clone(nearest(view.People, maxDiscs, next.center(), func(p controller.Person) r3.Vec { return p.Position }))
 	r.film.add(next)
 }
 

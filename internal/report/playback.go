@@ -38,6 +38,9 @@ type playbackFrame struct {
 	People   numbers `json:"people,omitempty"`
 	// Movers holds x, y, their rates and the radius.
 	Movers numbers `json:"movers,omitempty"`
+	// Tracked are the people whom the controller knows of, but for the Followed.
+	Tracked  numbers `json:"tracked,omitempty"`
+	Followed numbers `json:"followed,omitempty"`
 	// Room holds where in the room the frame's center was, and by how much to turn the frame about that.
 	Room numbers `json:"room,omitempty"`
 }
@@ -102,6 +105,8 @@ func (r *Run) playback(around surroundings) *playback {
 	moving("scans", Sky, Dots, func(playbackFrame) numbers { return p.Hits })
 	moving("obstacles", Red, Dots, func(playbackFrame) numbers { return p.Obstacles })
 	moving("movers", Purple, Area, func(f playbackFrame) numbers { return f.Movers })
+	moving("tracked", Grey, Area, func(f playbackFrame) numbers { return f.Tracked })
+	moving("followed", Orange, Area, func(f playbackFrame) numbers { return f.Followed })
 	p.Legend = Chart{Series: fixed}.legend()
 	return p
 }
@@ -125,6 +130,13 @@ func (r *Run) playbackFrame(f *frame, origin origin) playbackFrame {
 	}
 	for _, mover := range f.movers {
 		shown.Movers = append(append(shown.Movers, origin.places(topView(mover.Position))...), mover.Velocity.X, mover.Velocity.Y, mover.Radius)
+	}
+	for _, person := range f.tracked {
+		list := &shown.Tracked
+		if person.Followed {
+			list = &shown.Followed
+		}
+		*list = append(*list, origin.places(topView(person.Position))...)
 	}
 	return shown
 }

@@ -122,6 +122,8 @@ function draw() {
   drawSightings(obstacles, index, colors.obstacles, 2.5);
   const body = Math.max(film.bodyRadius, 5 / scale);
   for (const person of rows(frame.people)) disc(person, body, colors.people, 0.8);
+  for (const person of rows(frame.tracked)) disc(person, 0.3, colors.tracked, 0.15);
+  for (const person of rows(frame.followed)) disc(person, 0.3, colors.followed, 0.3);
   for (const [x, y, vx, vy, radius] of rows(frame.movers, 5)) {
     disc([x, y], radius, colors.movers, 0.15);
     line([[x, y], [x + vx * lookAhead, y + vy * lookAhead]], colors.movers, 1.5);

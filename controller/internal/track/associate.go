@@ -131,10 +131,12 @@ func (c *claim) expect(o *object, f *Frame) {
 			parts = append(parts, &f.Parts[c.near[b]])
 		}
 		var odds float64
-		if moving > 0 {
+		// The vague prediction of what was only glimpsed would fit any piece of a wall.
+		if p := parts[0]; moving > 0 && (elapsed < glimpse || o.established() || p.Appeared || p.Leg && p.Whole) {
 			odds = moving * o.oddsMoving(parts, c, f.Origin)
 		}
-		if still > 0 {
+		// What has long been hidden is known only by the very places of its legs.
+		if still > 0 && (moving > 0 || o.standsAt(parts, c)) {
 			odds += still * o.oddsStill(parts, c)
 		}
 		if odds > c.unseen {

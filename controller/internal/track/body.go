@@ -165,13 +165,25 @@ func (o *object) asRound(p *Part, expected geom.Vec) (m measurement, roughness f
 	return measurement{circle.Center, deviation * deviation}, roughness
 }
 
-// apartness is the density of the offset between a walker's legs.
-func apartness(a, b geom.Vec) float64 {
-	const usual, touching = 0.24, 0.1 // m
-	if squared := a.Sub(b).Norm2(); squared < leap*leap {
-		return 2 * student(squared, usual*usual) * min(1, geom.Square(squared/(touching*touching)))
+// apartness is the density of the offset between its legs. They part along its way, and the more the faster it goes.
+func (o *object) apartness(a, b geom.Vec) float64 {
+	const (
+		// The deviation at rest, in metres, and what each m/s adds to it along the way.
+		usual, striding = 0.19, 0.11
+		touching        = 0.1 // m
+		most            = 3.5 // deviations
+	)
+	way, speed := o.velocity.Split()
+	along, across := usual+striding*min(speed, 2), usual
+	if !o.established() { // It may be going any way.
+		along, across = usual+striding/2, usual+striding/2
 	}
-	return 0
+	offset := a.Sub(b).Unturn(way)
+	squared := geom.Square(offset.X/along) + geom.Square(offset.Y/across)
+	if offset.Norm2() > leap*leap || squared > most*most {
+		return 0
+	}
+	return 2 * student(squared, 1) / (along * across) * min(1, geom.Square(offset.Norm2()/(touching*touching)))
 }
 
 // oddsMoving weighs some parts as those of the track, if it goes on as expected, against their being clutter.
@@ -181,7 +193,7 @@ func (o *object) oddsMoving(parts []*Part, c *claim, eye geom.Vec) float64 {
 	p, m, prior := parts[0], o.asLegs(parts), whole
 	switch {
 	case len(parts) == 2:
-		prior = both * apartness(p.Center, parts[1].Center) / parts[1].clutter()
+		prior = both * o.apartness(p.Center, parts[1].Center) / parts[1].clutter()
 	case p.Half <= widestLeg:
 		prior = one + (1-c.visible)/2
 	case p.Half > stride/2 && !o.wide():
@@ -224,7 +236,17 @@ func (o *object) oddsStill(parts []*Part, c *claim) float64 {
 	if b.Thin || b.Glint || b.Appeared && !o.walked {
 		return 0
 	}
-	return stays(a, 0) * shows * apartness(a.Center, b.Center) / max(newcomers, min(b.clutter(), 2*newcomers))
+	return stays(a, 0) * shows * o.apartness(a.Center, b.Center) / max(newcomers, min(b.clutter(), 2*newcomers))
+}
+
+// standsAt reports whether some parts are just where its legs were, and did not come there a moment ago.
+func (o *object) standsAt(parts []*Part, c *claim) bool {
+	for _, p := range parts {
+		if p.Appeared || min(p.Center.Sub(o.legs[0]).Norm2(), p.Center.Sub(o.legs[o.legCount-1]).Norm2()) > gate*gate*c.stillVariance {
+			return false
+		}
+	}
+	return true
 }
 
 func newObject(parts []*Part, f *Frame) object {

@@ -122,9 +122,7 @@ func (k *Tracker) hasRival(missing, newcomer *object, cost float64) bool {
 
 // unlikeness is the surprise at a later track being a missing one again, by its position and its velocity.
 func (k *Tracker) unlikeness(missing, later *object) float64 {
-	// Two that were seen at the same time are two. In scans, a track may cling to one leg for a moment.
-	if missing.lists > 0 && later.born <= missing.listed || missing.scans > 0 && later.sibling != missing.id && missing.sibling != later.id &&
-		missing.scanned.Sub(later.born).Seconds() > glimpse {
+	if missing.seenWith(later) {
 		return math.Inf(1)
 	}
 	expected := missing.at(later.time)
@@ -136,6 +134,19 @@ func (k *Tracker) unlikeness(missing, later *object) float64 {
 		return math.Inf(1)
 	}
 	return squared/2 + math.Log(determinant)
+}
+
+// seenWith reports whether a later track was seen at the same time as this one, so that they are two.
+// In scans, a track may cling to one leg for a while as a newcomer takes the other.
+func (o *object) seenWith(later *object) bool {
+	switch overlap := o.scanned.Sub(later.born).Seconds(); {
+	case o.lists > 0 && later.born <= o.listed:
+		return true
+	case o.scans == 0 || overlap < 0 || later.sibling == o.id || o.sibling == later.id:
+		return false
+	default:
+		return overlap > glimpse || later.start.Distance(o.center) > leap
+	}
 }
 
 // walkedOn reports whether a newcomer can only be the focus, who went on round a corner: they are as

@@ -116,7 +116,7 @@ func (k *Tracker) pairSiblings(now timing.Time) {
 				continue
 			}
 			apart, legs := o.center.Distance(other.center), o.oneLegged > 0 && other.oneLegged > 0
-			if o.born == now && legs && apart < stride && (other.id == k.focus.id || o.sibling == 0 && !other.fixture()) {
+			if o.born == now && legs && apart < leap && (other.id == k.focus.id || o.sibling == 0 && !other.fixture()) {
 				o.sibling = other.id
 			} else if o.sibling == other.id && (!legs || apart > leap) {
 				o.sibling = 0
@@ -162,7 +162,8 @@ func (p *Part) promising(minHits int) bool {
 	case hits < minHits-2:
 		return false
 	}
-	return p.Leg || p.Moved || p.Circle.Radius > 0 && !p.Static || p.Whole && p.Half < stride/2
+	halfHiddenLeg := !p.Static && !p.Glint && !p.Thin && p.Half < widestLeg && len(p.Points) > 2
+	return p.Leg || halfHiddenLeg || p.Moved || p.Circle.Radius > 0 && !p.Static || p.Whole && p.Half < stride/2
 }
 
 // otherLeg returns the nearest part that is nobody's and may be the other leg, or -1.

@@ -102,13 +102,16 @@ func (k *Tracker) inLists(o *object, now timing.Time) bool {
 // Nearest returns the track that is nearest to a point and within a distance of it, or 0. What may be a person
 // comes first. With listed it looks among those that lists show, and else among those that scans do.
 func (k *Tracker) Nearest(p geom.Vec, within float64, listed bool, now timing.Time) (id ID) {
-	const unlike = 0.4 // m by which anything else counts as further
+	const unlike = 0.2 // m by which anything else counts as further
 	for i := range k.tracks {
 		o := &k.tracks[i]
-		if o.dropped || o.missing(now) || listed && o.lists == 0 || !listed && !k.Fuse && o.scans == 0 {
+		if o.dropped || o.missing(now) || listed && o.lists == 0 || !listed && o.scans < 2 && (!k.Fuse || o.lists == 0) {
 			continue
 		}
 		distance := o.center.Distance(p)
+		if o.scans > 0 && now.Sub(o.began).Seconds() < glimpse*2 { // They may have walked on since they were pointed at.
+			distance = min(distance, o.start.Distance(p))
+		}
 		if o.lists == 0 && !o.mayBePerson() {
 			distance += unlike
 		}

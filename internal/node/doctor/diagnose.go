@@ -38,6 +38,9 @@ func (r *Report) diagnose(resolve func(string) string) {
 	if p.inputs[bridge.Scan] == nil && p.config.Obstacles {
 		r.complain("obstacles is set, but there is no scan (%s): name it with scan:=", r.absence(resolve("scan"), bridge.Scan))
 	}
+	if p.inputs[bridge.Scan] == nil && !p.config.Obstacles && bridge.FollowsByLaser(&p.config) {
+		r.complain("target_from is %s, but there is no scan (%s): name it with scan:=", p.config.TargetFrom, r.absence(resolve("scan"), bridge.Scan))
+	}
 	steered := slices.ContainsFunc(p.remaps, func(remap string) bool { return strings.HasPrefix(remap, "waypoint:=") })
 	if p.base == nil && !steered && (p.config.Drive != "none" || len(r.topic(resolve("waypoint")).Subscribers) == 0) {
 		r.complain("nobody subscribes to %s, so nothing would move: start the base's driver, or name its topic with cmd_vel:=", resolve("cmd_vel"))

@@ -74,7 +74,7 @@ func (r *Report) choose(resolve func(string) string, config controller.Config) {
 	use(bridge.Odom, func(s *stream) int {
 		return rateIf(s.name != resolve("target") && promise(s.name) <= 0, strings.Count(s.name, "odom")+strings.Count(s.name, "filtered"))
 	})
-	if config.TargetFrame == "" && config.Path.File == "" {
+	if config.TargetFrame == "" && config.Path.File == "" && bridge.UsesTargets(&config) {
 		use(bridge.Target, func(s *stream) int {
 			// Odometry is the robot's, and markers are drawings, unless their names say otherwise.
 			doubtful := s.kind == msgs.OdometryType || s.kind == msgs.MarkerType || s.kind == msgs.MarkerArrayType
@@ -88,7 +88,7 @@ func (r *Report) choose(resolve func(string) string, config controller.Config) {
 		use(bridge.Path, func(s *stream) int { return rateIf(!containsAny(s.name, "local", "trajectory"), 0) })
 	}
 	r.chooseBase(resolve)
-	if p.config.Obstacles || p.base != nil {
+	if bridge.UsesScans(&p.config) || p.base != nil || !p.follows() {
 		use(bridge.Scan, func(s *stream) int {
 			return rateIf(s.kind == msgs.LaserScanType || containsAny(s.name, "points"), laserFirst(s))
 		})
@@ -109,7 +109,8 @@ func rateIf(allowed bool, rating int) int {
 func laserFirst(s *stream) int { return rateIf(s.kind == msgs.LaserScanType, 1) + 1 }
 
 func (p *plan) follows() bool {
-	return p.inputs[bridge.Target] != nil || p.inputs[bridge.Path] != nil || p.config.TargetFrame != "" || p.config.Path.File != ""
+	return p.inputs[bridge.Target] != nil || p.inputs[bridge.Path] != nil || p.config.TargetFrame != "" || p.config.Path.File != "" ||
+		!bridge.UsesTargets(&p.config)
 }
 
 func (p *plan) remap(from, to string) {
@@ -245,7 +246,13 @@ func (p *plan) complete() {
 		c.Standoff = 1
 		p.set("standoff", c.Standoff)
 	}
-	if p.inputs[bridge.Scan] != nil && !c.Obstacles {
+	laser := p.inputs[bridge.Scan]
+	if laser != nil && laser.kind == msgs.LaserScanType && !p.follows() && c.Dims == 2 && c.TargetID == "" {
+		c.TargetFrom = "scan"
+		p.set("target_from", c.TargetFrom)
+		p.notes = append(p.notes, "There is no detector, so the laser finds the person: stand in front of the robot, and walk off.")
+	}
+	if laser != nil && p.base != nil && !c.Obstacles {
 		c.Obstacles = true
 		p.set("obstacles", true)
 		if c.Zones.Radius == 0 && len(c.Footprint) == 0 {
