@@ -30,7 +30,7 @@ type fieldState struct {
 	X, Y, Speed, Seconds, Gap, Yaw float64
 	Commands                       int
 	Waypoints                      map[string][2]float64
-	Obstacles                      [][2]float64
+	Obstacles, People              [][2]float64
 }
 
 func startField(t *testing.T, scene string) *field {
@@ -192,6 +192,18 @@ func TestSeesWithALaserAndACameraAndStopsWithoutEither(t *testing.T) {
 	if s := f.after(0.2); s.Speed != 0 || s.X > 0.7 {
 		t.Errorf("the robot is at %.2f m, at %.2f m/s", s.X, s.Speed)
 	}
+}
+
+func TestFollowsByLaserWhoeverWalksOrIsSelected(t *testing.T) {
+	f := startField(t, "legs")
+	f.start("run", "drive=diff", "target_from=scan", "standoff=1", "zones.robot_radius=0.2").Await("waiting for someone to take a step")
+	first := func(s fieldState, x, y float64) bool {
+		return len(s.People) > 0 && math.Hypot(s.People[0][0]-x, s.People[0][1]-y) < 0.15
+	}
+	f.order("walk")
+	f.await("the robot to follow the walker", func(s fieldState) bool { return s.X > 1 && first(s, 2.5, 0) })
+	f.order("select")
+	f.await("the robot to go to the other", func(s fieldState) bool { return s.Y > 0.3 && first(s, 1, 2) && len(s.People) == 2 })
 }
 
 func TestTheDoctorsCommandLineFollows(t *testing.T) {

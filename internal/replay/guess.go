@@ -21,7 +21,7 @@ func (c *choice) targets() (poses, lists []string) {
 		})
 		if !isList {
 			poses = append(poses, name)
-		} else if !strings.HasSuffix(name, "/wayahead/markers") {
+		} else if !strings.HasSuffix(name, "/wayahead/markers") && !strings.HasSuffix(name, "/wayahead/people") {
 			lists = append(lists, name)
 		}
 	}

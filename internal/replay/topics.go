@@ -54,6 +54,7 @@ func choose(source *recording.Recording, asked Topics, config *controller.Config
 	}
 	c.takeUsual(bridge.TF)
 	c.takeUsual(bridge.TFStatic)
+	c.takeNamed(bridge.Select, "/wayahead/select")
 	needsRobot := config.Drive != none || config.Obstacles
 	if needsRobot && asked.Odom == "" {
 		if err := c.takeRobot(asked.Follow, config); err != nil {

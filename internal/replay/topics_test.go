@@ -81,6 +81,8 @@ func TestChoosingTopics(t *testing.T) {
 		{topics: "/a:pose /odom:odom /b:scan /c:scan", setting: seeing, want: "several with --scan: /b (sensor_msgs/LaserScan), /c"},
 		{topics: "/a:pose /odom:odom /b:scan", asked: Topics{Scan: "b,a"}, setting: seeing, want: "which --scan cannot take"},
 		{topics: "/a:pose /odom:odom", setting: seeing, want: "obstacles needs scans"},
+		{topics: "/a:pose", setting: "target_from=scan", want: "target_from=scan needs scans, and the recording has /a"},
+		{topics: "/a:pose /scan:scan", asked: Topics{Follow: "a"}, setting: "target_from=scan", want: "use --set target_from=both"},
 		{topics: "/a:pose /scan:scan", setting: seeing + " drive=none", want: "obstacles needs the robot's odometry"},
 		{topics: "/a:pose /scan:scan", asked: Topics{Scan: "scan"}, want: "add --set obstacles=true"},
 		{topics: "/a:pose", asked: Topics{Units: "mm"}, want: "--columns and --units are for text"},

@@ -137,7 +137,9 @@ func (r *Report) rehearse(encoding msgs.Encoding) {
 		r.complain("%s", warning)
 	}
 	// Most reasons only restate what has been found already.
-	if reason := b.Reason(); reason != "" && len(r.problems) == 0 && config.Path.File == "" {
+	// By laser alone there is no target until someone walks, which is no fault.
+	idle := !bridge.UsesTargets(&config) && b.Stats().State == controller.Waiting
+	if reason := b.Reason(); reason != "" && len(r.problems) == 0 && config.Path.File == "" && !idle {
 		r.complain("%s", reason)
 	}
 }

@@ -74,6 +74,10 @@ func TestWhatIsFoundAndSuggested(t *testing.T) {
 			want: []string{"ros2 run wayahead wayahead run --set drive=diff --set standoff=1 --set obstacles=true --set zones.robot_radius=0.3 " +
 				"--ros-args -r target:=/person -r scan:=/lidar"},
 		},
+		"a laser, and no detector": {
+			senders: map[string]sender{"/odom": odometry, "/tf": tfSender("base_link", "laser"), "/scan": laser}, others: []transport.Topic{base},
+			want: []string{"--set standoff=1 --set target_from=scan --set obstacles=true", "There is no detector"},
+		},
 		"wheels that disagree with tf": {
 			senders: map[string]sender{"/target": point("odom", 0), "/tf": tfSender("base_link"), "/odom": func(now timing.Time) msgs.Message {
 				m := odometry(now).(*msgs.Odometry)

@@ -360,6 +360,43 @@ def sensors(field: Field) -> None:
     field.run(step)
 
 
+def legs(field: Field) -> None:
+    """A laser that faces backwards sees someone walk off from in front of the robot, and someone stand to its left."""
+    field.obey()
+    field.tf(field.link("base_link", "laser", (0, 0, 0.3, math.pi)), static=True)
+    walked = 0.0
+
+    def hear(people: Any) -> None:
+        field.shown["People"] = [[pose.position.x, pose.position.y] for pose in people.poses]
+
+    field.subscribe("/wayahead/people", "geometry_msgs/PoseArray", hear)
+
+    def scan() -> Any:
+        message = field.stamped("sensor_msgs/LaserScan", "laser")
+        message.angle_min, message.angle_max, message.angle_increment = -math.pi, math.pi, math.pi / 180
+        message.range_max, ranges = 10.0, [math.inf] * 361
+        for x, y in ((1.2 + walked, 0.1), (1.2 + walked, -0.1), (0.9, 2), (1.1, 2)):
+            distance, towards = math.hypot(x - field.x, y - field.y), math.atan2(y - field.y, x - field.x)
+            for i in range(361):
+                off = math.remainder(field.yaw + math.radians(i) - towards, math.tau)
+                if abs(off) < 1 and (aside := abs(distance * math.sin(off))) < 0.06:
+                    ranges[i] = min(ranges[i], distance * math.cos(off) - math.sqrt(0.06**2 - aside**2))
+        message.ranges = ranges
+        return message
+
+    def step() -> None:
+        nonlocal walked
+        field.locate()
+        if field.asked("walk"):
+            walked = min(walked + 0.6 * PERIOD, 1.3)
+        if field.tick % 5 == 0:
+            field.publish("scan", scan())
+        if field.tick % 25 == 0 and field.asked("select"):
+            field.target(1.2, 2.1, topic="/wayahead/select")
+
+    field.run(step)
+
+
 def unknown_names(field: Field) -> None:
     """A robot on which no topic has wayahead's name, with a person 2.5 m ahead."""
     field.obey("/base/cmd_vel")
@@ -379,5 +416,5 @@ def unknown_names(field: Field) -> None:
 
 
 if __name__ == "__main__":
-    scenes = (lists, rear_camera, amcl, late_clock, latched_path, drone, sensors, unknown_names)
+    scenes = (lists, rear_camera, amcl, late_clock, latched_path, drone, sensors, legs, unknown_names)
     {scene.__name__: scene for scene in scenes}[sys.argv[1]](Field())
