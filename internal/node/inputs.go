@@ -42,6 +42,14 @@ func (n *node) subscribe() {
 	}
 }
 
+// targets returns the subscription that the target comes from.
+func (n *node) targets() transport.Subscription {
+	if bridge.UsesTargets(&n.config) {
+		return n.subscriptions[bridge.Target]
+	}
+	return n.subscriptions[bridge.Scan]
+}
+
 func (n *node) listen(role bridge.Role, topic string) transport.Subscription {
 	return n.ros.Subscribe(topic, subscribeOptions(role), func(kind *msgs.Type, data []byte) {
 		n.loop.receive(topic, bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})

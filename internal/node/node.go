@@ -92,7 +92,7 @@ func (n *node) start(options Options) (err error) {
 		n.loop.close()
 		return err
 	}
-	n.log.Info("started "+n.ros.Name(), zap.String("target", n.subscriptions[bridge.Target].Topic()),
+	n.log.Info("started "+n.ros.Name(), zap.String("target", n.targets().Topic()),
 		zap.String("drive", n.config.Drive), zap.Float64("v_max", n.config.VMax), n.dialect.address())
 	return nil
 }
@@ -159,7 +159,7 @@ func (n *node) reportEnd(err error) error {
 	if err != nil {
 		return err
 	}
-	skipped := zap.Int64("skipped_targets", n.subscriptions[bridge.Target].Skipped())
+	skipped := zap.Int64("skipped_targets", n.targets().Skipped())
 	n.log.Info("stopped", append(n.loop.pace.summary(), skipped, zap.Error(cause))...)
 	return nil
 }
