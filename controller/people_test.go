@@ -178,7 +178,7 @@ func TestTheTargetIsKeptAmongPassersBy(t *testing.T) {
 }
 
 // twoMeet has two people walk to the same place, out of each other's way by less than a laser can tell, and part.
-func twoMeet(t *testing.T, change func(*Config)) *stage {
+func twoMeet(t failer, change func(*Config)) *stage {
 	return newStage(t, driveNone, func(c *Config) { near(2, -2)(c); change(c) },
 		via(0.5, 2, -2, 3, 3, 0, 4, 3.5, 0, 5, 3.5, 0, 7.5, 4, 2), via(0.5, 2, 2, 3, 3, 0.02, 4, 3.5, 0.02, 5, 3.5, 0.02, 7.5, 4, -2))
 }

@@ -107,7 +107,7 @@ func (a *association) solve(k *Tracker, f *Frame) {
 func (c *claim) expect(o *object, f *Frame) {
 	// A track in plain view shows nothing by the first of these chances, and a hidden one by both.
 	const overlooked, hidden = 0.05, 0.75
-	elapsed, still := f.Time.Sub(o.time).Seconds(), o.stillness()
+	elapsed := f.Time.Sub(o.time).Seconds()
 	expected := o.at(f.Time)
 	if c.center, c.variance = expected.center, expected.spread.Position; o.stands() && elapsed > glimpse {
 		c.center = o.center
@@ -120,11 +120,17 @@ func (c *claim) expect(o *object, f *Frame) {
 	if c.unseen = overlooked + hidden*(1-c.visible); !o.established() || o.missed >= misses {
 		c.unseen++ // It may be nothing at all.
 	}
+	c.gather(o, f)
+	c.weigh(o, f, elapsed)
+}
+
+// weigh lists the options of a track that was last seen so many seconds ago.
+func (c *claim) weigh(o *object, f *Frame, elapsed float64) {
+	still := o.stillness()
 	moving := 1 - still
 	if elapsed > longestClaim && !o.round() || elapsed > longestCoast {
 		moving = 0
 	}
-	c.gather(o, f)
 	offer := func(a, b int) {
 		parts := append(c.store[:0], &f.Parts[c.near[a]])
 		if b != none {

@@ -131,13 +131,15 @@ func (d *Detector) unmapped(from, to int) {
 
 // runs visits each run of two or more hits that pass a test.
 func (d *Detector) runs(from, to int, passes func(*scan.Hit) bool, visit func(from, to int)) {
-	for end := from; from < to; from = end + 1 {
-		for end = from; end < to && passes(&d.hits[d.order[end]]); {
+	for from < to {
+		end := from
+		for end < to && passes(&d.hits[d.order[end]]) {
 			end++
 		}
 		if end-from >= 2 {
 			visit(from, end)
 		}
+		from = end + 1
 	}
 }
 
