@@ -47,6 +47,7 @@ type Config struct {
 	TargetID    string    `key:"target_id" help:"Which of a list of targets to follow. Else the nearest in front."`
 	TargetFrame string    `key:"target_frame" fixed:"" help:"Follow this tf frame instead of the target topic."`
 
+	Search     float64   `key:"search" unit:"s" default:"0" min:"0" max:"3600" help:"How long a drive looks for a target after the time-out, before it is lost. Without scans it only turns on the spot."`
 	TargetFrom string    `key:"target_from" default:"topic" choices:"topic,scan,both" fixed:"" help:"scan: find and follow a person with the laser alone. both: the target topic says who, and the laser where."`
 	TargetNear []float64 `key:"target_near" unit:"m" fixed:"" help:"[x, y] in the fixed frame: at the start, follow whoever is there. Else the nearest person in front."`
 

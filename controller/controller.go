@@ -71,7 +71,9 @@ func (c *Controller) configure(config Config) error {
 	}
 	c.target.configure(parts.target, &config)
 	c.path.configure(parts.path, &config)
-	c.perception.tracker.Settings = track.Settings{Patience: timing.Seconds(config.Timeout), Fuse: config.TargetFrom == fromBoth}
+	c.perception.tracker.Settings = track.Settings{
+		Patience: timing.Seconds(config.Timeout), Search: timing.Seconds(config.searchTime()), Fuse: config.TargetFrom == fromBoth,
+	}
 	c.config, c.stats.UnstableGamma, c.driving = config, false, parts.driver
 	switch {
 	case c.driver != nil:

@@ -28,7 +28,7 @@ func (c *Controller) stateAt(now timing.Time) State {
 // follows reports whether the robot is led somewhere in that state. One that sees
 // obstacles goes on after a target that it has lost sight of.
 func (c *Controller) follows(state State) bool {
-	return state == Tracking || state == Blocked || state == Coasting && c.scans.heeded && c.config.Standoff > 0
+	return state == Tracking || state == Blocked || c.searches(state) || state == Coasting && c.scans.heeded && c.config.Standoff > 0
 }
 
 // become changes the state.

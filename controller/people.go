@@ -117,7 +117,7 @@ func (c *Controller) identity() Identity {
 	switch state := p.lock.State(tracker, tracker.Time()); {
 	case state == identity.Open:
 		return NobodyChosen
-	case state == identity.Lost || c.clock.now.Sub(p.found) > tracker.Patience && state != identity.Confused:
+	case state == identity.Lost || c.clock.now.Sub(p.found) > tracker.Patience+tracker.Search && state != identity.Confused:
 		return Gone
 	case state == identity.Confused:
 		return Confused

@@ -1,6 +1,7 @@
 package controller
 
 import (
+	"cmp"
 	"time"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
@@ -29,7 +30,8 @@ type perception struct {
 	frame      track.Frame
 	rims       []geom.Disc
 	// followed is the track whose hits are no obstacle, or 0.
-	followed track.ID
+	// former is the last one that was.
+	followed, former track.ID
 	// shifted is when the walls last seemed to move.
 	shifted timing.Time
 }
@@ -96,6 +98,7 @@ func (p *perception) mark(followed track.ID) {
 		}
 	}
 	p.excludeRims()
+	p.former = cmp.Or(followed, p.former)
 	person, seen := p.tracker.Sighting(followed, p.frame.Time)
 	p.followed, p.grid.Followed, p.grid.HasFollowed = followed, person.Disc, seen && !person.Missing
 	p.grid.Mark(&p.segments, p.last.Layer)

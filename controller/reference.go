@@ -2,6 +2,7 @@ package controller
 
 import (
 	"math"
+	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -59,10 +60,15 @@ type targetReference struct {
 	tethered bool
 	// confused says that it cannot be told from someone else.
 	confused bool
+	// searchTime is how long it is looked for. searching says that it is in this tick, by the clues.
+	searchTime time.Duration
+	searching  bool
+	clues      behavior.Clues
 }
 
 func (t *targetReference) configure(settings target.Settings, config *Config) {
 	t.Configure(settings)
+	t.searchTime = timing.Seconds(config.searchTime())
 	t.goal.Standoff, t.goal.Heading, t.tethered = config.Standoff, config.facing(), config.Tether.Mu1 > 0
 }
 
@@ -70,8 +76,10 @@ func (t *targetReference) state(now timing.Time) State {
 	switch {
 	case !t.Known():
 		return Waiting
-	case now >= t.LostAt() || t.confused:
+	case now >= t.LostAt().Add(t.searchTime) || t.confused:
 		return Lost
+	case now >= t.LostAt():
+		return Searching
 	case now >= t.CoastsAt():
 		return Coasting
 	}
@@ -84,6 +92,8 @@ func (t *targetReference) changesAt(now timing.Time) timing.Time {
 		return min(t.CoastsAt(), t.LostAt())
 	case Coasting:
 		return t.LostAt()
+	case Searching:
+		return t.LostAt().Add(t.searchTime)
 	default:
 		return never
 	}
@@ -110,7 +120,7 @@ func (t *targetReference) lead(w *waypoint.Waypoint, tick *waypoint.Tick) outcom
 
 func (t *targetReference) describe(w *world.Snapshot, point *waypoint.Waypoint) outcome {
 	goal, seen := t.aim(w.Now), &w.Target
-	*seen = world.Target{Forecast: t.Forecast(w.Now), Coasting: t.state(w.Now) == Coasting}
+	*seen = world.Target{Forecast: t.Forecast(w.Now), Coasting: t.state(w.Now) != Tracking}
 	o := outcome{newest: t.Newest(), predicted: goal.Aim.Subject(0).Position}
 	if seen.Coasting {
 		o.predicted = seen.Position
@@ -122,7 +132,10 @@ func (t *targetReference) describe(w *world.Snapshot, point *waypoint.Waypoint) 
 	return o
 }
 
-func (*targetReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.Task {
+func (t *targetReference) task(b *behavior.Planner, w *world.Snapshot) *behavior.Task {
+	if t.searching {
+		return b.Search(w, &t.clues)
+	}
 	return b.FollowTarget(w)
 }
 

@@ -20,9 +20,11 @@ const (
 	Arrived
 	// Blocked: there is something to follow and no way to it. [Stats.Blockage] says why.
 	Blocked
+	// Searching: the time-out has passed, and the robot looks for the target for as long as search allows.
+	Searching
 )
 
-var stateNames = [...]string{"waiting", "tracking", "coasting", "lost", "stopped", "arrived", "blocked"}
+var stateNames = [...]string{"waiting", "tracking", "coasting", "lost", "stopped", "arrived", "blocked", "searching"}
 
 // String returns the state's name as it stands in tick files and diagnostics.
 func (s State) String() string { return nameOf(stateNames[:], int(s)) }

@@ -116,6 +116,7 @@ func (c *Controller) follow(out *Output, tick *waypoint.Tick, followed bool) boo
 	if c.driver == nil {
 		o = c.reference().lead(&c.waypoint, tick)
 	} else {
+		c.gatherClues(out.State, tick.Now)
 		o = c.drive(tick, c.reference())
 	}
 	out.Steps, out.Overrun = o.Steps, o.OutOfBudget

@@ -103,6 +103,8 @@ func (b *Bridge) Reason() string {
 		return b.describeMiss(b.route.miss)
 	case stats.State == controller.Blocked:
 		return "blocked: " + stats.Blockage
+	case stats.State == controller.Searching:
+		return "the target is out of sight: searching for it"
 	case stats.State == controller.Tracking || stats.State == controller.Arrived:
 		return ""
 	case b.route.state == routeFinished && stats.State == controller.Waiting:

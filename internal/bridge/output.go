@@ -2,6 +2,7 @@ package bridge
 
 import (
 	"cmp"
+	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -102,7 +103,7 @@ func (b *Bridge) Command(kind *msgs.Type) msgs.Message { return commandMessage(k
 
 // idleFor notes an output, and returns how long there have been only zeros and nothing to follow.
 func (out *outgoing) idleFor(output controller.Output) time.Duration {
-	following := output.State == controller.Tracking || output.State == controller.Coasting || output.State == controller.Blocked
+	following := slices.Contains([]controller.State{controller.Tracking, controller.Coasting, controller.Blocked, controller.Searching}, output.State)
 	idle := !following && out.twist.Twist == msgs.Twist{}
 	if !idle || !out.idle || output.Time < out.idleSince {
 		out.idleSince = output.Time

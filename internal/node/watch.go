@@ -89,6 +89,8 @@ func (w *watcher) look(s snapshot) {
 	w.logged = status
 	if reason == "" || s.Stats.State == controller.Arrived {
 		n.log.Info(status)
+	} else if s.Stats.State == controller.Searching {
+		n.log.Warn(reason)
 	} else {
 		n.log.Warn("not moving: " + reason)
 	}

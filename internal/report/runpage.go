@@ -186,6 +186,8 @@ func stateColor(state controller.State) Color {
 		return Blue
 	case controller.Coasting:
 		return Gold
+	case controller.Searching:
+		return Orange
 	case controller.Lost:
 		return Brown
 	case controller.Stopped:

@@ -1,5 +1,5 @@
 // Package behavior turns a snapshot of the world into a task for the plan. Each behaviour has a file:
-// following at a standoff, keeping a formation, and driving a path. They share a [router], which asks
+// following at a standoff, keeping a formation, searching, and driving a path. They share a [router], which asks
 // for detours, and a [lane], which lays the next few metres to drive.
 package behavior
 
@@ -62,6 +62,7 @@ type Planner struct {
 	context
 	target targetFollower
 	path   pathFollower
+	search search
 	stall  stall
 }
 
@@ -69,6 +70,7 @@ type Planner struct {
 func New() *Planner {
 	p := new(Planner)
 	p.router.line, p.path.points = make([]geom.Vec, 0, 2*path.MostWayNodes), make([]r3.Vec, 0, path.MostWayNodes)
+	p.search.openings = newOpenings()
 	return p
 }
 
@@ -80,6 +82,7 @@ func (p *Planner) Reset(command robot.Twist) {
 	p.rest, p.stall, p.target = rest{}, stall{}, targetFollower{}
 	p.lane.backwards = p.lane.backwards && command[robot.Forward] < 0
 	p.router.reset()
+	p.search.active = false
 	p.path.restart()
 }
 
@@ -95,6 +98,7 @@ func (p *Planner) Resting() bool { return p.rest.resting }
 // FollowTarget returns the task of following the snapshot's target. It holds until the next call.
 func (p *Planner) FollowTarget(w *world.Snapshot) *Task {
 	p.begin(w)
+	p.search.active = false
 	p.target.plan(&p.context)
 	return &p.task
 }

@@ -2,7 +2,6 @@ package track
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -130,7 +129,8 @@ func (k *Tracker) unlikeness(missing, later *object) float64 {
 	offset, determinant := r3.Sub(later.position(), expected.position()), p*v-m*m
 	change := later.velocity.Sub(missing.velocity).At(later.climb - missing.climb)
 	squared := (v*r3.Norm2(offset) - 2*m*r3.Dot(offset, change) + p*r3.Norm2(change)) / determinant
-	if !(squared < gate*gate) || missing.outOfReach(later.position(), expected.position(), 0) && !k.walkedOn(missing, later) {
+	near := !missing.outOfReach(later.position(), expected.position(), 0) && later.born.Sub(max(missing.time, missing.listed)) <= k.Patience
+	if !(squared < gate*gate) || !near && !k.walkedOn(missing, later) {
 		return math.Inf(1)
 	}
 	return squared/2 + math.Log(determinant)
@@ -149,16 +149,21 @@ func (o *object) seenWith(later *object) bool {
 	}
 }
 
-// walkedOn reports whether a newcomer can only be the focus, who went on round a corner: they are as
-// far as a walk would have taken them, they are going away, and nobody else is about.
+// walkedOn reports whether a newcomer can only be the focus, who went on round a corner: they are no
+// further than a walk would have taken them, they are not coming from elsewhere, and nobody else is about.
 func (k *Tracker) walkedOn(missing, later *object) bool {
-	const haste = 1.3 // times their former speed
+	const haste, stroll, oncoming = 1.3, 0.5, 0.3 // times their former speed, and m/s
 	away, distance := later.center.Sub(missing.center).Split()
-	if missing.id != k.focus.id || later.scans == 0 || later.velocity.Dot(away) < later.velocity.Norm()/3 ||
-		distance > reach/2+haste*missing.velocity.Norm()*later.time.Sub(missing.time).Seconds() {
+	if missing.id != k.focus.id || later.scans == 0 && k.Search == 0 || later.velocity.Dot(away) < -min(oncoming, max(slowest, later.velocity.Norm()/3)) ||
+		distance > reach/2+haste*max(stroll, missing.velocity.Norm())*later.time.Sub(missing.time).Seconds() {
 		return false
 	}
-	return !slices.ContainsFunc(k.tracks, func(o object) bool { return o.walked && !o.dropped && o.id != missing.id && o.id != later.id })
+	for i := range k.tracks {
+		if o := &k.tracks[i]; (o.walked || o.lists >= confirming) && !o.dropped && o != missing && o != later && k.related(o, missing) {
+			return false
+		}
+	}
+	return true
 }
 
 // Beside returns the track that a scan has just shown at a detector's target, which has that noise, or 0.

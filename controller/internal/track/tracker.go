@@ -25,6 +25,8 @@ type ID uint32
 type Settings struct {
 	// Patience is how long a missing track may be recognised by where it reappears.
 	Patience time.Duration
+	// Search is how much longer the focus may be, if nobody else could be it.
+	Search time.Duration
 	// Fuse lets scans and lists feed the same track. Without it, where a list's entry is depends on the lists alone.
 	Fuse bool
 }
@@ -166,7 +168,7 @@ func (k *Tracker) keptForScans(o *object, now timing.Time) bool {
 	case o.scans == 0:
 		return false
 	case o.id == k.focus.id:
-		memory = k.Patience.Seconds()
+		memory = (k.Patience + k.Search).Seconds()
 	case o.walked:
 		memory = longestCoast
 	case o.missed >= misses || o.missed > 0 && !o.established():
@@ -186,5 +188,9 @@ func (k *Tracker) keptForLists(o *object) bool {
 	if k.now.Sub(now) > slowest {
 		now = k.now.Add(-slowest)
 	}
-	return o.lists > 0 && now.Sub(o.listed).Abs() <= k.Patience && (k.credible(o) || !o.unlisted(now))
+	patience := k.Patience
+	if o.id == k.focus.id {
+		patience += k.Search
+	}
+	return o.lists > 0 && now.Sub(o.listed).Abs() <= patience && (k.credible(o) || !o.unlisted(now))
 }
