@@ -8,6 +8,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/wayahead-robotics/wayahead/internal/cli/atomicfile"
 	"github.com/wayahead-robotics/wayahead/internal/node"
 	"github.com/wayahead-robotics/wayahead/internal/node/doctor"
 )
@@ -15,6 +16,7 @@ import (
 type doctorCmd struct {
 	settingsFlags
 	Listen time.Duration `default:"4s" help:"How long to listen."`
+	Write  string        `placeholder:"FILE" help:"Write the settings that it finds to this new file, with comments."`
 	rosFlags
 }
 
@@ -24,7 +26,7 @@ as decided. The rest is guessed. The exit code is 1 if something is wrong.
 
 Examples:
 
-	wayahead doctor
+	wayahead doctor --write robot.yaml
 	wayahead doctor --config robot.yaml --listen 10s`
 }
 
@@ -32,9 +34,16 @@ func (c *doctorCmd) Run(con console) error {
 	if c.Listen <= 0 {
 		return fmt.Errorf("--listen is %v; give a time such as 5s", c.Listen)
 	}
-	config, err := c.sources().Load()
+	config, keys, err := c.sources().LoadGiven()
 	if err != nil {
 		return err
+	}
+	var file *atomicfile.File
+	if c.Write != "" {
+		if file, err = createNew(c.Write); err != nil {
+			return err
+		}
+		defer file.Discard()
 	}
 	ctx, release := node.UntilSignalled(context.Background())
 	defer release()
@@ -48,17 +57,28 @@ func (c *doctorCmd) Run(con console) error {
 	if err != nil {
 		return err
 	}
-	var given []string
-	if c.Config != "" {
-		given = append(given, "--config", c.Config)
-	}
-	for _, setting := range c.Set {
-		given = append(given, "--set", setting)
+	given := c.arguments()
+	if file != nil {
+		if err := report.WriteSettings(file, c.Write, keys); err != nil {
+			return err
+		}
+		if err := file.Commit(); err != nil {
+			return err
+		}
+		given = settingsFlags{Config: c.Write}.arguments()
 	}
 	if err := report.Write(con.out, given); err != nil || report.Problems() == 0 {
 		return err
 	}
 	return finding(fmt.Sprintf("things that are wrong: %d", report.Problems()))
+}
+
+// createNew refuses a file that has content, as somebody may have tuned it.
+func createNew(name string) (*atomicfile.File, error) {
+	if info, err := os.Stat(name); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		return nil, fmt.Errorf("%s exists already; give --write another name, and --config %s to start from it", name, name)
+	}
+	return atomicfile.Create(name)
 }
 
 // A finding ends the program as a check that found a difference does.

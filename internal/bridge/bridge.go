@@ -42,6 +42,7 @@ type Bridge struct {
 	in    incoming
 	out   outgoing
 
+	chase    chase
 	faults   faults
 	warnings warnings
 
@@ -165,7 +166,11 @@ func (b *Bridge) Tick(now timing.Time, budget timing.Budget) (controller.Output,
 	if b.watched.static {
 		b.sampleWatchedFrame()
 	}
-	return b.controller.Tick(now, budget)
+	out, published := b.controller.Tick(now, budget)
+	if published {
+		b.watchGap(&out)
+	}
+	return out, published
 }
 
 // Prepare does the work that can wait until a tick's output has been published.

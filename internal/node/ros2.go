@@ -4,6 +4,7 @@ package node
 
 import (
 	"context"
+	"time"
 
 	"go.uber.org/zap"
 
@@ -67,5 +68,24 @@ func (n *node) declareDialect() error {
 		n.listen(bridge.Scan, flight.SecondScan)
 	}
 	n.serveParameters()
+	n.watchForOtherUsers()
 	return n.serveNav2()
+}
+
+// watchForOtherUsers warns once of nodes that cannot reach this one. They may start at any time.
+func (n *node) watchForOtherUsers() {
+	const period = 2 * time.Second
+	n.ros.Go(func() {
+		for {
+			select {
+			case <-n.ros.Context().Done():
+				return
+			case <-time.After(period):
+			}
+			if trouble := n.dialect.Trouble(); trouble != nil {
+				n.log.Warn(trouble.Error())
+				return
+			}
+		}
+	})
 }

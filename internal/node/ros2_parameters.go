@@ -20,12 +20,13 @@ const useSimTime = "use_sim_time"
 func (n *node) configure(sources settings.Sources) (controller.Config, error) {
 	sources.Parameters = map[string]any{}
 	others, ignored := map[string]any{useSimTime: false}, map[string]bool{}
+	sources.Ignored = func(name string) { ignored[name] = true }
 	for _, o := range n.dialect.Overrides() {
 		switch {
 		case o.Name == useSimTime || strings.HasPrefix(o.Name, ros2.QoSPrefix):
 			others[o.Name] = o.Value
-		case o.Name == "start_type_description_service", o.Shared && settings.IsForeign(o.Name):
-			ignored[o.Name] = true // the first is one that every rclcpp and rclpy node has
+		case settings.IsROS2Own(o.Name), o.Shared && settings.IsForeign(o.Name):
+			ignored[o.Name] = true
 		default:
 			sources.Parameters[settings.Key(o.Name)] = o.Value
 		}
@@ -43,10 +44,28 @@ func (n *node) configure(sources settings.Sources) (controller.Config, error) {
 	for _, name := range slices.Sorted(maps.Keys(others)) {
 		n.dialect.others = append(n.dialect.others, ros2.Parameter{Name: name, Value: others[name], ReadOnly: true})
 	}
-	if len(ignored) > 0 {
-		n.log.Info(fmt.Sprintf("taken for other nodes' parameters: %.400s", strings.Join(slices.Sorted(maps.Keys(ignored)), ", ")))
-	}
+	n.logIgnored(slices.Sorted(maps.Keys(ignored)), given, others)
 	return config, nil
+}
+
+// logIgnored warns of the parameters that were probably meant for this node, and lists the rest.
+func (n *node) logIgnored(names, given []string, others map[string]any) {
+	var foreign []string
+	for _, name := range names {
+		switch advice := settings.Advice(name); {
+		case name == useSimTime || strings.HasPrefix(name, ros2.QoSPrefix):
+			if value := others[name]; value == nil || value == false {
+				n.log.Warn(name + " has no effect in a file that --config reads: give the file after --ros-args --params-file")
+			}
+		case advice != "" && !slices.Contains(given, settings.Counterpart(name)):
+			n.log.Warn(fmt.Sprintf("the parameter %.100s is ignored: %s", name, advice))
+		default:
+			foreign = append(foreign, name)
+		}
+	}
+	if len(foreign) > 0 {
+		n.log.Info(fmt.Sprintf("taken for other nodes' parameters: %.400s", strings.Join(foreign, ", ")))
+	}
 }
 
 // A parameterStore shows the settings as parameters.

@@ -1,6 +1,6 @@
 // Package settings fills a controller.Config from a YAML file, ROS parameters and the command
-// line, and writes one back as YAML. It names no setting but path.file and the robot's radius:
-// keys, types, ranges and help all come from the Config's own declaration.
+// line, and writes one back as YAML. Keys, types, ranges and help all come from the Config's
+// own declaration.
 package settings
 
 import (
@@ -24,8 +24,10 @@ import (
 
 // Sources are the places that settings come from, weakest first. Each may be empty.
 type Sources struct {
-	// File names a YAML file.
+	// File names a YAML file: plain settings, or a ROS 2 parameter file.
 	File string
+	// Ignored, if set, is told each name in a parameter file that is for this node and is no setting.
+	Ignored func(name string)
 	// Params is the node's private namespace, as the parameter server returns it.
 	Params map[string]any
 	// Parameters are ROS 2's, by their dotted names.
@@ -53,6 +55,7 @@ func (s Sources) Over(base controller.Config) (controller.Config, error) {
 }
 
 func (l *loader) load(s Sources) (controller.Config, error) {
+	l.ignored = s.Ignored
 	if err := l.loadFile(s.File); err != nil {
 		return controller.Config{}, err
 	}
@@ -89,6 +92,7 @@ type loader struct {
 	config   controller.Config
 	settings []controller.Setting // point into config
 	origins  map[string]string    // for each key, where its value last came from
+	ignored  func(name string)
 }
 
 func newLoader(base controller.Config) *loader {
@@ -144,7 +148,15 @@ func (l *loader) loadText(name string, data []byte) error {
 	if err != nil {
 		return err
 	}
-	return l.newLayer(func(_ string, line int) string { return fmt.Sprintf("%s:%d", name, line) }).load(root)
+	place := func(_ string, line int) string { return fmt.Sprintf("%s:%d", name, line) }
+	switch blocks, stray := findBlocks(root); {
+	case blocks == nil:
+		return l.newLayer(place).load(root)
+	case stray != nil:
+		return fmt.Errorf("%s: %s is not under %s: indent it further than that line", place("", stray.Line), describe(stray), parametersKey)
+	default:
+		return l.loadBlocks(name, blocks, place)
+	}
 }
 
 func (l *loader) loadParams(params map[string]any) error {

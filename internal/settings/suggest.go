@@ -20,6 +20,9 @@ func unknown(settings []controller.Setting, key string, value *yaml.Node) error 
 		key += "." + canonical(value.Content[0].Value)
 	}
 	key = key[:min(len(key), longestKey)]
+	if advice := Advice(key); advice != "" {
+		return fmt.Errorf("unknown setting %q: %s", key, advice)
+	}
 	nearest := slices.MinFunc(settings, func(a, b controller.Setting) int {
 		return unlikeness(key, a.Key) - unlikeness(key, b.Key)
 	})

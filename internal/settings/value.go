@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -16,6 +17,9 @@ import (
 
 // longestRow is the most numbers in one item of a list: [x, y, radius].
 const longestRow = 3
+
+// rowLengths are for a list of lists that comes flat, as ROS 2's parser makes it.
+var rowLengths = map[string]int{"footprint": 2, "zones.fence": 2, "zones.keep_out": 3}
 
 // assign reads a node by the setting's type, not by YAML's guess at it: roslaunch hands 1e-3 over
 // as a string, and a frame may be called 1.
@@ -35,7 +39,7 @@ func assign(setting controller.Setting, node *yaml.Node) (err error) {
 	case *[]float64:
 		*field, err = point(node)
 	case *[][]float64:
-		*field, err = rows(node)
+		*field, err = rows(node, rowLengths[setting.Key])
 	default:
 		err = fmt.Errorf("has the type %T, which cannot be read", field)
 	}
@@ -172,11 +176,15 @@ func mixesCommas(list []*yaml.Node) bool {
 	return inNumber && spaced
 }
 
-func rows(node *yaml.Node) (values [][]float64, err error) {
+func rows(node *yaml.Node, rowLength int) (values [][]float64, err error) {
 	const wayOut = "write a list of lists, such as [[1, 2], [3, 4]]"
 	list, ok := items(node)
 	if !ok {
 		return nil, wrong(node, wayOut)
+	}
+	if rowLength > 0 && len(list) > 0 && len(list)%rowLength == 0 && resolve(list[0]).Kind == yaml.ScalarNode {
+		flat, err := point(node)
+		return slices.Collect(slices.Chunk(flat, rowLength)), err
 	}
 	for i, item := range list {
 		if item = resolve(item); item.Kind != yaml.SequenceNode {

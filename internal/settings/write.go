@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -42,6 +43,39 @@ func Commented(config controller.Config) []byte {
 		}
 		writeComment(&out, indent, setting.Help)
 		fmt.Fprintf(&out, "%s%s: %s%s\n", indent, name, formatValue(setting), remark(setting, presets[i]))
+	}
+	return out.Bytes()
+}
+
+// Changed lists the keys whose values are not the defaults.
+func Changed(config controller.Config) (keys []string) {
+	defaults := controller.DefaultConfig()
+	presets := defaults.Settings()
+	for i, setting := range config.Settings() {
+		if formatValue(setting) != formatValue(presets[i]) {
+			keys = append(keys, setting.Key)
+		}
+	}
+	return keys
+}
+
+// Excerpt is like Commented for some settings, in a form that ROS 2 reads too: it has no lists of lists, and none that
+// mix 1 and 1.5, so lists are in quotes.
+func Excerpt(config controller.Config, keys []string, indent string) []byte {
+	var out bytes.Buffer
+	defaults := controller.DefaultConfig()
+	presets := defaults.Settings()
+	for i, setting := range config.Settings() {
+		if !slices.Contains(keys, setting.Key) {
+			continue
+		}
+		value := formatValue(setting)
+		if strings.HasPrefix(value, "[") {
+			value = strconv.Quote(value)
+		}
+		out.WriteByte('\n')
+		writeComment(&out, indent, setting.Help)
+		fmt.Fprintf(&out, "%s%s: %s%s\n", indent, setting.Key, value, remark(setting, presets[i]))
 	}
 	return out.Bytes()
 }

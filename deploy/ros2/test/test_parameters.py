@@ -33,6 +33,15 @@ wayahead: {ros__parameters: {v_max: 7, nonsense: 1}}
     assert "other nodes' parameters: robot_base_frame, z_max" in node.log()
 
 
+def test_other_packages_names_get_a_warning_and_a_footprint_may_be_nested(ros):
+    corners = "[[0.3, 0.2], [-0.3, 0.2], [-0.1, -0.2]]"
+    node = ros.wayahead(target="/person", max_vel_x=1.0, desired_distance=1.0, standoff=2.0, footprint=corners)
+    assert get(ros, "footprint") == [corners]
+    warnings = "".join(line for line in node.log().splitlines() if "WARN" in line)
+    assert "remap it with target:=" in warnings and "max_vel_x is ignored: wayahead calls it v_max" in warnings
+    assert "desired_distance" not in warnings
+
+
 def test_all_six_services_and_the_events(ros):
     ros.wayahead()
     events = ros.listen(ParameterEvent, "/parameter_events")

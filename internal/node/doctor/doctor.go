@@ -106,7 +106,8 @@ func (r *Report) findStreams(resolve func(string) string) {
 	for _, topic := range r.graph {
 		for _, publisher := range topic.Publishers {
 			kind := msgs.Lookup(publisher.Type)
-			if kind == msgs.ClockType || slices.ContainsFunc(bridge.Roles, func(role bridge.Role) bool { return role.Accepts(kind) }) {
+			isInput := slices.ContainsFunc(bridge.Roles, func(role bridge.Role) bool { return role.Accepts(kind) })
+			if isInput || kind == msgs.ClockType || isFootprint(topic.Name, kind) {
 				r.streams = append(r.streams, &stream{name: topic.Name, kind: kind})
 				break
 			}
@@ -142,7 +143,7 @@ func (r *Report) listen(node transport.Node, config controller.Config) error {
 		})
 	}
 	reach, canTell := node.(interface{ Trouble() error })
-	if canTell { // rosout calls every publisher of this, which shows whether anybody can.
+	if canTell && !r.ros2 { // rosout calls every publisher of this, which shows whether anybody can.
 		node.Advertise("/rosout", msgs.LogType, transport.PublishOptions{Queue: 1})
 	}
 	if err := node.Join(); err != nil {
@@ -175,7 +176,7 @@ func (r *Report) keep(from *stream, in bridge.Input) {
 func (r *Report) analyse(encoding msgs.Encoding, resolve func(string) string, config controller.Config) {
 	slices.SortFunc(r.streams, func(a, b *stream) int { return cmp.Compare(a.name, b.name) })
 	r.survey(encoding)
-	r.choose(resolve, config)
+	r.choose(encoding, resolve, config)
 	r.diagnose(resolve)
 	r.rehearse(encoding)
 }

@@ -60,7 +60,7 @@ func (r *Report) pick(role bridge.Role, resolve func(string) string, rating func
 	return best
 }
 
-func (r *Report) choose(resolve func(string) string, config controller.Config) {
+func (r *Report) choose(encoding msgs.Encoding, resolve func(string) string, config controller.Config) {
 	p := &r.plan
 	p.config, p.inputs = config, map[bridge.Role]*stream{}
 	use := func(role bridge.Role, rating func(*stream) int) {
@@ -93,7 +93,9 @@ func (r *Report) choose(resolve func(string) string, config controller.Config) {
 			return rateIf(s.kind == msgs.LaserScanType || containsAny(s.name, "points"), laserFirst(s))
 		})
 	}
+	r.chooseFootprint(encoding)
 	p.complete()
+	p.noteSpeed()
 	if r.clock.inUse && r.ros2 {
 		p.remaps = append(p.remaps, simulatedTime)
 	}

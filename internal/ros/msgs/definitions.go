@@ -29,6 +29,10 @@ var definitions = map[string][]string{
 	"geometry_msgs/TransformStamped":          {headerField, "string child_frame_id", "geometry_msgs/Transform transform"},
 	"geometry_msgs/TwistStamped":              {headerField, "geometry_msgs/Twist twist"},
 
+	"geometry_msgs/Point32":        {"float32 x", "float32 y", "float32 z"},
+	"geometry_msgs/Polygon":        {"geometry_msgs/Point32[] points"},
+	"geometry_msgs/PolygonStamped": {headerField, "geometry_msgs/Polygon polygon"},
+
 	"geometry_msgs/PoseArray": {headerField, "geometry_msgs/Pose[] poses"},
 
 	"sensor_msgs/LaserScan": {

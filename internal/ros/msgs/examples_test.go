@@ -58,6 +58,7 @@ var examples = []struct {
 		headerYAML + `, height: 1, width: 2, fields: [{name: x, offset: 4, datatype: 7, count: 1}], is_bigendian: true,
 		point_step: 8, row_step: 16, data: [1, 2, 3], is_dense: true`,
 	},
+	{&PolygonStamped{someHeader, []Point32{{1, -2, 3}}}, headerYAML + ", polygon: {points: [" + pointYAML + "]}"},
 	{&Clock{4000000000_999999999}, "clock: {secs: 4000000000, nsecs: 999999999}"},
 	{
 		&Log{someHeader, LogWarn, "/node", "text", "a.go", "f", 12, []string{"/a", ""}},

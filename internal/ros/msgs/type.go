@@ -27,6 +27,7 @@ var (
 	PoseWithCovarianceStampedType = newType("geometry_msgs/PoseWithCovarianceStamped")
 	TransformStampedType          = newType("geometry_msgs/TransformStamped")
 	PoseArrayType                 = newType("geometry_msgs/PoseArray")
+	PolygonStampedType            = newType("geometry_msgs/PolygonStamped")
 	TwistType                     = newType("geometry_msgs/Twist")
 	TwistStampedType              = newType("geometry_msgs/TwistStamped")
 	OdometryType                  = newType("nav_msgs/Odometry")
@@ -67,7 +68,7 @@ var ScanTypes = []*Type{LaserScanType, PointCloud2Type}
 
 var topicTypes = slices.Concat([]*Type{
 	TwistType, TwistStampedType, PathType, TFMessageType, OldTFMessageType, ClockType, LogType, StringType,
-	DiagnosticArrayType, ConfigType, ConfigDescriptionType,
+	DiagnosticArrayType, ConfigType, ConfigDescriptionType, PolygonStampedType,
 }, TargetTypes, ListTypes, ScanTypes)
 
 // Lookup returns the type with a ROS 1 name (nav_msgs/Path) or a ROS 2 name

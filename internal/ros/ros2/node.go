@@ -69,6 +69,7 @@ func (n *Node) waiters() []*waiter {
 }
 
 func (n *Node) open(name string, args []string) (err error) {
+	n.avoidSharedMemory()
 	if err = n.openContext(args); err != nil {
 		return err
 	}
