@@ -3,8 +3,8 @@
   Runs beside Nav2, and moves only for a goal. It takes the arguments of follow.launch.py:
     ros2 launch wayahead nav2.launch.xml params_file:=nav2.yaml
 
-  Leave controller_server running, as the behaviour tree clears its costmap, and in the tree write
-    <FollowPath server_name="wayahead/follow_path" path="{path}"/>
+  Leave controller_server running, as the behaviour tree clears its costmap. Give bt_navigator
+  this package's behavior_trees/navigate_to_pose.xml as default_nav_to_pose_bt_xml.
 -->
 <launch>
   <arg name="params_file" default="$(find-pkg-share wayahead)/params/nav2.yaml" description="ROS 2 parameter file"/>
