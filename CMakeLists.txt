@@ -1,17 +1,31 @@
 cmake_minimum_required(VERSION 3.10)
 project(wayahead)
 
+file(STRINGS go.mod GO_NEEDED REGEX "^go ")
+string(REPLACE "go " "" GO_NEEDED "${GO_NEEDED}")
 find_program(GO go HINTS /usr/local/go/bin)
-if(NOT GO)
-  message(FATAL_ERROR "wayahead is built with Go: install the version in go.mod from https://go.dev/dl")
+if(GO)
+  # In the module's folder, Go 1.21 and later fetch the version that go.mod names, if they are allowed to.
+  execute_process(COMMAND ${GO} version WORKING_DIRECTORY ${PROJECT_SOURCE_DIR} OUTPUT_VARIABLE GO_SAYS ERROR_VARIABLE GO_COMPLAINS)
+  string(STRIP "${GO} says: ${GO_SAYS}${GO_COMPLAINS}" GO_FOUND)
+else()
+  set(GO_FOUND "There is no go on the PATH")
+endif()
+if(NOT GO_SAYS MATCHES " go([0-9.]+)" OR CMAKE_MATCH_1 VERSION_LESS GO_NEEDED)
+  unset(GO CACHE) # so that the next try looks again
+  message(FATAL_ERROR
+    "wayahead needs Go ${GO_NEEDED} or later, which is newer than most distributions have. "
+    "Unpack it from https://go.dev/dl into /usr/local/go, or run 'sudo snap install go --classic' and remove the older one. "
+    "Then build again.\n${GO_FOUND}")
 endif()
 
 # Builds the program as FILE, with more of the go command's environment after the tags.
 # That command knows what is out of date, so it runs in every build.
+# It does not ask git, which refuses a checkout that another user owns.
 function(build_with_go TARGET FILE TAGS)
   add_custom_target(${TARGET} ALL
     COMMAND ${CMAKE_COMMAND} -E env ${ARGN}
-            ${GO} build -tags=${TAGS} -ldflags=-X=main.version=v${wayahead_VERSION} -o ${FILE} ./cmd/wayahead
+            ${GO} build -buildvcs=false -tags=${TAGS} -ldflags=-X=main.version=v${wayahead_VERSION} -o ${FILE} ./cmd/wayahead
     WORKING_DIRECTORY ${PROJECT_SOURCE_DIR}
     VERBATIM)
 endfunction()

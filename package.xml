@@ -12,6 +12,8 @@
   <!-- The build also needs the Go that go.mod names, which is newer than rosdep's. -->
   <buildtool_depend condition="$ROS_VERSION != 2">catkin</buildtool_depend>
   <buildtool_depend condition="$ROS_VERSION == 2">ament_cmake</buildtool_depend>
+  <!-- This sets ROS_VERSION, by which the build chooses. -->
+  <build_depend>ros_environment</build_depend>
 
   <exec_depend condition="$ROS_VERSION != 2">actionlib_msgs</exec_depend>
   <exec_depend condition="$ROS_VERSION != 2">rosbag</exec_depend>
@@ -40,6 +42,8 @@
 
   <exec_depend condition="$ROS_VERSION == 2">launch</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">launch_ros</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">launch_xml</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">ros2launch</exec_depend>
 
   <export>
     <build_type condition="$ROS_VERSION != 2">catkin</build_type>

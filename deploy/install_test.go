@@ -61,6 +61,17 @@ func TestCatkin(t *testing.T) {
 	}
 }
 
+func TestCMakeSaysWhatToDoAboutAnOldGo(t *testing.T) {
+	testenv.Need(t, "cmake")
+	// The second is what a newer Go says when it may not fetch another.
+	for _, answer := range []string{"echo go version go1.18.1 linux/amd64", "echo go.mod requires go 1.99.0, running go1.22.2 >&2; exit 1"} {
+		output := shell(t, t.TempDir(), `printf '#!/bin/sh\n%s\n' '`+answer+`' >go; chmod +x go; ! cmake -DGO="$PWD/go" "$ROOT" 2>&1`)
+		if words := strings.Join(strings.Fields(output), " "); !strings.Contains(words, "needs Go 1.") || !strings.Contains(words, "go.dev/dl") {
+			t.Error(output)
+		}
+	}
+}
+
 func TestRelease(t *testing.T) {
 	if os.Getenv("CI") != "true" {
 		t.Skip("compiling everything for two architectures takes minutes; CI=true runs this")
