@@ -32,6 +32,7 @@
   <exec_depend condition="$ROS_VERSION == 2">action_msgs</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">diagnostic_msgs</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">geometry_msgs</exec_depend>
+  <exec_depend condition="$ROS_VERSION == 2">map_msgs</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">rcl_interfaces</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">rosgraph_msgs</exec_depend>
   <exec_depend condition="$ROS_VERSION == 2">sensor_msgs</exec_depend>

@@ -20,6 +20,7 @@ type Controller struct {
 	robot      odometryState
 	scans      scans
 	perception perception
+	costmap    costmap
 	people     people
 	target     targetReference
 	path       pathReference
@@ -89,6 +90,7 @@ func (c *Controller) configure(config Config) error {
 // A base that is moving gets a stop.
 func (c *Controller) Restart() {
 	c.forget()
+	c.costmap.layer = nil
 	c.path.Withdraw()
 	c.path.Depart()
 	if c.waypoint.Lift(); len(c.config.Start) > 0 {

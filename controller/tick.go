@@ -28,6 +28,9 @@ func (c *Controller) Tick(now timing.Time, budget timing.Budget) (Output, bool) 
 	if !advanced {
 		return Output{}, false
 	}
+	if grid := c.perception.grid; grid != nil {
+		grid.Overlay(c.costmap.layer)
+	}
 	followed := c.follows(c.stats.State)
 	owed := c.owesStop(now)
 	c.become(c.stateAt(now))

@@ -13,6 +13,7 @@
   <arg name="odom" default="odom" doc="In: the robot's odometry"/>
   <arg name="path" default="path" doc="In: a nav_msgs/Path to follow"/>
   <arg name="scan" default="scan" doc="In: laser scans or point clouds, if obstacles is set"/>
+  <arg name="costmap" default="costmap" doc="In: an OccupancyGrid of more obstacles, if obstacles is set"/>
   <arg name="waypoint" default="waypoint" doc="Out: where to be"/>
   <arg name="waypoint_velocity" default="waypoint_velocity" doc="Out: the feed-forward"/>
   <arg name="cmd_vel" default="cmd_vel" doc="Out: the base's velocity, if a drive is set"/>

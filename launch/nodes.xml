@@ -6,6 +6,7 @@
   <remap from="odom" to="$(arg odom)" if="$(eval arg('odom') != 'odom')"/>
   <remap from="path" to="$(arg path)" if="$(eval arg('path') != 'path')"/>
   <remap from="scan" to="$(arg scan)" if="$(eval arg('scan') != 'scan')"/>
+  <remap from="costmap" to="$(arg costmap)" if="$(eval arg('costmap') != 'costmap')"/>
   <remap from="waypoint" to="$(arg waypoint)" if="$(eval arg('waypoint') != 'waypoint')"/>
   <remap from="waypoint_velocity" to="$(arg waypoint_velocity)" if="$(eval arg('waypoint_velocity') != 'waypoint_velocity')"/>
   <remap from="cmd_vel" to="$(arg cmd_vel)" if="$(eval arg('cmd_vel') != 'cmd_vel')"/>

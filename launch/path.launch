@@ -12,6 +12,7 @@
   <arg name="path" default="path" doc="In: a nav_msgs/Path to follow"/>
   <arg name="odom" default="odom" doc="In: the robot's odometry"/>
   <arg name="scan" default="scan" doc="In: laser scans or point clouds, if obstacles is set"/>
+  <arg name="costmap" default="costmap" doc="In: an OccupancyGrid of more obstacles, if obstacles is set"/>
   <arg name="waypoint" default="waypoint" doc="Out: where to be"/>
   <arg name="cmd_vel" default="cmd_vel" doc="Out: the base's velocity, if a drive is set"/>
   <arg name="rviz" default="false" doc="Open RViz"/>
@@ -27,6 +28,7 @@
     <arg name="path" value="$(arg path)"/>
     <arg name="odom" value="$(arg odom)"/>
     <arg name="scan" value="$(arg scan)"/>
+    <arg name="costmap" value="$(arg costmap)"/>
     <arg name="waypoint" value="$(arg waypoint)"/>
     <arg name="cmd_vel" value="$(arg cmd_vel)"/>
     <arg name="rviz" value="$(arg rviz)"/>

@@ -23,6 +23,8 @@ type replayCmd struct {
 	Path  string   `placeholder:"NAME" help:"A topic of paths to follow, or none."`
 	Scan  []string `placeholder:"NAME" help:"With obstacles, the topics of scans or clouds. Else /scan, or the only one."`
 
+	Costmap string `placeholder:"NAME" help:"With obstacles, the topic of a costmap, or none. Else /costmap."`
+
 	Columns []string `placeholder:"QUANTITY=COLUMN" help:"For text: the column of t, received, x, y, z, yaw, qx to qw, vx to vz or id, by name or number. A minus turns an axis round."`
 	Units   []string `placeholder:"UNIT" help:"For text: its units, such as ms,mm,deg. A rate such as 30Hz counts rows, or the frames in t."`
 	settingsFlags
@@ -62,8 +64,11 @@ func (c *replayCmd) Run(con console) error {
 	}
 	job := replay.Job{
 		Files: c.Files, Settings: c.sources(),
-		Topics: replay.Topics{Follow: c.Topic, Odom: c.Odom, Path: c.Path, Scan: joined(c.Scan), Columns: joined(c.Columns), Units: joined(c.Units)},
-		Out:    c.Out, Report: c.Report, Baseline: c.Check, Update: c.Update, Tolerance: c.Tolerance,
+		Topics: replay.Topics{
+			Follow: c.Topic, Odom: c.Odom, Path: c.Path, Scan: joined(c.Scan), Costmap: c.Costmap,
+			Columns: joined(c.Columns), Units: joined(c.Units),
+		},
+		Out: c.Out, Report: c.Report, Baseline: c.Check, Update: c.Update, Tolerance: c.Tolerance,
 	}
 	if len(c.Files) == 1 && replay.IsFolder(c.Files[0]) {
 		return c.runFolder(job, con)

@@ -36,6 +36,7 @@ type Bridge struct {
 	watched       watchedFrame
 	route         route
 	scans         scans
+	costmap       costmap
 	people        []controller.Person
 
 	codec msgs.Codec
@@ -107,8 +108,10 @@ func (b *Bridge) Enable(enabled bool) {
 	b.permit()
 }
 
-// permit lets the controller move unless it is disabled or one of its sensors has failed.
-func (b *Bridge) permit() { b.controller.Enable(b.enabled && b.scans.failed == "") }
+// permit lets the controller move unless it is disabled, one of its sensors has failed, or its costmap cannot be placed.
+func (b *Bridge) permit() {
+	b.controller.Enable(b.enabled && b.scans.failed == "" && b.costmap.miss.Cause == tf.Found)
+}
 
 // Observe takes a sample that is already in the fixed frame.
 func (b *Bridge) Observe(sample controller.Sample) controller.Rejection {
@@ -166,6 +169,7 @@ func (b *Bridge) Tick(now timing.Time, budget timing.Budget) (controller.Output,
 	if b.watched.static {
 		b.sampleWatchedFrame()
 	}
+	b.placeCostmap()
 	out, published := b.controller.Tick(now, budget)
 	if published {
 		b.watchGap(&out)

@@ -99,6 +99,8 @@ func (b *Bridge) Reason() string {
 		return b.odometryReason()
 	case stats.ScanStale:
 		return b.scanReason()
+	case b.costmap.miss.Cause != tf.Found:
+		return "the costmap cannot be placed: " + b.describeMiss(b.costmap.miss)
 	case b.route.state == routeOverdue && b.route.miss.Cause != tf.Found:
 		return b.describeMiss(b.route.miss)
 	case stats.State == controller.Blocked:

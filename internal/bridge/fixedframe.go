@@ -88,6 +88,7 @@ func (b *Bridge) fixFrame(frame string) (changed bool) {
 // restart forgets all that has been placed in the fixed frame.
 func (b *Bridge) restart() {
 	b.controller.Restart()
+	b.costmap.current = false
 	b.targets.choice.release()
 	b.targets.repeat.found = false
 	b.watched.stamp = 0

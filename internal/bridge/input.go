@@ -22,10 +22,15 @@ const (
 	TFStatic
 	Scan
 	Select
+	Costmap
+	CostmapUpdate
 )
 
+// UpdatesSuffix gives the topic of a costmap's updates, whatever the costmap's own is.
+const UpdatesSuffix = "_updates"
+
 // Roles lists every role.
-var Roles = []Role{Target, Odom, Path, TF, TFStatic, Scan, Select}
+var Roles = []Role{Target, Odom, Path, TF, TFStatic, Scan, Select, Costmap, CostmapUpdate}
 
 var roles = [...]struct {
 	topic string
@@ -38,6 +43,9 @@ var roles = [...]struct {
 	TFStatic: {"/tf_static", []*msgs.Type{msgs.TFMessageType, msgs.OldTFMessageType}},
 	Scan:     {"scan", msgs.ScanTypes},
 	Select:   {"~select", []*msgs.Type{msgs.PointStampedType}},
+
+	Costmap:       {"costmap", []*msgs.Type{msgs.OccupancyGridType}},
+	CostmapUpdate: {"costmap" + UpdatesSuffix, []*msgs.Type{msgs.OccupancyGridUpdateType}},
 }
 
 // String returns the name of the role's topic, before any remapping.
@@ -66,6 +74,8 @@ type incoming struct {
 	odometry   msgs.Odometry
 	path       msgs.Path
 	tf         msgs.TFMessage
+	grid       msgs.OccupancyGrid
+	gridUpdate msgs.OccupancyGridUpdate
 }
 
 var errWrongType = errors.New("its type does not belong there")
@@ -102,6 +112,10 @@ func (b *Bridge) dispatch(in Input) error {
 		return b.handleScan(in)
 	case in.Role == Select:
 		return b.handleSelect(in)
+	case in.Role == Costmap:
+		return b.handleCostmap(in)
+	case in.Role == CostmapUpdate:
+		return b.handleCostmapUpdate(in)
 	}
 	return b.handleTransforms(in)
 }

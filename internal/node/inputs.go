@@ -2,6 +2,7 @@ package node
 
 import (
 	"fmt"
+	"path"
 	"slices"
 
 	"github.com/wayahead-robotics/wayahead/internal/bridge"
@@ -11,7 +12,9 @@ import (
 )
 
 // inputs are served in this order when several are waiting, so that a target finds its transform.
-var inputs = []bridge.Role{bridge.TFStatic, bridge.TF, bridge.Odom, bridge.Path, bridge.Target, bridge.Scan, bridge.Select}
+var inputs = []bridge.Role{
+	bridge.TFStatic, bridge.TF, bridge.Odom, bridge.Costmap, bridge.CostmapUpdate, bridge.Path, bridge.Target, bridge.Scan, bridge.Select,
+}
 
 // subscribeOptions keeps a burst of targets, for the estimate and since a detector may send each
 // marker by itself. A backlog of anything else is of no use.
@@ -24,6 +27,9 @@ func subscribeOptions(role bridge.Role) transport.SubscribeOptions {
 		bridge.Target:   {Newest: 64, MaxSize: msgs.MaxMessageSize},
 		bridge.Scan:     {Newest: 2, MaxSize: msgs.MaxMessageSize},
 		bridge.Select:   {Newest: 1, MaxSize: 4 << 10},
+
+		bridge.Costmap:       {Newest: 1, MaxSize: msgs.MaxMessageSize, Latched: true},
+		bridge.CostmapUpdate: {MaxSize: msgs.MaxMessageSize}, // each one counts
 	}[role]
 	options.Types = role.Types()
 	return options
@@ -36,7 +42,7 @@ func (n *node) subscribe() {
 	}
 	n.subscriptions = map[bridge.Role]transport.Subscription{}
 	for _, role := range inputs {
-		if (role != bridge.Scan || bridge.UsesScans(&n.config)) && (role != bridge.Target || bridge.UsesTargets(&n.config)) {
+		if n.reads(role) {
 			n.subscriptions[role] = n.listen(role, role.String())
 		}
 	}
@@ -50,8 +56,24 @@ func (n *node) targets() transport.Subscription {
 	return n.subscriptions[bridge.Scan]
 }
 
+func (n *node) reads(role bridge.Role) bool {
+	switch role {
+	case bridge.Scan, bridge.Costmap, bridge.CostmapUpdate:
+		return bridge.UsesScans(&n.config)
+	case bridge.Target:
+		return bridge.UsesTargets(&n.config)
+	default:
+		return true
+	}
+}
+
 func (n *node) listen(role bridge.Role, topic string) transport.Subscription {
-	return n.ros.Subscribe(topic, subscribeOptions(role), func(kind *msgs.Type, data []byte) {
+	name := topic
+	if role == bridge.CostmapUpdate && path.Base(n.ros.Resolve(topic)) == topic {
+		// One remapping serves both.
+		name = n.ros.Resolve(bridge.Costmap.String()) + bridge.UpdatesSuffix
+	}
+	return n.ros.Subscribe(name, subscribeOptions(role), func(kind *msgs.Type, data []byte) {
 		n.loop.receive(topic, bridge.Input{Role: role, Type: kind, Encoding: n.loop.encoding, Data: data})
 	})
 }
@@ -62,7 +84,7 @@ func (l *loop) receive(topic string, input bridge.Input) {
 	case l.goals.Withholds(input.Role):
 	case input.Received != 0 && input.Role == bridge.Scan:
 		l.receiveScan(topic, input)
-	case input.Received != 0 || input.Role == bridge.TFStatic:
+	case input.Received != 0 || input.Role == bridge.TFStatic || input.Role == bridge.Costmap || input.Role == bridge.CostmapUpdate:
 		l.bridge.Handle(input)
 	case input.Role == bridge.Path:
 		// The others will be sent again once there is a clock, but a path comes only once.

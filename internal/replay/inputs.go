@@ -24,6 +24,8 @@ type Topics struct {
 	Odom   string `yaml:"odom"`
 	Path   string `yaml:"path"`
 	Scan   List   `yaml:"scan"`
+	// Costmap also stands for the topic of its updates.
+	Costmap string `yaml:"costmap"`
 	// Columns and Units are those of a track.Layout.
 	Columns List `yaml:"columns"`
 	Units   List `yaml:"units"`
@@ -65,14 +67,16 @@ func (t *Topics) read(name string) error {
 	decoder := yaml.NewDecoder(textfile.NewReader(io.LimitReader(file, maxSize)))
 	decoder.KnownFields(true)
 	if err := decoder.Decode(t); err != nil && !errors.Is(err, io.EOF) {
-		return fmt.Errorf("%s: %s; it takes the keys topic, odom, path, scan, columns and units", name, strings.Join(strings.Fields(err.Error()), " "))
+		return fmt.Errorf("%s: %s; it takes the keys topic, odom, path, scan, costmap, columns and units", name, strings.Join(strings.Fields(err.Error()), " "))
 	}
 	return nil
 }
 
 // onlyUsual reports whether each role is left the topic that a live node subscribes to.
 func (t Topics) onlyUsual() bool {
-	for role, name := range map[bridge.Role]string{bridge.Target: t.Follow, bridge.Odom: t.Odom, bridge.Path: t.Path, bridge.Scan: string(t.Scan)} {
+	for role, name := range map[bridge.Role]string{
+		bridge.Target: t.Follow, bridge.Odom: t.Odom, bridge.Path: t.Path, bridge.Scan: string(t.Scan), bridge.Costmap: t.Costmap,
+	} {
 		if name != "" && recording.TopicName(name) != recording.TopicName(role.String()) {
 			return false
 		}

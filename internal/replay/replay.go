@@ -66,7 +66,7 @@ func Run(job Job) (*Summary, error) {
 	case job.Topics.onlyUsual():
 		err = r.fly()
 	default:
-		err = r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom, --path and --scan"))
+		err = r.named(errors.New("a flight record says itself what each topic is for; drop --topic, --odom, --path, --scan and --costmap"))
 	}
 	if err == nil {
 		err = r.finish()

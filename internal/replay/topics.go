@@ -52,6 +52,9 @@ func choose(source *recording.Recording, asked Topics, config *controller.Config
 	if err := cmp.Or(c.take(bridge.Odom, "--odom", asked.Odom), c.take(bridge.Path, "--path", asked.Path), c.takeScans(asked.Scan, config)); err != nil {
 		return nil, err
 	}
+	if err := c.takeCostmap(asked.Costmap, config); err != nil {
+		return nil, err
+	}
 	c.takeUsual(bridge.TF)
 	c.takeUsual(bridge.TFStatic)
 	c.takeNamed(bridge.Select, "/wayahead/select")
@@ -139,6 +142,26 @@ func (c *choice) takeScans(asked List, config *controller.Config) error {
 	}
 	if others := c.candidates(bridge.Scan); len(others) > 0 {
 		c.notes = append(c.notes, "scans that are not used unless --scan names them: "+list(others))
+	}
+	return nil
+}
+
+// takeCostmap takes no namesake of /costmap, as Nav2's own are in most recordings whether or not the node read them.
+func (c *choice) takeCostmap(asked string, config *controller.Config) error {
+	switch {
+	case asked == none || asked == "" && !bridge.UsesScans(config):
+		return nil
+	case !bridge.UsesScans(config):
+		return errors.New("--costmap has no effect while obstacles is off; add --set obstacles=true")
+	}
+	name := recording.TopicName(cmp.Or(asked, bridge.Costmap.String()))
+	switch {
+	case c.takeNamed(bridge.Costmap, name):
+		c.takeNamed(bridge.CostmapUpdate, name+bridge.UpdatesSuffix)
+	case asked != "":
+		return c.unusable("--costmap", name, bridge.Costmap)
+	case len(c.candidates(bridge.Costmap)) > 0:
+		c.notes = append(c.notes, "no costmap is used unless --costmap names one: "+list(c.candidates(bridge.Costmap)))
 	}
 	return nil
 }

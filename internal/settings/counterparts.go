@@ -25,7 +25,7 @@ var counterparts = map[string]string{
 }
 
 // topics are those that people try to set as parameters.
-var topics = []string{"target", "odom", "scan", "path", "cmd_vel"}
+var topics = []string{"target", "odom", "scan", "path", "costmap", "cmd_vel"}
 
 // Counterpart returns the key of the setting that another package's parameter stands for, or nothing.
 // The name may be in a group, as in FollowPath.max_vel_x.

@@ -18,6 +18,7 @@ TOPICS = {
     "path": "In: a nav_msgs/Path to follow",
     "scan": "In: laser scans or point clouds, if obstacles is set",
     "scan_2": "In: those of a sensor with the other type",
+    "costmap": "In: an OccupancyGrid of more obstacles, if obstacles is set",
     "waypoint": "Out: where to be",
     "waypoint_velocity": "Out: the feed-forward",
     "cmd_vel": "Out: the base's velocity, if a drive is set",

@@ -6,7 +6,7 @@
     a_max: 1.0  # m/s²
     w_max: 1.5  # rad/s
 
-    # It reads scan itself, and not the local costmap. Give it that costmap's robot_radius or footprint.
+    # It reads scan itself. Give it the local costmap's robot_radius or footprint.
     obstacles: true
     robot_radius: 0.22  # m
 

@@ -106,7 +106,10 @@ func (r *Report) findStreams(resolve func(string) string) {
 	for _, topic := range r.graph {
 		for _, publisher := range topic.Publishers {
 			kind := msgs.Lookup(publisher.Type)
-			isInput := slices.ContainsFunc(bridge.Roles, func(role bridge.Role) bool { return role.Accepts(kind) })
+			isInput := slices.ContainsFunc(bridge.Roles, func(role bridge.Role) bool {
+				// A map is large, and only the user knows whether it is to count.
+				return role.Accepts(kind) && role != bridge.CostmapUpdate && (role != bridge.Costmap || topic.Name == resolve(role.String()))
+			})
 			if isInput || kind == msgs.ClockType || isFootprint(topic.Name, kind) {
 				r.streams = append(r.streams, &stream{name: topic.Name, kind: kind})
 				break
@@ -133,7 +136,7 @@ func (r *Report) listen(node transport.Node, config controller.Config) error {
 	subscriptions := make([]transport.Subscription, len(r.streams))
 	for i, s := range r.streams {
 		options := transport.SubscribeOptions{
-			Types: []*msgs.Type{s.kind}, Newest: 256, MaxSize: msgs.MaxMessageSize, Latched: s.kind == msgs.PathType || s.isStatic(),
+			Types: []*msgs.Type{s.kind}, Newest: 256, MaxSize: msgs.MaxMessageSize, Latched: s.kind == msgs.PathType || s.kind == msgs.OccupancyGridType || s.isStatic(),
 		}
 		if bridge.Scan.Accepts(s.kind) {
 			options.Newest = 4

@@ -93,6 +93,7 @@ func (r *Report) choose(encoding msgs.Encoding, resolve func(string) string, con
 			return rateIf(s.kind == msgs.LaserScanType || containsAny(s.name, "points"), laserFirst(s))
 		})
 	}
+	use(bridge.Costmap, func(*stream) int { return -1 })
 	r.chooseFootprint(encoding)
 	p.complete()
 	p.noteSpeed()

@@ -97,7 +97,7 @@ func (w *MCAPWriter) connect(c connection) (int, error) {
 		return 0, err
 	}
 	id, profile := len(w.ids), ""
-	if c.topic == "/tf_static" {
+	if c.topic == "/tf_static" || c.Type == msgs.OccupancyGridType {
 		profile = latchedProfile
 	}
 	var none mcapBytes

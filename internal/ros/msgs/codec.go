@@ -272,6 +272,15 @@ func (c *Codec) string(v *string) {
 	}
 }
 
+// bytes walks a list that is too large to copy. When reading, it becomes a part of the message's bytes.
+func (c *Codec) bytes(v *[]byte) {
+	if size := c.length(len(*v), 1); c.writing {
+		c.buf = append(c.buf, *v...)
+	} else {
+		*v = c.take(size, 1)
+	}
+}
+
 // unusedList skips a list, or writes an empty one. An item has that many fields of that size.
 func (c *Codec) unusedList(fields, size int) {
 	if n := c.length(0, fields*size); n > 0 {

@@ -67,6 +67,10 @@ var definitions = map[string][]string{
 		"geometry_msgs/PoseWithCovariance pose", "geometry_msgs/TwistWithCovariance twist",
 	},
 
+	"nav_msgs/MapMetaData":         {"time map_load_time", "float32 resolution", "uint32 width", "uint32 height", "geometry_msgs/Pose origin"},
+	"nav_msgs/OccupancyGrid":       {headerField, "nav_msgs/MapMetaData info", "int8[] data"},
+	"map_msgs/OccupancyGridUpdate": {headerField, "int32 x", "int32 y", "uint32 width", "uint32 height", "int8[] data"},
+
 	"nav2_msgs/SpeedLimit": {headerField, "bool percentage", "float64 speed_limit"},
 
 	"tf2_msgs/TFMessage": {"geometry_msgs/TransformStamped[] transforms"},

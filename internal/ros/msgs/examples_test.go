@@ -59,6 +59,12 @@ var examples = []struct {
 		point_step: 8, row_step: 16, data: [1, 2, 3], is_dense: true`,
 	},
 	{&PolygonStamped{someHeader, []Point32{{1, -2, 3}}}, headerYAML + ", polygon: {points: [" + pointYAML + "]}"},
+	{
+		&OccupancyGrid{someHeader, 5e9, 0.5, 2, 1, somePose, []byte{100, 255}},
+		headerYAML + ", info: {map_load_time: {secs: 5}, resolution: 0.5, width: 2, height: 1, origin: {position: " + pointYAML +
+			", orientation: " + rotationYAML + "}}, data: [100, -1]",
+	},
+	{&OccupancyGridUpdate{someHeader, 3, 4, 1, 2, []byte{100, 255}}, headerYAML + ", x: 3, y: 4, width: 1, height: 2, data: [100, -1]"},
 	{&Clock{4000000000_999999999}, "clock: {secs: 4000000000, nsecs: 999999999}"},
 	{
 		&Log{someHeader, LogWarn, "/node", "text", "a.go", "f", 12, []string{"/a", ""}},

@@ -69,10 +69,6 @@ func (m *PointCloud2) walk(c *Codec) {
 	c.bool(&m.BigEndian)
 	c.uint32(&m.PointStep)
 	c.uint32(&m.RowStep)
-	if size := c.length(len(m.Data), 1); c.writing {
-		c.buf = append(c.buf, m.Data...)
-	} else {
-		m.Data = c.take(size, 1)
-	}
+	c.bytes(&m.Data)
 	c.bool(&m.Dense)
 }

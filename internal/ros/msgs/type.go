@@ -32,6 +32,8 @@ var (
 	TwistStampedType              = newType("geometry_msgs/TwistStamped")
 	OdometryType                  = newType("nav_msgs/Odometry")
 	PathType                      = newType("nav_msgs/Path")
+	OccupancyGridType             = newType("nav_msgs/OccupancyGrid")
+	OccupancyGridUpdateType       = newType("map_msgs/OccupancyGridUpdate")
 	TFMessageType                 = newType("tf2_msgs/TFMessage")
 	OldTFMessageType              = newType("tf/tfMessage") // decodes as a TFMessage
 	ClockType                     = newType("rosgraph_msgs/Clock")
@@ -68,7 +70,7 @@ var ScanTypes = []*Type{LaserScanType, PointCloud2Type}
 
 var topicTypes = slices.Concat([]*Type{
 	TwistType, TwistStampedType, PathType, TFMessageType, OldTFMessageType, ClockType, LogType, StringType,
-	DiagnosticArrayType, ConfigType, ConfigDescriptionType, PolygonStampedType,
+	DiagnosticArrayType, ConfigType, ConfigDescriptionType, PolygonStampedType, OccupancyGridType, OccupancyGridUpdateType,
 }, TargetTypes, ListTypes, ScanTypes)
 
 // Lookup returns the type with a ROS 1 name (nav_msgs/Path) or a ROS 2 name

@@ -46,7 +46,9 @@ func (g *Grid) eachOnBodies(center geom.Vec, radius float64, visit func(geom.Vec
 
 // Around appends the occupied points within a radius.
 func (g *Grid) Around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Vec {
-	dst = g.around(dst, center, radius)
+	if dst = g.around(dst, center, radius); g.costmap != nil {
+		dst = g.costmap.around(dst, center, radius)
+	}
 	g.eachOnBodies(center, radius, func(p geom.Vec) { dst = append(dst, p) })
 	return dst
 }
@@ -54,7 +56,12 @@ func (g *Grid) Around(dst []geom.Vec, center geom.Vec, radius float64) []geom.Ve
 // Nearest returns the offset to the nearest occupied point within a radius, its
 // distance (or the radius), and how many points it looked at.
 func (g *Grid) Nearest(center geom.Vec, radius float64) (offset geom.Vec, distance float64, looked int) {
-	offset, distance, looked = g.nearest(center, radius)
+	if offset, distance, looked = g.nearest(center, radius); g.costmap != nil {
+		mapped, apart, more := g.costmap.nearest(center, distance)
+		if looked += more; apart < distance {
+			offset, distance = mapped, apart
+		}
+	}
 	g.eachOnBodies(center, distance, func(p geom.Vec) {
 		if apart := p.Distance(center); apart < distance {
 			offset, distance = p.Sub(center), apart

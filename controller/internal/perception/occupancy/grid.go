@@ -21,6 +21,7 @@ type Grid struct {
 	started bool
 	version uint64
 
+	costmap   *Costmap
 	bodies    []geom.Disc
 	bodyStore [mostBodies]geom.Disc
 
@@ -108,6 +109,10 @@ func (g *Grid) Persistent(p geom.Vec, radius float64) (persistent bool) {
 	g.each(&g.occupied, p, radius, func(i int, _ geom.Vec) {
 		persistent = persistent || g.cells[i].lastHit.since(g.cells[i].firstHit) > detectionDelay
 	})
+	if g.costmap != nil && !persistent {
+		_, distance, _ := g.costmap.nearest(p, radius)
+		persistent = distance < radius
+	}
 	return persistent
 }
 
