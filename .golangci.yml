@@ -42,6 +42,7 @@ linters:
       - std-error-handling # unchecked Close, Remove and printing
     rules:
       - {path: internal/ros/ros2/, text: dupSubExpr, linters: [gocritic]} # cgo's own "0 == 0"
+      - {path: cmd/libwayahead/, text: var-naming, linters: [revive]} # the names are C's
 
 formatters:
   enable:

@@ -56,6 +56,7 @@ var mayImport = map[string]string{
 	"internal/sim":         libraries + "controller internal/bridge internal/report internal/settings",
 	"internal/measure":     libraries + "controller internal",
 	"cmd":                  "internal/cli internal/node internal/replay internal/report internal/settings internal/sim",
+	"cmd/libwayahead":      "controller timing internal/bridge internal/ros/msgs internal/settings",
 	"deploy":               "timing internal/ros",
 }
 
