@@ -75,6 +75,9 @@ func (n *node) declareDialect() error {
 // watchForOtherUsers warns once of nodes that cannot reach this one. They may start at any time.
 func (n *node) watchForOtherUsers() {
 	const period = 2 * time.Second
+	if note := n.dialect.TransportNote(); note != "" {
+		n.log.Info(note)
+	}
 	n.ros.Go(func() {
 		for {
 			select {

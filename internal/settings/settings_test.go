@@ -135,7 +135,7 @@ func TestBadFilesNameLineAndCause(t *testing.T) {
 		"start: [1]":                           ":1: start is [1]: write [x, y]",
 		"start: [1,5, 2]":                      ":1: start may have a decimal comma",
 		"start: [1; 2]":                        `:1: start has an item that is "1; 2"`,
-		"zones.keep_out: [1, 2, 3, 4]":         `:1: zones.keep_out item 1 is "1": write a list of lists`,
+		"zones.keep_out: [1, 2, 3]":            `:1: zones.keep_out item 1 is "1": write a list of lists`,
 		"zones.keep_out: [[1, 2, 0,5]]":        ":1: zones.keep_out item 1 has 4 numbers",
 		"rate: 5\ntether.mu1: 1":               ":2: tether.mu1 is set without tether.center",
 		"My robot\n\nv_max: 1":                 `:1: "My robot" is not a setting`,

@@ -18,7 +18,7 @@ import (
 // longestRow is the most numbers in one item of a list: [x, y, radius].
 const longestRow = 3
 
-// rowLengths are for a list of lists that comes flat, as ROS 2's parser makes it.
+// rowLengths are for a list of lists that comes flat, since ROS 2 has no such type.
 var rowLengths = map[string]int{"footprint": 2, "zones.fence": 2, "zones.keep_out": 3}
 
 // assign reads a node by the setting's type, not by YAML's guess at it: roslaunch hands 1e-3 over
@@ -177,12 +177,13 @@ func mixesCommas(list []*yaml.Node) bool {
 }
 
 func rows(node *yaml.Node, rowLength int) (values [][]float64, err error) {
-	const wayOut = "write a list of lists, such as [[1, 2], [3, 4]]"
+	const wayOut = "write a list of lists, such as [[1, 2], [3, 4]], which ROS 2 needs in quotes of its own"
 	list, ok := items(node)
 	if !ok {
 		return nil, wrong(node, wayOut)
 	}
-	if rowLength > 0 && len(list) > 0 && len(list)%rowLength == 0 && resolve(list[0]).Kind == yaml.ScalarNode {
+	// Of -p key:=[[1, 2], [3, 4]] rcl passes on only [3, 4], so a single flat row may be what is left of many.
+	if rowLength > 0 && len(list) > rowLength && len(list)%rowLength == 0 && resolve(list[0]).Kind == yaml.ScalarNode {
 		flat, err := point(node)
 		return slices.Collect(slices.Chunk(flat, rowLength)), err
 	}

@@ -18,8 +18,7 @@ def test_a_latched_costmap_fences_the_robot_in(ros):
     ros.stream(LaserScan, "scan", lambda t: LaserScan(header=header(t, "base_link"), **far), 10)
     node = ros.wayahead("-r", "costmap:=zones", flags=["--record", record], obstacles="true", robot_radius=0.2, **{"scan.timeout": 2}, **DRIVE)
     ros.diagnosis("no target yet")
-    assert ros.wait(lambda: ros.node.count_subscribers("/zones_updates"))
     ros.stand(3, 0)
     ros.diagnosis("blocked")
-    assert base.x < 0.9 - 0.2
+    assert base.x < 0.9 - 0.2 and "map_msgs" not in node.log()
     assert node.interrupt() == 0 and "identical to the live run" in replay_without_ros(record)

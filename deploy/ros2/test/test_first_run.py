@@ -35,10 +35,10 @@ def test_root_hears_a_users_node_or_says_why_not(ros):
         shared = ros.spawn(*AS_NOBODY, WAYAHEAD, "--ros-args", *arguments, env=os.environ | {"FASTDDS_BUILTIN_TRANSPORTS": "DEFAULT"})
         ros.wait(lambda: "nodes of the user nobody" in early.log())
 
-        ros.wayahead("-r", "__node:=late", "-r", "target:=/waypoint", "-r", "waypoint:=late/waypoint")
+        late = ros.wayahead("-r", "__node:=late", "-r", "target:=/waypoint", "-r", "waypoint:=late/waypoint")
         heard = ros.listen(PoseStamped, "late/waypoint")
         ros.wait(lambda: heard)
-        assert heard[0].pose.position.y == 2 and shared.popen.poll() is None
+        assert heard[0].pose.position.y == 2 and shared.popen.poll() is None and "is set to UDPv4" in late.log()
     finally:
         for process in ros.processes:
             process.popen.kill()

@@ -33,9 +33,9 @@ wayahead: {ros__parameters: {v_max: 7, nonsense: 1}}
     assert "other nodes' parameters: robot_base_frame, z_max" in node.log()
 
 
-def test_other_packages_names_get_a_warning_and_a_footprint_may_be_nested(ros):
+def test_other_packages_names_get_a_warning_and_a_footprint_may_be_flat(ros):
     corners = "[[0.3, 0.2], [-0.3, 0.2], [-0.1, -0.2]]"
-    node = ros.wayahead(target="/person", max_vel_x=1.0, desired_distance=1.0, standoff=2.0, footprint=corners)
+    node = ros.wayahead(target="/person", max_vel_x=1.0, desired_distance=1.0, standoff=2.0, footprint=[0.3, 0.2, -0.3, 0.2, -0.1, -0.2])
     assert get(ros, "footprint") == [corners]
     warnings = "".join(line for line in node.log().splitlines() if "WARN" in line)
     assert "remap it with target:=" in warnings and "max_vel_x is ignored: wayahead calls it v_max" in warnings
@@ -80,6 +80,7 @@ def test_all_six_services_and_the_events(ros):
         ("-p v_max:=fast", 'ROS parameter v_max: v_max is "fast"'),
         ("-p use_sim_time:=1.5", "use true or false"),
         ("-p qos_overrides./odom.subscription.reliability:=sure", "use reliable or best_effort"),
+        ("-p zones.keep_out:=[[1,2,3],[4,5,6]]", "in quotes"),  # rcl keeps only the last
         ("-p v_max", "v_max"),
         ("--params-file nowhere.yaml", "nowhere.yaml"),
         ("--fast", '"--fast" is not a ROS argument'),

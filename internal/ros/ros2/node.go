@@ -34,6 +34,8 @@ type Node struct {
 	overrides []Override
 	qos       qosOverrides
 
+	transportNote string
+
 	publishers []*publisher
 	conflict   error // in the declarations
 

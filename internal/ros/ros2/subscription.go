@@ -129,7 +129,8 @@ func (s *Subscription) fit(now time.Time) {
 	s.choice.update(offers, n.opened.Add(time.Duration(s.heard.Load())), now)
 	offers = slices.DeleteFunc(offers, func(peer endpoint) bool { return peer.kind != s.choice.kind })
 
-	if err := s.keep(s.profiles(offers), now); err != nil {
+	// A type that is not installed is missed only when somebody publishes it, which judge reports.
+	if err := s.keep(s.profiles(offers), now); err != nil && (len(offers) > 0 || !isMissing(err)) {
 		s.trouble.warn(n.log, fmt.Sprintf("cannot listen to %s: %v", s.topic, err))
 		return
 	}

@@ -23,9 +23,12 @@ const transportsVariable = "FASTDDS_BUILTIN_TRANSPORTS"
 func (n *Node) avoidSharedMemory() {
 	chosen := cmp.Or(os.Getenv(transportsVariable), os.Getenv("FASTDDS_DEFAULT_PROFILES_FILE"), os.Getenv("FASTRTPS_DEFAULT_PROFILES_FILE"))
 	if other := otherUser(); other != "" && chosen == "" && os.Setenv(transportsVariable, "UDPv4") == nil {
-		n.log.Info(fmt.Sprintf("Fast DDS's shared memory does not reach the nodes of the user %s, so %s is set to UDPv4", other, transportsVariable))
+		n.transportNote = fmt.Sprintf("Fast DDS's shared memory does not reach the nodes of the user %s, so %s is set to UDPv4", other, transportsVariable)
 	}
 }
+
+// TransportNote says why shared memory is not used, if the node chose so.
+func (n *Node) TransportNote() string { return n.transportNote }
 
 // Trouble says so if another user's nodes cannot reach this one. Any goroutine may ask.
 func (n *Node) Trouble() error {
