@@ -64,9 +64,9 @@ func (b *Bridge) handleCostmap(in Input) error {
 	}
 	// Some publishers leave the quaternion zero, which Unit takes for no rotation.
 	rotation, _ := tf.Unit(m.Origin.Orientation)
-	cells := append(c.grid.Data[:0], m.Data...)
+	cells := c.grid.Data[:0]
 	c.grid, c.origin, c.known, c.current = *m, tf.Transform{Translation: m.Origin.Position, Rotation: rotation}, true, false
-	c.grid.Data, m.Data = cells, nil
+	c.grid.Data, m.Data = append(cells, m.Data...), nil
 	return nil
 }
 
