@@ -26,8 +26,9 @@ func (c *Controller) gatherClues(state State, now timing.Time) {
 	if t.searching = c.searches(state); !t.searching {
 		return
 	}
-	// By laser alone, turning to someone says no more of who they are.
-	if t.clues.Tracks = slices.Grow(t.clues.Tracks[:0], track.MaxTracks); c.config.TargetFrom != fromScan {
-		t.clues.Tracks, t.clues.Former = c.perception.tracks(t.clues.Tracks, now), c.perception.former
+	t.clues.Tracks, t.clues.Former = c.perception.tracks(slices.Grow(t.clues.Tracks[:0], track.MaxTracks), now), c.perception.former
+	if c.config.TargetFrom == fromScan {
+		// The tracker has judged those who walk. Those who stand are given the time to take a step.
+		t.clues.Tracks = slices.DeleteFunc(t.clues.Tracks, func(t track.Track) bool { return t.Person || t.Followed })
 	}
 }

@@ -24,7 +24,7 @@ func (*demoCmd) Help() string {
 	return help + `Examples:
 
 	wayahead demo
-	wayahead demo door
+	wayahead demo building
 	wayahead demo eight --report eight.html
 	wayahead demo zones --set drive=diff`
 }

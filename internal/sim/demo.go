@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/internal/report"
 	"github.com/wayahead-robotics/wayahead/internal/settings"
 )
@@ -57,6 +58,9 @@ func (s *Scenario) Demo() (*Demo, error) {
 	})
 
 	follower.OnTick = page.Tick
+	if !bridge.UsesTargets(&s.Config) {
+		follower.Watch(func(sample controller.Sample, verdict controller.Rejection) { follower.OnSample(sample, verdict) }, nil)
+	}
 	follower.OnSample = func(sample controller.Sample, verdict controller.Rejection) {
 		page.Sample(sample.Received, sample.Position, verdict)
 	}

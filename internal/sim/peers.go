@@ -8,6 +8,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -126,13 +127,17 @@ func (p *peer) reachable(speed float64) float64 {
 }
 
 // other returns the follower to set beside wayahead in the demo. Among obstacles that is
-// wayahead without its laser. Elsewhere it is the strongest peer that can do the scenario, with
+// wayahead without its search, or its laser. Elsewhere it is the strongest peer that can do the scenario, with
 // gains that [Scenario.Contest] found, or else wayahead with its prediction taken out.
 func (s *Scenario) other() (follower Follower, name string, err error) {
 	config := s.Config
 	plain := s.Config.Drive == "diff" && len(s.Config.Zones.KeepOut)+len(s.Config.Zones.Fence) == 0
 	switch {
-	case config.Obstacles:
+	case config.Search > 0:
+		config.Search = 0
+		follower, err = s.NewWayahead(config)
+		return follower, "no search", err
+	case config.Obstacles && !bridge.FollowsByLaser(&config):
 		config.Obstacles = false
 		follower, err = s.NewWayahead(config)
 		return follower, "no laser", err

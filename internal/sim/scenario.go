@@ -10,7 +10,7 @@ import (
 
 // Scenarios returns those of the demo. The first is the default.
 func Scenarios() []*Scenario {
-	return []*Scenario{Stop(), Door(), Clutter(), Crowd(), Weave(), Wander(), Glitches(), Zones(), Eight()}
+	return []*Scenario{Stop(), Building(), Door(), Clutter(), Crowd(), Weave(), Wander(), Glitches(), Zones(), Eight()}
 }
 
 func groundRobot() *Scenario {

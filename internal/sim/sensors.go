@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/bridge"
 )
 
 // Sensor is how the target is seen. Walls and other people hide it.
@@ -21,7 +22,7 @@ type Sensor struct {
 	Blind func(t float64) bool
 }
 
-// Laser is a level scanner at the robot's origin. It runs if the obstacles setting is on.
+// Laser is a level scanner at the robot's origin. It runs if the settings call for scans.
 type Laser struct {
 	Beams int
 	// View is the angle that it sweeps about the robot's heading, in radians.
@@ -76,10 +77,10 @@ func (s *senses) deliver(robot Pose, follower Follower) {
 	if taken, due := arrives(s.Base.OdomPeriod, s.Base.OdomDelay); due {
 		follower.Feel(s.odometry(taken, now))
 	}
-	if taken, due := arrives(s.Laser.Period, s.Laser.Delay); due && s.Config.Obstacles {
+	if taken, due := arrives(s.Laser.Period, s.Laser.Delay); due && bridge.UsesScans(&s.Config) {
 		follower.Scan(s.scan(taken, now))
 	}
-	if taken, due := arrives(s.Sensor.Period, s.Sensor.Delay); due && s.Target != nil {
+	if taken, due := arrives(s.Sensor.Period, s.Sensor.Delay); due && s.Target != nil && bridge.UsesTargets(&s.Config) {
 		if sample, seen := s.sample(taken, now); seen {
 			follower.See(sample)
 		}

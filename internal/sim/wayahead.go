@@ -60,9 +60,9 @@ func (w *Wayahead) See(sample controller.Sample) {
 // Feel implements Follower.
 func (w *Wayahead) Feel(odometry controller.Odometry) { w.ObserveOdometry(odometry) }
 
-// Scan implements Follower. Without the obstacles setting, the node would not subscribe.
+// Scan implements Follower. Unless the settings call for scans, the node would not subscribe.
 func (w *Wayahead) Scan(scan controller.Scan) {
-	if w.Config().Obstacles {
+	if config := w.Config(); bridge.UsesScans(&config) {
 		w.ObserveScan(scan)
 	}
 }
