@@ -10,9 +10,11 @@ a_max: 1    # m/s²
 w_max: 1.5  # rad/s
 
 reverse: false  # true lets it back away from a person who comes too close
-timeout: 1      # s without a detection until the target is lost
+timeout: 1      # s without a detection until it searches
+search: 20      # s of searching until the target is lost. Without scans it only turns on the spot
 
 # obstacles: true  # keep clear of what a laser or a depth camera on scan shows
+# target_from: scan  # find the person with the laser; both if there is a detector too
 
 # Zones are fixed shapes in the odometry's frame.
 zones:

@@ -217,6 +217,18 @@ func TestAnObjectIsFollowedForItsDuration(t *testing.T) {
 	w.requireAt(1)
 }
 
+func TestASearchIsReportedAsLooking(t *testing.T) {
+	w := newWorld(t, "search=5")
+	g := w.FollowObject(Object{Topic: "/person"}, w.time)
+	w.show("/person", "odom", 30)
+	w.run(time.Second)
+	w.each = func() {}
+	if w.run(4 * time.Second); g.State != Running || g.Object != Looking {
+		t.Fatalf("%+v", g.Status)
+	}
+	w.expect(g, Aborted, 902, "/person is lost", 2.9, 3.1)
+}
+
 func TestTheSameObjectAgainCostsNoSpeed(t *testing.T) {
 	w := newWorld(t)
 	w.FollowObject(Object{Topic: "/person"}, w.time)
