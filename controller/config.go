@@ -21,6 +21,7 @@ type Config struct {
 	Lead        float64   `key:"lead" unit:"s" default:"0" min:"0" max:"10" help:"Time to aim ahead, for a robot that responds late."`
 
 	TargetBraking float64 `key:"target_braking" unit:"m/s²" default:"3.7" min:"0" help:"How hard the target may brake. With a drive and a standoff or an offset, the gap stretches so that the robot could stop short. 0: it never stretches."`
+	TimeGap       float64 `key:"time_gap" unit:"s" default:"0" min:"0" max:"100" help:"With a drive or obstacles: the distance kept is standoff plus this times the speed."`
 	Course        string  `key:"course" default:"trail" choices:"trail,direct" help:"With a drive and a standoff: go where the target went, or straight at it."`
 
 	Drive         string  `key:"drive" default:"none" choices:"none,holonomic,diff,car" fixed:"" help:"The kind of base. All but none publish cmd_vel and need odom."`
@@ -36,6 +37,9 @@ type Config struct {
 	Obstacles bool        `key:"obstacles" default:"false" fixed:"" help:"Subscribe to scan, stand until it comes, and keep clear of what it shows."`
 	Footprint [][]float64 `key:"footprint" unit:"m" help:"The robot's outline in its base's frame, convex: [[x, y], ...]. Else a circle of zones.robot_radius."`
 	Scan      ScanConfig  `key:"scan"`
+
+	PeopleSpeed  float64 `key:"people_speed" unit:"m/s" default:"0.7" min:"0" max:"10" help:"How fast someone may move in a way that was not foreseen. Higher is safer, and slower among people. 0: only their present course counts, as in a cage or a race."`
+	BlindCorners bool    `key:"blind_corners" default:"false" help:"Expect someone to step out briskly from any opening beside the way, and be down to 0.3 m/s by then."`
 
 	Rate        float64   `key:"rate" unit:"Hz" default:"50" min:"0" max:"10000" help:"A tick runs when a sample arrives, and a timer fills in so that no gap exceeds 1/rate. 0: on samples only; the time-out still fires."`
 	Timeout     float64   `key:"timeout" unit:"s" default:"2" min:"0.001" max:"1e6" help:"An older target is lost."`

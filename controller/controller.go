@@ -122,6 +122,7 @@ func (c *Controller) Enable(enabled bool) {
 func (c *Controller) Stats() Stats {
 	stats, t := c.stats, &c.target
 	stats.OdometryStale, stats.ScanStale = c.odometryStale(c.clock.now), c.scanStale(c.clock.now)
+	stats.Emergency, stats.LeastStandoff = c.halted(c.clock.now), c.leastStandoff()
 	stats.SamplePeriod, stats.Noise, stats.StampProblem, stats.PathLeft = t.Period(), t.Noise(), t.StampProblem(), c.path.Left()
 	stats.Identity, stats.Crowded = c.identity(), c.perception.tracker.Crowded(c.clock.now)
 	if t.Known() {

@@ -37,18 +37,12 @@ func (c *Controller) drive(tick *waypoint.Tick, ref reference) (o outcome) {
 		return o
 	}
 
-	var verdict guard.Verdict
-	if w.Elapsed > 0 {
-		var command robot.Command
-		d.guard.Evades = d.planner.Evades()
-		command, verdict = d.guard.Filter(d.behavior.Wanted(plan), w)
-		d.base.Send(w.Now, command, w.Elapsed)
-	}
+	o.verdict = d.send(d.behavior.Wanted(plan))
 
 	sent := d.base.Command().Twist
 	const nearly = 0.99 // of v_max
 	o.command, o.pose, o.speedLimited = published(sent), c.plannedPose(plan), sent.Speed() > nearly*w.Limits.Speed
-	return ref.review(d.behavior, behavior.Feedback{Command: sent, Braked: verdict.Braked, Constrained: d.planner.Constrained()}, o)
+	return ref.review(d.behavior, behavior.Feedback{Command: sent, Braked: o.verdict.Cause != world.NoCause, Constrained: d.planner.Constrained()}, o)
 }
 
 // driverSettings are the settings as the stages of a drive take them.
@@ -57,6 +51,7 @@ type driverSettings struct {
 	footprint geom.Footprint
 	options   tracking.Options
 	behavior  behavior.Settings
+	people    guard.Assumptions
 }
 
 // driver holds the stages of [Controller.drive].
@@ -66,6 +61,9 @@ type driver struct {
 	behavior *behavior.Planner
 	planner  *mpc.Planner
 	guard    guard.Guard
+	// forecast and tracks are the storage of [Controller.sightings].
+	forecast world.Forecast
+	tracks   []world.Track
 }
 
 func newDriver(settings *driverSettings) (*driver, error) {
@@ -73,7 +71,7 @@ func newDriver(settings *driverSettings) (*driver, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &driver{base: robot.NewBase(), behavior: behavior.New(), planner: planner, guard: guard.New(settings.limits)}
+	d := &driver{base: robot.NewBase(), behavior: behavior.New(), planner: planner, guard: guard.New(settings.limits), tracks: make([]world.Track, 0, 128)}
 	return d, d.configure(settings)
 }
 
@@ -84,7 +82,7 @@ func (d *driver) configure(settings *driverSettings) error {
 		return err
 	}
 	d.behavior.Configure(settings.behavior)
-	d.guard.Configure(settings.limits)
+	d.guard.Configure(settings.limits, &settings.footprint)
 	reserve(&d.world, &settings.behavior.Zones)
 	return nil
 }
@@ -97,6 +95,17 @@ func (d *driver) predict(now timing.Time, without ablation) {
 	d.planner.Predict(now, !without.prediction)
 }
 
+// send passes a twist through the guard to the base. No command but a halt goes any other way.
+func (d *driver) send(wanted robot.Twist) guard.Verdict {
+	w := &d.world
+	if w.Elapsed <= 0 {
+		return guard.Verdict{}
+	}
+	command, verdict := d.guard.Filter(wanted, w)
+	d.base.Send(w.Now, command, w.Elapsed)
+	return verdict
+}
+
 // abandon ends the mission. The plan goes on, so that the next one takes over at speed.
 func (d *driver) abandon() { d.behavior.Reset(d.base.Command().Twist) }
 
@@ -107,15 +116,17 @@ func (d *driver) halt(now timing.Time) {
 }
 
 // brakeDrive returns the next command on the way to a standstill.
-func (c *Controller) brakeDrive(tick *waypoint.Tick) actuation.Command {
-	d, elapsed := c.driver, uninterrupted(tick.Elapsed, tick.Period)
-	if d.planner.Reset(); d.base.Moving() {
-		c.snapshot(tick)
+func (c *Controller) brakeDrive(tick *waypoint.Tick) (actuation.Command, guard.Verdict) {
+	d := c.driver
+	d.planner.Reset()
+	var verdict guard.Verdict
+	if last := d.base.Command(); d.base.Moving() && tick.Elapsed > 0 {
+		w := c.snapshot(tick)
+		verdict = d.send(w.Limits.Brake(last, last.Twist.Curvature(), w.Elapsed).Twist)
+	} else if tick.Elapsed > 0 {
+		d.base.Halt(tick.Now)
 	}
-	if elapsed > 0 {
-		d.base.Send(tick.Now, d.guard.Brake(d.base.Command(), elapsed), elapsed)
-	}
-	return published(d.base.Command().Twist)
+	return published(d.base.Command().Twist), verdict
 }
 
 // plannedPose returns the pose to publish as the waypoint.

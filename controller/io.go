@@ -79,4 +79,6 @@ type Output struct {
 	Overrun bool
 	// SpeedLimited says that v_max held the waypoint back.
 	SpeedLimited bool
+	// Guard is what the guard did to the command.
+	Guard Verdict
 }

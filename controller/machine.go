@@ -15,7 +15,7 @@ func (c *Controller) reference() reference {
 
 // stateAt returns the state that the inputs so far lead to at that time.
 func (c *Controller) stateAt(now timing.Time) State {
-	if c.stats.Disabled || c.odometryStale(now) || c.scanStale(now) {
+	if c.stats.Disabled || c.odometryStale(now) || c.scanStale(now) || c.halted(now) {
 		return Stopped
 	}
 	state := c.reference().state(now)

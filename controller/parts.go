@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"math"
 
+	"gonum.org/v1/gonum/spatial/r3"
+
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/guard"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
@@ -92,8 +95,12 @@ func (c *Config) parts() (p parts, err error) {
 	p.driver = driverSettings{limits: driven, footprint: footprint, options: options}
 	p.driver.behavior = behavior.Settings{
 		Zones: zones, Tether: tether,
-		Standoff: c.Standoff, TargetBraking: c.TargetBraking, Lead: c.Lead, Offset: offset, OffsetTurns: turns,
+		Standoff: c.Standoff, TimeGap: c.TimeGap, TargetBraking: c.TargetBraking, Lead: c.Lead, Offset: offset, OffsetTurns: turns,
 		KeepsTrail: c.Course == "trail", Heading: c.facing(), PathSpeed: c.Path.Speed, Tolerance: c.Path.Tolerance,
+	}
+	p.driver.people = guard.Assumptions{
+		PeopleSpeed: c.PeopleSpeed, TargetBraking: c.TargetBraking, BlindCorners: c.BlindCorners,
+		Distance: p.driver.behavior.Distance(), Beside: offset != r3.Vec{}, Flies: c.Dims == 3,
 	}
 	return p, nil
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/guard"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
@@ -46,6 +47,7 @@ type outcome struct {
 	// A drive has a command, and the pose that its plan has at the tick's time plus the lead.
 	command actuation.Command
 	pose    actuation.Pose
+	verdict guard.Verdict
 }
 
 const never = timing.Time(math.MaxInt64)

@@ -15,6 +15,8 @@ type scans struct {
 	// heeded is set from the first scan on. stamp is the newest one's, if known.
 	heeded, known bool
 	stamp         timing.Time
+	// delay is how old a scan usually is when it comes, in seconds.
+	delay float64
 
 	sweep    scan.Sweep
 	followed target.Forecast
@@ -61,6 +63,7 @@ func (c *Controller) ObserveScan(in Scan) {
 		s.stamp, s.known = stamp, true
 	}
 	c.stats.Scans++
+	s.delay += (now.Sub(stamp).Seconds() - s.delay) / float64(min(c.stats.Scans, 10))
 }
 
 // locateScan says where the robot was at the sweep, and reports whether that is known.

@@ -14,6 +14,9 @@ type clock struct {
 	known, ticked bool
 	// news is set while there is an input that no tick has used.
 	news bool
+	// haltedFor is how long after haltedAt an emergency stop lasts.
+	haltedAt  timing.Time
+	haltedFor time.Duration
 }
 
 const (

@@ -42,6 +42,15 @@ type Stats struct {
 	Disabled, OdometryStale bool
 	// ScanStale is the third: scans are heeded, and none is within scan.timeout.
 	ScanStale bool
+	// Emergency is the fourth: the guard has halted the base, which may still be rolling.
+	Emergency bool
+	// Guarded counts the ticks in which the guard braked, and Emergencies the times that it halted the base.
+	Guarded, Emergencies int
+	// LastVerdict is that of the last such tick, at GuardedAt.
+	LastVerdict Verdict
+	GuardedAt   timing.Time
+	// LeastStandoff is the distance, in metres, at which the robot's nose would touch the target.
+	LeastStandoff float64
 	// Scans counts the scans that were used, and BadScans those that were stale or had
 	// no usable beam.
 	Scans, BadScans int

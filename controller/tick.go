@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/guard"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -47,6 +48,9 @@ func (c *Controller) Tick(now timing.Time, budget timing.Budget) (Output, bool) 
 	case !c.follow(&out, tick, followed):
 		c.stats.Failures++
 		c.brake(&out, tick)
+	}
+	if out.Guard.Emergency {
+		c.stopForEmergency(&out, tick)
 	}
 	c.waypoint.Restrain(tick.Robot, c.follows(out.State))
 	c.finish(&out)
@@ -136,6 +140,7 @@ func (c *Controller) follow(out *Output, tick *waypoint.Tick, followed bool) boo
 	case o.blockage == "":
 		o.blockage = c.work.stall(&c.waypoint, o.goal, tick.Elapsed)
 	}
+	out.Guard = c.publishedVerdict(o.verdict)
 	out.HasTarget, out.Newest, out.Predicted, out.Optimum, out.SpeedLimited = true, o.newest, o.predicted, o.goal, o.speedLimited
 	if c.stats.Blockage = o.blockage; c.path.Arrived() {
 		c.target.Suspend()
@@ -159,7 +164,9 @@ func (w *work) stall(point *waypoint.Waypoint, goal r3.Vec, elapsed float64) str
 func (c *Controller) brake(out *Output, tick *waypoint.Tick) {
 	out.Command = actuation.Command{}
 	if c.config.driving() {
-		out.Command = c.brakeDrive(tick)
+		var verdict guard.Verdict
+		out.Command, verdict = c.brakeDrive(tick)
+		out.Guard = c.publishedVerdict(verdict)
 	} else if c.driver != nil {
 		c.driver.halt(tick.Now)
 	}
@@ -194,6 +201,7 @@ func (c *Controller) finish(out *Output) {
 	if out.SpeedLimited {
 		c.stats.SpeedLimited++
 	}
+	c.countVerdict(out)
 }
 
 // uninterrupted caps the time since the last tick, for what must not leap after the process was held up.

@@ -83,6 +83,14 @@ func (b *Bridge) Warnings() []string {
 	if stats.Crowded && w.first("crowded") {
 		w.add("crowded", "there are more people than can be tracked: the target and the nearest are kept")
 	}
+	if stats.LeastStandoff > b.config.Standoff && b.config.Standoff > 0 && w.first("standoff") {
+		w.add("standoff", "standoff %g m counts from the robot's base, so its nose would touch a person, and it keeps further back: "+
+			"raise standoff above %.2f m, or set people_speed to 0 if the target is smaller than a person", b.config.Standoff, stats.LeastStandoff)
+	}
+	if stats.Emergencies > 0 && w.first("emergency") {
+		w.add("emergency", "the guard made an emergency stop, as braking at a_max would have hit someone: "+
+			"if that recurs, raise people_speed, standoff or time_gap, or lower v_max")
+	}
 	pending := w.pending
 	w.pending = nil
 	return pending
@@ -101,6 +109,8 @@ func (b *Bridge) Reason() string {
 		return b.scanReason()
 	case b.costmap.miss.Cause != tf.Found:
 		return "the costmap cannot be placed: " + b.describeMiss(b.costmap.miss)
+	case stats.Emergency:
+		return "the guard made an emergency stop for " + stats.LastVerdict.Cause + ", as braking at a_max would have been too late: it goes on once the base stands"
 	case b.route.state == routeOverdue && b.route.miss.Cause != tf.Found:
 		return b.describeMiss(b.route.miss)
 	case stats.State == controller.Blocked:

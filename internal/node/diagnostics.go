@@ -40,6 +40,8 @@ func diagnose(before, now snapshot) (level uint8, message string) {
 		return msgs.DiagnosticError, cmp.Or(now.Reason, state.String())
 	case now.Reason != "":
 		return msgs.DiagnosticWarn, now.Reason
+	case now.Stats.Emergencies > before.Stats.Emergencies:
+		return msgs.DiagnosticWarn, "the guard made an emergency stop"
 	case now.Stats.Failures > before.Stats.Failures:
 		return msgs.DiagnosticError, "the cost has no finite optimum: check gamma and the tether's settings"
 	case now.Mismatch != "":
@@ -53,6 +55,9 @@ func diagnose(before, now snapshot) (level uint8, message string) {
 		return msgs.DiagnosticWarn, "most samples are rejected"
 	case 2*(now.Stats.Overruns-before.Stats.Overruns) > ticks:
 		return msgs.DiagnosticWarn, "most ticks run out of budget: raise budget, or lower rate"
+	}
+	if now.Stats.Guarded > before.Stats.Guarded {
+		return msgs.DiagnosticOK, fmt.Sprintf("%v; the guard %v", state, now.Stats.LastVerdict)
 	}
 	return msgs.DiagnosticOK, state.String()
 }
@@ -93,6 +98,15 @@ func diagnosticValues(s snapshot) []msgs.KeyValue {
 	count("ticks missed", s.Missed)
 	count("ticks over budget", stats.Overruns)
 	count("ticks limited by v_max", stats.SpeedLimited)
+	count("ticks braked by the guard", stats.Guarded)
+	count("emergency stops", stats.Emergencies)
+	if verdict := stats.LastVerdict; verdict.Cause != "" {
+		values = append(values,
+			msgs.KeyValue{Key: "guard: last cause", Value: verdict.Cause},
+			msgs.KeyValue{Key: "guard: age (s)", Value: number(s.Now.Sub(stats.GuardedAt).Seconds())},
+			msgs.KeyValue{Key: "guard: distance (m)", Value: number(verdict.Distance)},
+			msgs.KeyValue{Key: "guard: speed taken (m/s)", Value: number(verdict.SpeedTaken)})
+	}
 	count("target jumps", stats.Jumps)
 	count("clock jumps", stats.ClockJumps)
 	count("odometry dropped", stats.BadOdometry)

@@ -27,6 +27,7 @@ var (
 	obstacleColor   = msgs.Color{R: 0.9, G: 0.9, B: 0.9, A: 1}
 	moverColor      = msgs.Color{R: 0.8, G: 0.4, B: 0.9, A: 0.8}
 	personColor     = msgs.Color{R: 0.6, G: 0.6, B: 0.6, A: 0.6}
+	guardColor      = msgs.Color{R: 1, G: 0.25, B: 0.1, A: 0.9}
 	fenceColor      = msgs.Color{R: 0.9, G: 0.2, B: 0.2, A: 1}
 )
 
@@ -51,6 +52,12 @@ func drawMarkers(s snapshot, view *controller.View) []msgs.Marker {
 			sphere("optimum", s.Output.Optimum, 0.26, optimumColor),
 		)
 	}
+	// A braking may be over between two drawings, so it is shown for a while.
+	if verdict := s.Stats.LastVerdict; verdict.Cause != "" && s.Now.Sub(s.Stats.GuardedAt) < 2*markersPeriod {
+		label := sphere("guard", r3.Add(verdict.Position, r3.Vec{Z: 0.4}), 0.15, guardColor)
+		label.ID, label.Shape, label.Text = 1, markerText, verdict.String()
+		markers = append(markers, sphere("guard", verdict.Position, 0.2, guardColor), label)
+	}
 	for i := range markers {
 		// The stamp stays zero, which lets RViz use its newest transform.
 		m := &markers[i]
@@ -73,10 +80,11 @@ func disc(namespace string, id int, center r3.Vec, radius float64, color msgs.Co
 	}
 }
 
-// The shapes of a Marker that are made of its points.
+// More shapes of a Marker.
 const (
 	markerLineList int32 = 5
 	markerPoints   int32 = 8
+	markerText     int32 = 9
 )
 
 // viewMarkers draws the plan and the obstacles. A mover's line ends where it will be in a second.

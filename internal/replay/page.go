@@ -67,6 +67,9 @@ func (r *run) writePage() error {
 		fact("Samples used", fmt.Sprintf("%d of %d", s.Samples.Accepted, s.Samples.Read))
 	}
 	fact("Limited by v_max", percent(s.SpeedLimited, s.Ticks))
+	if s.Guard.Ticks > 0 {
+		fact("The guard braked in", percent(s.Guard.Ticks, s.Ticks)+" of the ticks")
+	}
 	fact("Duration", fmt.Sprintf("%.1f s", s.Seconds))
 	return page.Write(r.pageFile)
 }

@@ -193,6 +193,7 @@ func (r *run) emit(out *controller.Output) error {
 	if out.State == controller.Blocked && r.blockage == "" {
 		r.blockage = fmt.Sprintf("first blocked at t=%v: %s", out.Time, r.bridge.Stats().Blockage)
 	}
+	r.summary.Guard.tick(out)
 	r.halts.tick(out, r.meter.sinceLastTick(out.Time), r.bridge.Reason)
 	if r.meter.tick(out, &r.config); r.page != nil {
 		r.drawTick(out)

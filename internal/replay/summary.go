@@ -39,6 +39,8 @@ type Summary struct {
 	SpeedLimited int            `json:"speed_limited_ticks"`
 	Overruns     int            `json:"overruns"`
 
+	Guard Guard `json:"guard,omitzero"`
+
 	Error            *Distances `json:"error,omitempty"`
 	ErrorUnpredicted *Distances `json:"error_without_prediction,omitempty"`
 

@@ -32,6 +32,9 @@ func (s *Summary) String() string {
 	}
 	line("ticks", "%d in %.1f s: %s", s.Ticks, s.Seconds, s.describeStates())
 	line("speed", "up to %.3g m/s; v_max is %g, and limited %s of the ticks", s.TopSpeed, s.VMax, percent(s.SpeedLimited, s.Ticks))
+	for _, braking := range s.Guard.lines() {
+		line("guard", "%s", braking)
+	}
 	if s.Error != nil {
 		const row = "%-15s%10s%10s%10s%10s"
 		line("error", row, "", "median", "95%", "RMS", "worst")

@@ -29,6 +29,9 @@ type playback struct {
 type playbackFrame struct {
 	Seconds float64 `json:"t"`
 	State   string  `json:"state"`
+	// Guard is its verdict, if it braked, and Hazard is where the cause was.
+	Guard  string  `json:"guard,omitempty"`
+	Hazard numbers `json:"hazard,omitempty"`
 	// Robot and Waypoint hold x, y and yaw, and Command holds linear x and y and the turn rate.
 	Robot    numbers `json:"robot,omitempty"`
 	Waypoint numbers `json:"waypoint"`
@@ -107,6 +110,7 @@ func (r *Run) playback(around surroundings) *playback {
 	moving("movers", Purple, Area, func(f playbackFrame) numbers { return f.Movers })
 	moving("tracked", Grey, Area, func(f playbackFrame) numbers { return f.Tracked })
 	moving("followed", Orange, Area, func(f playbackFrame) numbers { return f.Followed })
+	moving("guard", Red, Line, func(f playbackFrame) numbers { return f.Hazard })
 	p.Legend = Chart{Series: fixed}.legend()
 	return p
 }
@@ -116,6 +120,9 @@ func (r *Run) playbackFrame(f *frame, origin origin) playbackFrame {
 	shown := playbackFrame{
 		Seconds: math.Round(1000*f.seconds) / 1000, State: f.out.State.String(), Waypoint: pose(f.out.Position, f.out.Yaw),
 		Plan: origin.places(f.plan...), People: origin.places(f.people...),
+	}
+	if verdict := f.out.Guard; verdict.Cause != "" {
+		shown.Guard, shown.Hazard = verdict.String(), origin.places(topView(f.center()), topView(verdict.Position))
 	}
 	if f.robot != nil {
 		shown.Robot = pose(f.robot.Position, f.robot.Yaw)

@@ -124,6 +124,7 @@ function draw() {
   for (const person of rows(frame.people)) disc(person, body, colors.people, 0.8);
   for (const person of rows(frame.tracked)) disc(person, 0.3, colors.tracked, 0.15);
   for (const person of rows(frame.followed)) disc(person, 0.3, colors.followed, 0.3);
+  if (frame.hazard) line(rows(frame.hazard, 2), colors.guard, 3);
   for (const [x, y, vx, vy, radius] of rows(frame.movers, 5)) {
     disc([x, y], radius, colors.movers, 0.15);
     line([[x, y], [x + vx * lookAhead, y + vy * lookAhead]], colors.movers, 1.5);
@@ -135,7 +136,7 @@ function draw() {
 
   const [x, y, turn] = frame.command ?? [];
   const command = frame.command ? ` · cmd_vel ${x.toFixed(2)}${y ? `, ${y.toFixed(2)}` : ""} m/s, ${turn.toFixed(2)} rad/s` : "";
-  readout.textContent = `${frame.t.toFixed(1)} s · ${frame.state}${command}`;
+  readout.textContent = `${frame.t.toFixed(1)} s · ${frame.state}${command}${frame.guard ? ` · the guard ${frame.guard}` : ''}`;
   slider.value = now;
   for (const cursor of document.querySelectorAll(".cursor")) {
     cursor.setAttribute("transform", `translate(${frame.t * cursor.dataset.pace})`);

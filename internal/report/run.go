@@ -56,6 +56,7 @@ type Run struct {
 	scanned   bool
 	scannedAt float64
 
+	brakings           brakings
 	states, rejections timeline
 	state              controller.State
 	stateSeconds       [maxLanes]float64
@@ -103,6 +104,7 @@ func (r *Run) Tick(out controller.Output) {
 	if before.started {
 		r.states.mark(int(r.state), before.last, now)
 		r.stateSeconds[r.state] += now - before.last
+		r.brakings.add(out.Guard, before.last, now)
 	}
 	r.state = out.State
 	r.states.mark(int(r.state), now, now)

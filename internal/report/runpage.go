@@ -148,7 +148,7 @@ func (r *Run) heightChart() Chart {
 	)
 }
 
-// stateChart has a lane for each state and each reason for rejection that occurred.
+// stateChart has a lane for each state, each cause of the guard's and each reason for rejection that occurred.
 func (r *Run) stateChart() Chart {
 	chart := r.overTime("States and rejected samples", "")
 	addLane := func(label string, color Color, spans []valueRange) {
@@ -168,12 +168,18 @@ func (r *Run) stateChart() Chart {
 		state := controller.State(lane)
 		addLane(fmt.Sprintf("%v, %.1f s", state, seconds), stateColor(state), r.states.spans(lane))
 	}
+	for lane, cause := range r.brakings.causes {
+		addLane(fmt.Sprintf("guard: %s, %.1f s", cause, r.brakings.seconds[lane]), Orange, r.brakings.times.spans(lane))
+	}
 	chart.Caption = "No sample was rejected."
 	for lane, count := range r.rejectionCounts {
 		addLane(fmt.Sprintf("%d × %v", count, controller.Rejection(lane)), Red, r.rejections.spans(lane))
 		if count > 0 {
 			chart.Caption = "Rejected samples are red, by reason, at the time they arrived."
 		}
+	}
+	if len(r.brakings.causes) > 0 {
+		chart.Caption += " Orange is when the guard braked, and for what."
 	}
 	lanes := float64(len(chart.Series))
 	chart.Y.Min, chart.Y.Max, chart.Height = 0.4-lanes, 0.6, 56+26*lanes

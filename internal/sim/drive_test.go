@@ -111,7 +111,8 @@ func TestTheWaypointWaitsForARobotThatIsStuckOrSlow(t *testing.T) {
 				}
 				return 1
 			}
-			s.Seconds = 60
+			// Else the gap stretches, which would count as an error at the end.
+			s.Seconds, s.Config.TargetBraking = 60, 0
 			trip := drive(t, s)
 			for _, out := range trip.Ticks {
 				robot := trip.At(Since(out.Time)).Robot

@@ -4,6 +4,8 @@
 package behavior
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -20,10 +22,10 @@ type Settings struct {
 	Zones  actuation.Zones
 	Tether *objective.Tether
 
-	Standoff, TargetBraking, Lead float64
-	Offset                        r3.Vec
-	OffsetTurns, KeepsTrail       bool
-	Heading                       world.Facing
+	Standoff, TimeGap, TargetBraking, Lead float64
+	Offset                                 r3.Vec
+	OffsetTurns, KeepsTrail                bool
+	Heading                                world.Facing
 
 	// PathSpeed is 0 for as fast as the limits allow.
 	PathSpeed, Tolerance float64
@@ -53,6 +55,8 @@ type context struct {
 	router   router
 	rest     rest
 	tether   mpc.Tether
+	// zones is the plan's copy of the snapshot's.
+	zones actuation.Zones
 	// task is the one in the making.
 	task Task
 }
@@ -75,7 +79,10 @@ func New() *Planner {
 }
 
 // Configure changes the settings.
-func (p *Planner) Configure(settings Settings) { p.settings = settings }
+func (p *Planner) Configure(settings Settings) {
+	p.settings = settings
+	p.zones.KeepOuts, p.zones.Walls = slices.Grow(p.zones.KeepOuts[:0], len(settings.Zones.KeepOuts)), slices.Grow(p.zones.Walls[:0], len(settings.Zones.Walls))
+}
 
 // Reset forgets what the robot was after. A robot that is backing stays in reverse.
 func (p *Planner) Reset(command robot.Twist) {
@@ -88,9 +95,6 @@ func (p *Planner) Reset(command robot.Twist) {
 
 // Replan notes that the path is another, for a robot that may be on the same mission.
 func (p *Planner) Replan() { p.path.restart() }
-
-// Cornered reports whether the guard has held the robot for so long that it should make room.
-func (p *Planner) Cornered() bool { return p.stall.cornered() }
 
 // Resting reports whether the robot stands where it belongs, instead of obeying the plan.
 func (p *Planner) Resting() bool { return p.rest.resting }
@@ -115,7 +119,8 @@ func (p *Planner) begin(w *world.Snapshot) {
 	limits, responses := w.Limits, &w.Robot.Responses
 	limits.Acceleration = min(limits.Acceleration, responses.Linear.Ramp)
 	limits.TurnAcceleration = min(limits.TurnAcceleration, responses.Turn.Ramp)
-	p.Snapshot, p.task = w, Task{Problem: mpc.Problem{World: w, Limits: limits, Cornered: p.stall.cornered()}}
+	p.zones = actuation.Zones{KeepOuts: append(p.zones.KeepOuts[:0], w.Zones.KeepOuts...), Walls: append(p.zones.Walls[:0], w.Zones.Walls...), Clearance: w.Zones.Clearance}
+	p.Snapshot, p.task = w, Task{Problem: mpc.Problem{World: w, Limits: limits, Zones: &p.zones, Cornered: p.stall.cornered()}}
 	p.lane.begin(w, &limits)
 }
 

@@ -29,7 +29,7 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 	s, start, model := &c.settings, &c.Robot, c.Limits.Model
 	goal, velocity := geom.Flat(t.goal.Position), geom.Flat(t.goal.Velocity)
 	sight, apart := goal.Sub(start.Position).Split()
-	gap := max(t.standoff, t.safeGap(velocity.Norm()))
+	gap := max(t.standoff+s.TimeGap*velocity.Norm(), t.safeGap(velocity.Norm()))
 	c.lane.backwards = false
 	if f.extendTrail(c, t, sight, apart); c.mayBeBlocked() {
 		onward := foresight * velocity.Norm()
@@ -51,17 +51,47 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 
 	// Someone who turns back or crosses is given a berth, as the gap looks only ahead.
 	const noisy = 5 // m/s of speed for each metre of noise
-	if course, speed := velocity.Split(); speed > walking+noisy*t.Noise && course.Dot(sight) < behindThem {
+	// A robot that stands and cannot back off would only turn its sensors away.
+	canDodge := model.Reverses() || start.Command.Twist.Speed() > walking
+	if course, speed := velocity.Split(); speed > walking+noisy*t.Noise && course.Dot(sight) < behindThem && canDodge {
 		c.task.AvoidPerson = true
+	}
+	open := openness(c, goal)
+	mayLook := open
+	if c.Grid == nil {
+		// Nothing says that a corner is free, and the further behind the robot is, the more it would cut.
+		const near, far = 1.75, 2.0 // m
+		mayLook = 1 - geom.Ramp(gap, near, far)
 	}
 	length := layTrail(c, t.standoff)
 	c.lane.way.Finish(sight)
 	f.storage.Set(&mpc.Leader{
-		Motion: *t.predict(c), Noise: t.Noise, Standoff: t.standoff, SafeDistance: t.safeDistance, KeepsSafeDistance: s.TargetBraking > 0 && s.Offset == r3.Vec{},
-		Trail: &c.lane.way, TrailLeft: length,
+		Motion: *t.predict(c), Noise: t.Noise, Standoff: t.standoff, TimeGap: s.TimeGap, SafeDistance: t.safeDistance, KeepsSafeDistance: s.TargetBraking > 0 && s.Offset == r3.Vec{},
+		Steadiness: t.steadiness(), Openness: open, MayLook: mayLook, Trail: &c.lane.way, TrailLeft: length,
 		Faces: s.Heading == world.AtTarget, Yaw: t.Yaw, HasYaw: keepsYaw && robot.Slides(model),
 	}, start, &c.lane.cruise)
 	return &f.storage, apart - gap
+}
+
+// steadiness falls from 1 to 0 as the target loses between these shares of its pace.
+func (t *pursuit) steadiness() float64 {
+	const from, to = 0.12, 0.3
+	return 1 - geom.Ramp(1-geom.Flat(t.Velocity).Norm()/max(t.Pace, walking), from, to)*geom.Ramp(t.Pace, walking/2, walking)
+}
+
+// openness is 1 if the straight way to a place clears all obstacles by a comfortable margin, and 0 if it touches one.
+func openness(c *context, place geom.Vec) float64 {
+	const comfortable, step, longest = 0.2, 0.2, 3 // m
+	if c.Grid == nil {
+		return 1
+	}
+	radius := c.Footprint.Inner
+	direction, length := place.Sub(c.Robot.Position).Split()
+	least := radius + comfortable
+	for way := step; way < min(length-c.task.Person.Radius, longest); way += step {
+		_, least, _ = c.Grid.Nearest(c.Robot.Position.Along(direction, way), least)
+	}
+	return geom.Ramp(least-radius, 0, comfortable)
 }
 
 func turnsOnTheSpot(model robot.Model) bool { return !robot.Slides(model) && model.TurnRadius() == 0 }

@@ -97,7 +97,11 @@ func (p *pathFollower) merge(c *context, route *path.Path) (distance float64, of
 	const shallow = 4 // to one
 	distance = route.Entrance()
 	if route.Begun() {
-		distance = max(distance, shallow*apart)
+		// A car needs the last of the way to straighten in.
+		left, _ := route.LegLeft()
+		if distance = max(distance, shallow*apart); radius > 0 {
+			distance = min(distance, max(left/3, left-3*radius))
+		}
 	}
 	if radius == 0 {
 		return distance, apart > path.Near

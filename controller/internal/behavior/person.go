@@ -2,6 +2,7 @@ package behavior
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
 
@@ -13,66 +14,61 @@ import (
 // This file says how much room the followed person gets.
 
 const (
-	// personRadius is half of a person's width, and usualRadius that of a robot which was given no size, in metres.
-	personRadius, usualRadius = 0.2, 0.25
-	// The plan and the check keep this much more than touching, in metres.
-	planSkin, checkSkin = 0.01, 0.035
-	// detectionDelay is how many seconds a stop takes to show in the samples.
-	detectionDelay = 0.105
-	// Of braking beyond sureBraking, in m/s², the gap counts on half, as wheels may skid. The rest is a reserve.
-	sureBraking = 1.5
+	// planSkin is how much more than touching the plan keeps while it moves, and berth how much once it stands, in metres.
+	planSkin, berth = 0.01, 0.15
+	// A stop takes about as long to show as a sample gets old, less promptAge, and within these bounds. All are seconds.
+	promptAge, shortestDetection, longestDetection = 0.1, 0.105, 0.33
+	// However prompt the samples are, with that much noise a stop takes so long to be known.
+	noisy, noisyDetection = 0.04, 0.3 // m, s
+	// Of braking beyond sureBraking, in m/s², the gap counts only on the share skidShare, as wheels may skid.
+	sureBraking, skidShare = 1.5, 0.2
+	// tailWeight is how many times the lag's tail counts, as it is the least certain part of a stop.
+	tailWeight = 1.8
 	// behindThem is the cosine of the angle within which the robot is straight behind the person.
 	behindThem = 0.8
 )
 
-// setSafeDistance works out the distance to stop in, and enters the person as an obstacle.
-func (f *targetFollower) setSafeDistance(c *context, t *pursuit) {
+// setSafeDistance works out the distance to stop in, and enters the person as an obstacle of the plan.
+func (t *pursuit) setSafeDistance(c *context) {
 	s, start, limits, response := &c.settings, &c.Robot, &c.task.Limits, &c.Robot.Responses.Linear
+	person := &c.Hazards[0]
 	toward, _ := geom.Flat(t.person.Position).Sub(start.Position).Split()
-	reach := c.Footprint.Reach(toward.Unturn(geom.Heading(start.Yaw)))
-	if c.Footprint.Outer == 0 {
-		reach = usualRadius
-	}
-	// A standoff this short means the target is smaller than a person, so shrink its radius.
-	const closest = 0.8
-	contact := min(reach+personRadius, closest*s.Distance())
+	contact := c.Footprint.Reach(toward.Unturn(geom.Heading(start.Yaw))) + person.Radius
 
-	// A tick of the usual period is part of the detectionDelay. A limit on jerk delays the braking.
+	// A tick of the usual period is part of the detection delay. A limit on jerk delays the braking.
 	const usualPeriod = 0.02 // s
 	late := max(0, c.Period-usualPeriod) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk))
+	detection := max(shortestDetection, min(t.WorstAge-promptAge, longestDetection), noisyDetection*geom.Ramp(t.Noise, 0, noisy)-t.WorstAge)
 	t.safeDistance = mpc.SafeDistance{
-		Contact: contact + planSkin, Reaction: t.WorstAge + detectionDelay + late + response.DeadTime + response.Lag,
-		Braking: min(limits.Acceleration, (limits.Acceleration+sureBraking)/2), TargetBraking: s.TargetBraking,
+		Contact: contact + planSkin, Reaction: detection + t.WorstAge + response.DeadTime + response.Lag + late,
+		Braking: min(limits.Acceleration, sureBraking+(limits.Acceleration-sureBraking)*skidShare), TargetBraking: s.TargetBraking,
+		Turnaround: math.Inf(1),
 	}
-	seen, velocity := geom.Flat(r3.Sub(t.Position, t.BrakingShortfall.Position)), geom.Flat(r3.Sub(t.Velocity, t.BrakingShortfall.Velocity))
-	unseen := t.Age + c.Robot.Latency
-	c.HasPerson, c.Person = true, world.Person{
-		Position: seen.Along(velocity, unseen), Velocity: velocity, Contact: contact + checkSkin, Caution: f.caution(c, t),
-		Braking: s.TargetBraking, Unseen: unseen,
+	if s.TimeGap > 0 {
+		// With a time gap, nearly all of the standoff is to be left when both stand.
+		const nearly = 0.9
+		t.safeDistance.Contact = max(t.safeDistance.Contact, nearly*s.Standoff)
 	}
+	if person.Stray > 0 {
+		tail := response.Lag * math.Log(max(1, limits.Acceleration*response.Lag/world.Creep))
+		t.safeDistance.Turnaround = c.Turnaround - t.WorstAge - response.DeadTime - late - tailWeight*tail
+	}
+	c.task.Person = geom.Disc{Center: geom.Flat(t.person.Position), Velocity: geom.Flat(t.person.Velocity), Radius: contact + 3*planSkin}
 	c.task.AvoidPerson = t.standoff == 0 || s.Offset != r3.Vec{}
-	if t.Coasting {
+	if t.standoff > 0 && contact >= t.standoff-planSkin {
+		// The standoff is shorter than the robot's nose.
+		t.standoff = contact + berth
+	}
+	if t.Coasting && !someoneAt(c, c.task.Person.Center) {
 		// It goes on to look round the corner, but no nearer than is safe if they stand there.
-		const berth = 0.15 // m
-		t.goal, t.standoff, t.safeDistance.Reaction = t.person, min(s.Distance(), contact+berth), detectionDelay
+		t.goal, t.standoff, t.safeDistance.Reaction = t.person, min(max(s.Distance(), t.standoff), contact+berth), shortestDetection
 	}
 }
 
-// caution returns the margin to add while the person seems to be stopping, which makes the
-// robot brake before it is sure. That costs false alarms, so it is only as much as the
-// noise hides a stop, and only as far as the standoff is no margin already.
-func (f *targetFollower) caution(c *context, t *pursuit) float64 {
-	const (
-		// Each metre of noise hides this many seconds of walking, up to that noise.
-		hiding, noisiest = 6, 0.07
-		// It sets in as the room to stop in, with so many times the noise, exceeds the standoff by these metres.
-		spread, from, to = 2.6, 0.18, 0.45
-		// The speed is that of the last second or so, which braking does not at once take back.
-		memory = 1
-	)
-	f.speed += (c.Robot.Command.Twist.Speed() - f.speed) * min(1, c.Elapsed/memory)
-	needed := geom.Ramp(t.safeGap(f.speed)+spread*t.Noise-c.settings.Distance(), from, to)
-	return t.StopAlarm * needed * hiding * min(t.Noise, noisiest) * f.speed
+// someoneAt reports whether the laser shows someone within a step of a place.
+func someoneAt(c *context, place geom.Vec) bool {
+	const step = 0.6 // m
+	return slices.ContainsFunc(c.Hazards[1:], func(h world.Hazard) bool { return h.Cause != world.BlindCorner && h.Center.Distance(place) < step })
 }
 
 // safeGap returns the distance to keep from something that moves at that speed.
@@ -81,5 +77,5 @@ func (t *pursuit) safeGap(speed float64) float64 {
 		return 0
 	}
 	room, _ := t.safeDistance.At(speed, speed)
-	return room
+	return room + t.safeDistance.Comeback(speed)
 }

@@ -37,7 +37,7 @@ func (r *router) check(c *context, slack float64) detour.Result {
 		Backward: c.lane.backwards, Zones: &c.settings.Zones, Map: c.Grid,
 	})
 	if r.detouring = result.Detour != nil; r.detouring && c.Zones.Distance(c.Robot.Point()) < 0 {
-		allowExit(&c.Zones, c.Robot.Position, result.Detour[len(result.Detour)-1])
+		allowExit(&c.zones, c.Robot.Position, result.Detour[len(result.Detour)-1])
 	}
 	return result
 }

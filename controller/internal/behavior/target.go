@@ -17,8 +17,6 @@ import (
 type targetFollower struct {
 	follow    follow
 	formation formation
-	// speed is the robot's, smoothed.
-	speed float64
 }
 
 // pursuit is the target as one tick's behaviour sees it.
@@ -69,8 +67,8 @@ func (f *targetFollower) locate(c *context) pursuit {
 		c.tether.Set(s.Tether, geom.Flat(t.Optimum.Position), true)
 		c.task.Tether = &c.tether
 	}
-	if s.Distance() > 0 {
-		f.setSafeDistance(c, &t)
+	if c.HasTarget {
+		t.setSafeDistance(c)
 	}
 	return t
 }

@@ -1,5 +1,5 @@
-// Package guard makes every command. It holds a wanted twist to the limits, and lets it through only
-// if the robot could still stop short of everything afterwards.
+// Package guard makes every command. It holds a wanted twist to the limits, and lets it through only if
+// a stop after it would keep the rules of rules.go. It knows nothing of the plan, so no plan can make it laxer.
 package guard
 
 import (
@@ -8,41 +8,49 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
-// A Guard plays a stop through the base's learnt response. What is too near already forbids only coming nearer.
+// A Guard stands between the plan and the base.
 type Guard struct {
-	// Evades says that the plan keeps clear of all dynamic obstacles, and Cornered that the robot has been held for a while.
-	Evades, Cornered bool
-
 	// limits are the configured ones, except while the former ones are needed to stop.
 	limits, configured robot.Limits
+	outline            [24]part
 
 	world  *world.Snapshot
-	stop   []passage
-	store  [mostPassages]passage
+	stop   stop
 	points []geom.Vec
+	hits   []world.Hazard
 }
 
 // Verdict is what the guard did to a command.
 type Verdict struct {
-	// Braked says that the wanted command left no room to stop.
-	Braked bool
+	// Cause is what it braked for, if it did. That was at Place, and Distance metres from the outline.
+	Cause    world.Cause
+	Place    geom.Vec
+	Distance float64
+	// SpeedTaken is by how much the command differs from the one that was wanted, in m/s at the outline.
+	SpeedTaken float64
+	// Emergency asks to halt at once, since braking within the limits would hit someone.
+	Emergency bool
 }
 
 // New returns a guard with those limits.
 func New(limits robot.Limits) Guard {
-	return Guard{limits: limits, configured: limits, points: make([]geom.Vec, 0, world.UsualPoints)}
+	const mostHits = 256
+	return Guard{limits: limits, configured: limits, points: make([]geom.Vec, 0, world.UsualPoints), hits: make([]world.Hazard, 0, mostHits)}
 }
 
-// Configure asks for other limits. [Guard.AdoptLimits] puts them in force.
-func (g *Guard) Configure(limits robot.Limits) { g.configured = limits }
+// Configure sets the outline, and asks for other limits. [Guard.AdoptLimits] puts those in force.
+func (g *Guard) Configure(limits robot.Limits, footprint *geom.Footprint) {
+	g.configured = limits
+	sampleOutline(g.outline[:], footprint)
+}
 
 // Limits returns those that are in force.
 func (g *Guard) Limits() robot.Limits { return g.limits }
 
-// AdoptLimits puts the configured limits in force, once the robot can stop short under them.
+// AdoptLimits puts the configured limits in force, once the robot can stop short of obstacles and zones under them.
 func (g *Guard) AdoptLimits(w *world.Snapshot) robot.Limits {
 	former := g.limits
-	if g.world, g.limits = w, g.configured; former != g.limits && w.Robot.Command.Twist != (robot.Twist{}) && g.depth(w.Robot.Command) > 0 {
+	if g.world, g.limits = w, g.configured; former != g.limits && w.Robot.Command.Twist != (robot.Twist{}) && g.judgeStatic(w.Robot.Command, dodge{}).depth > 0 {
 		g.limits.Acceleration = max(g.limits.Acceleration, former.Acceleration)
 		g.limits.TurnAcceleration = max(g.limits.TurnAcceleration, former.TurnAcceleration)
 		g.limits.Jerk = max(g.limits.Jerk, former.Jerk)
@@ -50,118 +58,151 @@ func (g *Guard) AdoptLimits(w *world.Snapshot) robot.Limits {
 	return g.limits
 }
 
-// Brake returns the next command of the quickest stop along the last command's curve.
-func (g *Guard) Brake(last robot.Command, dt float64) robot.Command {
-	return g.limits.Brake(last, last.Twist.Curvature(), dt)
-}
-
 // Filter returns the command nearest to wanted that keeps the limits and leaves room to stop.
 func (g *Guard) Filter(wanted robot.Twist, w *world.Snapshot) (robot.Command, Verdict) {
+	last := w.Robot.Command
 	if g.world = w; g.limits != g.configured {
-		wanted = g.Brake(w.Robot.Command, w.Elapsed).Twist
+		wanted = g.limits.Brake(last, last.Twist.Curvature(), w.Elapsed).Twist
 	}
-	command, braked := g.pass(wanted, w.Elapsed)
-	return command, Verdict{braked}
+	bold := g.next(wanted)
+	if w.Grid == nil && len(w.Hazards)+len(w.Zones.KeepOuts)+len(w.Zones.Walls) == 0 {
+		return bold, Verdict{}
+	}
+	g.gatherHits()
+	found := g.judge(bold)
+	if found.depth == 0 {
+		return bold, Verdict{}
+	}
+	command, least := g.restrain(bold, wanted)
+	taken := bold.Twist.Along(command.Twist, -1)
+	gap, _ := w.Footprint.Gap(found.place.Sub(w.Robot.Position).Unturn(geom.Heading(w.Robot.Yaw)))
+	return command, Verdict{
+		Cause: found.cause, Place: found.place, Distance: max(0, gap),
+		SpeedTaken: taken.Speed() + max(taken[robot.Turn], -taken[robot.Turn])*w.Footprint.Outer, Emergency: least > 0 && g.wouldHit(command),
+	}
 }
 
-func (g *Guard) near(center geom.Vec, radius float64) []geom.Vec {
-	g.points = g.world.Grid.Around(g.points[:0], center, radius)
-	return g.points
+func (g *Guard) next(wanted robot.Twist) robot.Command {
+	return g.limits.Next(g.world.Robot.Command, wanted, g.world.Elapsed)
 }
 
-func (g *Guard) empty() bool {
-	w := g.world
-	return w.Grid == nil && !w.HasPerson && len(w.Movers)+len(w.Zones.KeepOuts)+len(w.Zones.Walls) == 0
-}
-
-func (g *Guard) pass(wanted robot.Twist, dt float64) (command robot.Command, braked bool) {
-	last := g.world.Robot.Command
-	command = g.limits.Next(last, wanted, dt)
-	if g.depth(command) == 0 {
-		return command, false
+// judge returns how badly a stop after that command breaks the rules. Where things keep their course, a dodge may
+// come before the stop, since to brake in front of one is how a robot gets hit. Among people, only braking counts.
+func (g *Guard) judge(command robot.Command) breach {
+	b := g.judgeStatic(command, dodge{})
+	if b.depth > 0 {
+		g.stopForHazards(&b)
+		return b
 	}
-	best, least := g.safest(wanted, dt)
-	// At a crawl, a turn that is barred need not bar the way.
-	const crawl = 0.2 // s of the full acceleration
-	straight := wanted
-	straight[robot.Turn] = g.limits.Brake(last, 0, dt).Twist[robot.Turn]
-	if option := g.limits.Next(last, straight, dt); option.Twist.Speed() < crawl*g.limits.Acceleration && g.depth(option) == 0 {
-		return option, true
+	if g.stopForHazards(&b); b.depth == 0 || g.world.AmongPeople || b.cause == world.Followed {
+		return b
 	}
-	// Brake no harder than is needed.
-	const halvings = 3
-	safe, bold := best.Twist, command.Twist
-	for range halvings {
-		middle := safe.Halfway(bold)
-		if trial := g.limits.Next(last, middle, dt); g.depth(trial) <= least {
-			best, safe = trial, middle
-		} else {
-			bold = middle
+	for _, first := range dodges {
+		if later := g.judgeStatic(command, first); later.depth == 0 {
+			if g.stopForHazards(&later); later.depth == 0 {
+				return later
+			}
 		}
 	}
-	return g.easeIn(best, dt), true
+	return b
 }
 
-// safest brakes with the steering that was wanted, or else along the curve or straight on.
-// Where no stop is clear any more, it takes the one that intrudes least.
-func (g *Guard) safest(wanted robot.Twist, dt float64) (best robot.Command, least float64) {
-	last := g.world.Robot.Command
-	along := g.limits.Brake(last, last.Twist.Curvature(), dt)
-	steered := along.Twist
-	steered[robot.Turn] = wanted[robot.Turn]
-	best = g.limits.Next(last, steered, dt)
-	if least = g.depth(best); least == 0 || g.maySteer(best.Twist.Speed()-along.Twist.Speed(), dt) {
-		return best, least
+// judgeStatic plays a stop, and applies the rules for all that stands still.
+func (g *Guard) judgeStatic(command robot.Command, first dodge) (b breach) {
+	g.stop.play(g.world, &g.limits, command, first)
+	if g.keepOutOfZones(&b); g.world.Grid != nil {
+		g.missObstacles(&b)
+		g.crawlWhereBlind(&b)
 	}
-	for _, option := range [...]robot.Command{along, g.limits.Brake(last, 0, dt)} {
-		if depth := g.depth(option); depth < least {
-			if best, least = option, depth; depth == 0 {
-				break
+	return b
+}
+
+// restrain returns the command nearest to a barred one that keeps the rules. If none does, it
+// returns the one that breaks them least, and by how much.
+func (g *Guard) restrain(bold robot.Command, wanted robot.Twist) (best robot.Command, least float64) {
+	last, dt := g.world.Robot.Command, g.world.Elapsed
+	if best, least = g.safest(wanted); least > 0 && !g.world.AmongPeople {
+		// The last command may have passed for the sake of a dodge, which is now due.
+		for _, d := range dodges {
+			if option := g.next(d.twist(last.Twist, &g.limits)); g.judge(option).depth == 0 {
+				return option, 0
 			}
+		}
+	}
+	// Within this many seconds of a standstill, a turn that is barred need not bar the way.
+	const nearlyStill = 0.2
+	straight := wanted
+	straight[robot.Turn] = g.limits.Brake(last, 0, dt).Twist[robot.Turn]
+	if option := g.next(straight); option.Twist.Speed() < nearlyStill*g.limits.Acceleration && g.judge(option).depth == 0 {
+		return option, 0
+	}
+	// Brake no harder than is needed.
+	const halvings = 4
+	safe, barred := best.Twist, bold.Twist
+	for i := 0; i < halvings && least == 0; i++ {
+		middle := safe.Halfway(barred)
+		if trial := g.next(middle); g.judge(trial).depth == 0 {
+			best, safe = trial, middle
+		} else {
+			barred = middle
 		}
 	}
 	return best, least
 }
 
-// maySteer reports whether the stop that was last played is worth the speed that its steering
-// leaves unbraked. Braking alone does not avoid a passer-by, and the plan knows the way past.
-func (g *Guard) maySteer(unbraked, dt float64) bool {
-	// Behind the person, keeping them in view is worth this share of the braking.
-	const spared = 0.05
-	if g.intoZones()+g.intoPoints() > 0 {
-		return false
+// safest brakes with the steering that was wanted, or else along the curve or straight on.
+func (g *Guard) safest(wanted robot.Twist) (best robot.Command, least float64) {
+	last, dt := g.world.Robot.Command, g.world.Elapsed
+	along := g.limits.Brake(last, last.Twist.Curvature(), dt)
+	steered := along.Twist
+	steered[robot.Turn] = wanted[robot.Turn]
+	best = g.next(steered)
+	if least = g.judge(best).depth; least == 0 {
+		return best, 0
 	}
-	return unbraked < spared*g.limits.Acceleration*dt || !g.touchesPerson(0)
+	// A tick's steering changes a stop little, so among moving things the depths say little of which is
+	// better. The wanted steering is then kept unless it is clearly the worse.
+	const clearly = 0.9
+	bar := least
+	if g.judgeStatic(best, dodge{}).depth == 0 {
+		bar *= clearly
+	}
+	for _, option := range [...]robot.Command{along, g.limits.Brake(last, 0, dt)} {
+		if depth := g.judge(option).depth; depth < bar {
+			best, least, bar = option, depth, depth
+		}
+	}
+	if least > 0 && g.limits.Model.Reverses() {
+		// A base lags behind its commands, and stands sooner if it is told the opposite of what it still does.
+		against := robot.Twist{}.Along(g.world.Robot.Lagged, -1)
+		against[robot.Turn] = best.Twist[robot.Turn]
+		option := g.next(against)
+		if depth := g.judge(option).depth; depth < least {
+			return option, depth
+		}
+	}
+	return best, least
 }
 
-// easeIn softens the onset of braking that only caution calls for, as that is often a false alarm.
-func (g *Guard) easeIn(braking robot.Command, dt float64) robot.Command {
-	const onset = 0.04 // s
-	if !g.world.HasPerson || g.world.Person.Caution == 0 {
-		return braking
+// wouldHit reports whether a stop after that command is expected to hit someone. It expects a bystander
+// to go on and the followed person to brake, and nobody to stray.
+func (g *Guard) wouldHit(command robot.Command) bool {
+	// A halt is harsh, so it is kept for a contact at more than this speed.
+	const harmful = 0.1 // m/s
+	g.stop.play(g.world, &g.limits, command, dodge{})
+	for _, h := range g.world.Hazards {
+		if h.Cause == world.BlindCorner || h.Cause == world.Bystander && !g.world.AmongPeople {
+			continue
+		}
+		if h.DetectionDelay = 0; h.Cause == world.Bystander {
+			h.Braking = 0
+		}
+		for i := 1; i < len(g.stop.passages); i++ {
+			p := &g.stop.passages[i]
+			if at := h.Reachable(p.seconds).Back; g.closingOn(p, &world.Region{Back: at, Front: at}, h.Radius+p.doubt) > harmful {
+				return true
+			}
+		}
 	}
-	gentle := g.limits
-	gentle.Jerk = min(gentle.Jerk, gentle.Acceleration/onset)
-	if eased := gentle.Next(g.world.Robot.Command, braking.Twist, dt); g.intrusion(eased, 0) == 0 {
-		return eased
-	}
-	return braking
-}
-
-// depth returns how far into the surroundings a stop goes that begins after that command.
-func (g *Guard) depth(first robot.Command) float64 {
-	return g.intrusion(first, g.world.Person.Caution)
-}
-
-func (g *Guard) intrusion(first robot.Command, caution float64) float64 {
-	if g.empty() {
-		return 0
-	}
-	g.play(first)
-	depth := g.intoZones() + g.intoPoints() + g.intoMovers()
-	if g.touchesPerson(caution) {
-		// Only braking lessens this. To swerve past them would be no way to treat a person.
-		depth += 1 + first.Twist.Speed()
-	}
-	return depth
+	return false
 }

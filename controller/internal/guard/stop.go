@@ -5,171 +5,128 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
-// This file plays a stop for the guard, and measures it against each kind of hazard.
+// This file plays a stop through the base's learnt response.
 
-// A passage is a moment of a stop.
+// A passage is the end of one step of a stop.
 type passage struct {
-	seconds                float64
+	// seconds is the time since the stop began, and duration that of the step.
+	seconds, duration float64
+	// step is in the fixed frame.
 	position, facing, step geom.Vec
-	// doubt is how far off that position may be, in metres.
+	// velocity, in the robot's frame, and turnRate are the step's means.
+	velocity geom.Vec
+	turnRate float64
+	// doubt is how far off the position may be, in metres.
 	doubt float64
 }
 
-const (
-	mostPassages = 32
-	// The least gaps that a stop keeps, in metres: what a laser, a track and odometry may be off by.
-	pointSkin, moverSkin, zoneSkin = 0.03, 0.05, 0.01
-	// A base may slide by this share of the way, and by this share of its radius for each
-	// radian that it turns, as skid steering does.
-	drift, pivotDrift = 0.04, 0.2
-	// moverBraking is how hard someone who passes by may stop, in m/s².
-	moverBraking = 3.7
-)
+// A stop is the robot's way to a standstill. It begins with where the robot is.
+type stop struct {
+	passages []passage
+	// center and radius are those of a circle about all the positions.
+	center geom.Vec
+	radius float64
+	// fastest is the highest speed of the robot's centre.
+	fastest float64
 
-// play fills in the stop.
-func (g *Guard) play(command robot.Command) {
-	// The braking takes about this many steps, and then the lag runs out over this many time constants.
-	const steps, lags = 10, 4
-	l, r, state := &g.limits, &g.world.Robot.Responses, g.world.Robot.State
-	speed, turn := command.Twist.Speed(), math.Abs(command.Twist[robot.Turn])
-	slowing := speed/min(l.Acceleration, r.Linear.Ramp) + 2*min(l.Acceleration/l.Jerk, math.Sqrt(speed/l.Jerk))
-	h, curvature := max(max(slowing, turn/min(l.TurnAcceleration, r.Turn.Ramp))/steps, g.world.Period), command.Twist.Curvature()
+	world     *world.Snapshot
+	state     robot.State
+	responses robot.Responses
+	store     [40]passage
+}
 
-	g.stop = append(g.store[:0], passage{position: state.Position, facing: geom.Heading(state.Yaw)})
-	advance := func(twist robot.Twist, dt float64) {
-		before := &g.stop[len(g.stop)-1]
-		turned := state.Advance(r, twist, dt)[robot.Turn]
-		step := state.Position.Sub(before.position)
-		doubt := before.doubt + drift*step.Norm() + pivotDrift*g.world.Footprint.Outer*math.Abs(turned)
-		g.stop = append(g.stop, passage{before.seconds + dt, state.Position, geom.Heading(state.Yaw), step, doubt})
+// A base may slide by this share of the way, and by this share of its radius for each
+// radian that it turns, as skid steering does.
+const drift, pivotDrift = 0.04, 0.2
+
+func (s *stop) start() *passage { return &s.passages[0] }
+func (s *stop) end() *passage   { return &s.passages[len(s.passages)-1] }
+
+// A dodge is what the robot may do for some seconds before it brakes.
+type dodge struct {
+	seconds float64
+	// It keeps that share of its turn rate and adds a share of the greatest one.
+	keepTurn, swerve float64
+	// pace is the factor on its speed.
+	pace float64
+}
+
+// dodges are to go on, to straighten, to swerve either way, and to do each of the last three faster.
+var dodges = [...]dodge{
+	{0.4, 1, 0, 1}, {1, 1, 0, 1}, {0.8, 0, 0, 1}, {0.8, 0, 1, 1}, {0.8, 0, -1, 1}, {1.2, 0, 0, 2}, {1.2, 0, 0.3, 2}, {1.2, 0, -0.3, 2},
+}
+
+func (d dodge) twist(last robot.Twist, limits *robot.Limits) robot.Twist {
+	twist := robot.Twist{}.Along(last, d.pace)
+	twist[robot.Turn] = last[robot.Turn]*d.keepTurn + d.swerve*limits.TurnRate
+	return twist
+}
+
+// play holds a command for a tick, makes a dodge, and then brakes as hard as the limits allow.
+func (s *stop) play(w *world.Snapshot, limits *robot.Limits, command robot.Command, first dodge) {
+	// The braking takes about this many steps, and the hold has steps of about this many seconds.
+	const steps, holdStep = 10, 0.15
+	s.begin(w)
+	r, speed, turn := &s.responses, command.Twist.Speed(), math.Abs(command.Twist[robot.Turn])
+	slowing := speed/min(limits.Acceleration, r.Linear.Ramp) + 2*min(limits.Acceleration/limits.Jerk, math.Sqrt(speed/limits.Jerk))
+	h, curvature := max(max(slowing, turn/min(limits.TurnAcceleration, r.Turn.Ramp))/steps, w.Period), command.Twist.Curvature()
+
+	s.advance(command.Twist, w.Period)
+	for n := math.Ceil(first.seconds / holdStep); len(s.passages) < int(n)+2; {
+		next := limits.Next(command, first.twist(command.Twist, limits), first.seconds/n)
+		s.advance(command.Twist.Halfway(next.Twist), first.seconds/n)
+		command, curvature = next, next.Twist.Curvature()
 	}
-	advance(command.Twist, g.world.Period)
+	// The lag then runs out in steps of so many time constants.
+	tail := [...]float64{0.5, 1, 2.5}
 	// A long step has the rate of its middle, so the first gets only half of the jerk.
-	stepwise := *l
+	stepwise := *limits
 	stepwise.Jerk /= 2
-	for len(g.stop) < mostPassages-2 && (command.Twist != robot.Twist{} || state.Ramped != robot.Twist{}) {
+	for len(s.passages) < len(s.store)-len(tail) && (command.Twist != robot.Twist{} || s.state.Ramped != robot.Twist{}) {
 		next := stepwise.Brake(command, curvature, h)
-		advance(command.Twist.Halfway(next.Twist), h)
-		command, stepwise.Jerk = next, l.Jerk
+		s.advance(command.Twist.Halfway(next.Twist), h)
+		command, stepwise.Jerk = next, limits.Jerk
 	}
 	if lag := max(r.Linear.Lag, r.Turn.Lag); lag > 0 {
-		advance(command.Twist, lag)
-		advance(command.Twist, (lags-1)*lag)
-	}
-}
-
-// lack returns what a gap lacks of the skin, or of the gap at the start if that is less.
-func lack(gap, initial, skin float64) float64 {
-	const rounding = 1e-9 // m
-	return max(0, min(skin, initial)-gap-rounding)
-}
-
-func (g *Guard) intoZones() (depth float64) {
-	start := g.stop[0].position
-	for _, circle := range g.world.Zones.KeepOuts {
-		center := geom.Flat(circle.Center)
-		initial := start.Distance(center) - circle.Radius
-		for _, p := range g.stop {
-			depth = max(depth, lack(geom.Swept(center.Sub(p.position), p.step).Norm()-circle.Radius, initial, zoneSkin+p.doubt))
+		for _, lags := range tail {
+			s.advance(command.Twist, lags*lag)
 		}
 	}
-	for _, wall := range g.world.Zones.Walls {
-		point, normal := geom.Flat(wall.Point), geom.Flat(wall.Normal)
-		for _, p := range g.stop {
-			depth = max(depth, lack(point.Sub(p.position).Dot(normal), point.Sub(start).Dot(normal), zoneSkin+p.doubt))
-		}
+	s.center, s.radius, s.fastest = s.start().position.Mix(s.end().position, 0.5), 0, 0
+	for i := range s.passages {
+		s.radius, s.fastest = max(s.radius, s.passages[i].position.Distance(s.center)), max(s.fastest, s.passages[i].velocity.Norm())
 	}
-	return depth
 }
 
-// gap returns how far a point is from the outline at its nearest in the step to a passage.
-func (g *Guard) gap(p *passage, point geom.Vec) float64 {
-	gap, _ := g.world.Footprint.Gap(geom.Swept(point.Sub(p.position), p.step).Unturn(p.facing))
-	return gap
+// begin starts from the worse of the modelled and the measured speed. A base that has fallen short of
+// its commands, as on a slope, may at any moment do all that it is told.
+func (s *stop) begin(w *world.Snapshot) {
+	r := &w.Robot
+	s.world, s.state, s.responses = w, r.State, r.Responses
+	s.responses.Linear.Gain = max(1, r.Responses.Linear.Gain+r.Overspeed/max(r.Lagged.Speed(), world.Crawl))
+	s.passages = append(s.store[:0], passage{position: r.Position, facing: geom.Heading(r.Yaw)})
 }
 
-func (g *Guard) intoPoints() (depth float64) {
-	if g.world.Grid == nil {
-		return 0
-	}
-	start, last := &g.stop[0], &g.stop[len(g.stop)-1]
-	center, radius := start.position.Mix(last.position, 0.5), 0.0
-	for _, p := range g.stop {
-		radius = max(radius, p.position.Distance(center))
-	}
-	// A robot that has slid into the skin may have no move left that nears nothing. So one that is
-	// cornered may use half of it, at a crawl whose whole stop is shorter than that.
-	least := pointSkin
-	if turned := last.facing.Distance(start.facing); g.Cornered && 2*radius+turned*g.world.Footprint.Outer < pointSkin/2 {
-		least = pointSkin / 2
-	}
-	points := g.near(center, radius+g.world.Footprint.Outer+least+last.doubt)
-	for i := 1; i < len(g.stop); i++ {
-		p := &g.stop[i]
-		skin := least + p.doubt
-		near := g.world.Footprint.Outer + skin + p.step.Norm()
-		for _, point := range points {
-			if point.Sub(p.position).Norm2() > near*near {
-				continue
-			}
-			if gap := g.gap(p, point); gap < skin {
-				depth = max(depth, lack(gap, g.gap(start, point), skin))
-			}
-		}
-	}
-	return depth
+func (s *stop) advance(command robot.Twist, dt float64) {
+	before := s.end()
+	moved := s.state.Advance(&s.responses, command, dt)
+	step := s.state.Position.Sub(before.position)
+	s.passages = append(s.passages, passage{
+		seconds: before.seconds + dt, duration: dt, position: s.state.Position, facing: geom.Heading(s.state.Yaw), step: step,
+		velocity: moved.Level().Scale(1 / dt), turnRate: moved[robot.Turn] / dt,
+		doubt: before.doubt + drift*step.Norm() + pivotDrift*s.world.Footprint.Outer*math.Abs(moved[robot.Turn]),
+	})
 }
 
-// closing reports whether the robot drives towards something, both where that is by a
-// passage and where it was at first. Braking does not stop what runs into a robot.
-func (g *Guard) closing(p *passage, point, initial geom.Vec) bool {
-	return p.step.Dot(point.Sub(p.position).Add(p.step)) > 0 && p.step.Dot(initial.Sub(g.stop[0].position)) > 0
+// local returns a point in the robot's frame, at the moment of the step when it is nearest.
+func (p *passage) local(point geom.Vec) geom.Vec {
+	return geom.Swept(point.Sub(p.position), p.step).Unturn(p.facing)
 }
 
-// intoMovers counts how far the robot drives while it is too near one. Each may stop or,
-// unless the plan has a way past them all, go on: to brake in front of what does not stop
-// is how a robot gets hit.
-func (g *Guard) intoMovers() (depth float64) {
-	for _, m := range g.world.Movers {
-		for i := 1; i < len(g.stop); i++ {
-			p := &g.stop[i]
-			meets := func(braking float64) bool {
-				center, near := braked(m.Center, m.Velocity, braking, p.seconds), g.world.Footprint.Outer+m.Radius+moverSkin+p.step.Norm()
-				return center.Sub(p.position).Norm2() < near*near && g.closing(p, center, m.Center) && g.gap(p, center)-m.Radius < moverSkin
-			}
-			if meets(moverBraking) || !g.Evades && meets(0) {
-				depth += p.step.Norm()
-			}
-		}
-	}
-	return depth
-}
-
-// braked returns where something is after braking for that many seconds. At 0 it does not brake.
-func braked(position, velocity geom.Vec, braking, seconds float64) geom.Vec {
-	course, speed := velocity.Split()
-	if braking > 0 {
-		seconds = min(seconds, speed/braking)
-	}
-	return position.Along(course, seconds*(speed-braking*seconds/2))
-}
-
-func (g *Guard) touchesPerson(caution float64) bool {
-	if !g.world.HasPerson {
-		return false
-	}
-	person := &g.world.Person
-	seen, braking := person.Position.Along(person.Velocity, -person.Unseen), person.Braking
-	if person.Velocity.Dot(person.Position.Sub(g.stop[0].position)) < 0 {
-		braking = 0 // Who comes towards the robot is the nearer for going on.
-	}
-	for i := 1; i < len(g.stop); i++ {
-		p := &g.stop[i]
-		if at := braked(seen, person.Velocity, braking, person.Unseen+p.seconds); g.closing(p, at, person.Position) && at.Distance(p.position) < person.Contact+caution {
-			return true
-		}
-	}
-	return false
+// closing returns how fast the part of the outline at that point, with that normal, moves outwards.
+func (p *passage) closing(part, normal geom.Vec) float64 {
+	return p.velocity.Dot(normal) + p.turnRate*part.Cross(normal)
 }

@@ -20,6 +20,8 @@ type Estimate struct {
 	Jerk    Twist
 	// Slip is the velocity that the responses do not explain.
 	Slip Twist
+	// Overspeed is how much faster the base has just gone than the responses explain, in m/s.
+	Overspeed float64
 	// Stuck says that the base does less than half of what it is told. It then has StuckSpeed, in m/s.
 	Stuck      bool
 	StuckSpeed float64
@@ -31,6 +33,12 @@ func (e *Estimate) Point() r3.Vec { return e.Position.At(e.Height) }
 // FloorVelocity returns the velocity in the fixed frame.
 func (e *Estimate) FloorVelocity() geom.Vec {
 	return e.Velocity(&e.Responses).Along(e.Slip, 1).Level().Turn(geom.Heading(e.Yaw))
+}
+
+// Course returns the unit direction in which the robot is told to move or, if it stands, in which it faces.
+func (e *Estimate) Course() geom.Vec {
+	direction, _ := e.Command.Twist.Level().Split()
+	return direction.Turn(geom.Heading(e.Yaw))
 }
 
 // SpeedAlong returns how fast a twist in the robot's frame goes in a direction of the fixed frame.
@@ -81,7 +89,7 @@ func (b *Base) Halt(now timing.Time) {
 
 // Estimate returns the state for a command that is sent now and held for that many seconds.
 func (b *Base) Estimate(now timing.Time, held float64) Estimate {
-	e := Estimate{Responses: b.Responses(), Command: b.command, Jerk: b.jerk, Slip: b.Slip()}
+	e := Estimate{Responses: b.Responses(), Command: b.command, Jerk: b.jerk, Slip: b.Slip(), Overspeed: max(0, b.overspeed)}
 	// A command that is held stands for the middle of its time.
 	e.Latency = e.Responses.Linear.DeadTime - float64(held/2)
 	e.State = b.Predict(now.Add(timing.Seconds(e.Latency)))

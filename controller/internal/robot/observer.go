@@ -27,6 +27,8 @@ type Observer struct {
 	rawSlip, slip Twist
 	// speed is the one that odometry shows, and owed the one that was foretold. Both are smoothed.
 	speed, owed float64
+	// overspeed is the first less the second, smoothed only briefly.
+	overspeed float64
 
 	// The candidates have got to steppedTo. Since windowStart the base has moved by
 	// measured, where the response foretold expected.
@@ -70,7 +72,7 @@ func (o *Observer) Observe(stamp timing.Time, pose geom.Pose, height float64) {
 	// After a longer silence, the commands of that time are no longer at hand.
 	const longestGap = time.Second
 	if elapsed := stamp.Sub(o.stamp); !o.known || elapsed > longestGap || elapsed < 0 {
-		o.state, o.rawSlip, o.slip, o.speed, o.owed = State{}, Twist{}, Twist{}, 0, 0
+		o.state, o.rawSlip, o.slip, o.speed, o.owed, o.overspeed = State{}, Twist{}, Twist{}, 0, 0, 0
 		o.steppedTo = stamp
 		o.learn(stamp, false)
 	} else if elapsed > 0 {
@@ -108,6 +110,7 @@ func (o *Observer) compare(stamp timing.Time, measured, expected Twist) {
 		o.slip[axis] += (o.rawSlip[axis] - o.slip[axis]) * dt / (slipTime/4 + dt)
 	}
 	o.speed += (min(measured.Speed()/dt, o.owed+jump) - o.speed) * dt / (slipTime + dt)
+	o.overspeed += (geom.Clamp((measured.Speed()-expected.Speed())/dt, jump) - o.overspeed) * dt / (slipTime/4 + dt)
 	o.owed += (expected.Speed()/dt - o.owed) * dt / (slipTime + dt)
 	o.measured, o.expected = o.measured.Along(measured, 1), o.expected.Along(expected, 1)
 	if stamp.Sub(o.windowStart) >= window {

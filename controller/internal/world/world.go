@@ -3,9 +3,12 @@
 package world
 
 import (
+	"math"
+
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
+	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -36,11 +39,24 @@ type Snapshot struct {
 	// Zones are those within reach, grown by the robot's radius.
 	Zones actuation.Zones
 
+	// Sights are the sensors' newest scans, and View the directions that they cover.
+	Sights []scan.Sight
+	View   scan.View
+	// ScanDelay is how old a scan usually is when it comes, in seconds.
+	ScanDelay float64
+	// SomeoneUnseen says that someone may be outside that view.
+	SomeoneUnseen bool
+	// Hazards are the people and the moving things that the robot must be able to stop for.
+	// If HasTarget is set, the first is the target as its samples show it.
+	Hazards   []Hazard
+	HasTarget bool
+	// AmongPeople says that what moves is taken for a person.
+	AmongPeople bool
+	// Turnaround is how many seconds the target takes to stop walking away and come back.
+	Turnaround float64
+
 	// Target means something while a target is followed.
 	Target Target
-	// Person is the target as an obstacle, if HasPerson says that the robot must keep clear of it.
-	Person    Person
-	HasPerson bool
 }
 
 // Reach returns how far the robot could get within a plan and a stop after it, in metres.
@@ -50,6 +66,17 @@ func (s *Snapshot) Reach() float64 {
 	return speed*(Horizon+speed/l.Acceleration) + path.Near
 }
 
+// SpeedInto returns how fast the robot may drive into a place, in a direction of its own frame. It needs a grid.
+func (s *Snapshot) SpeedInto(place, direction geom.Vec) float64 {
+	switch {
+	case s.SomeoneUnseen && !s.View.Contains(direction):
+		return Creep
+	case !s.Grid.Seen(place):
+		return Crawl
+	}
+	return math.Inf(1)
+}
+
 // Target is what is being followed.
 type Target struct {
 	Forecast
@@ -57,17 +84,6 @@ type Target struct {
 	Coasting bool
 	// Optimum is where the robot should be, if a tether has a say in that.
 	Optimum actuation.Point
-}
-
-// Person is the followed target, as an obstacle.
-type Person struct {
-	Position, Velocity geom.Vec
-	// Contact is the distance between centres at which the robot touches them, and Caution
-	// what it keeps besides while they seem to be stopping.
-	Contact, Caution float64
-	// Braking is how hard they may have been braking since they were seen, Unseen seconds
-	// ago. At 0 they keep their velocity.
-	Braking, Unseen float64
 }
 
 // Facing is the heading setting: where a follower points.

@@ -40,6 +40,8 @@ func follow(random sim.Random) trial {
 		found.unless(moved < 0.05+2*s.Sensor.Noise && turned < 0.2, "moved %.2f m and turned %.2f rad before the person did", moved, turned)
 		// The gap that it takes to stop short of somebody who stops at once, and what is lost in setting off.
 		needed := max(c.Standoff, touching+speed*reaction(s)+speed*speed/(2*c.AMax))
+		// They may also come back after a second, while a sluggish robot still brakes.
+		needed += speed * max(0, reaction(s)+2*s.Base.Lag+speed/c.AMax-1)
 		lost := speed*reaction(s) + speed*speed/c.AMax
 		farthest := slices.MaxFunc(trip.Moments, func(a, b sim.Moment) int { return cmp.Compare(a.Gap, b.Gap) })
 		found.unless(farthest.Gap < needed+lost+0.5, "fell %.2f m behind at %.1f s, where %.2f m is enough", farthest.Gap, sim.Since(farthest.Time), needed)

@@ -40,7 +40,7 @@ func (g *Grid) see(s *scan.Scan) {
 					continue
 				}
 				center := g.tileCorner(x, y).Along(geom.Vec{X: float64(i&1) + 0.5, Y: float64(i>>1) + 0.5}, patchSize)
-				if shows(s, center) || s.Body.Contains(center, patchSize) {
+				if shows(s, center) || s.Body.Contains(center, 0) {
 					patches[i] = g.clock + 100*decayTime
 				}
 			}

@@ -1,6 +1,7 @@
 package scan
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
@@ -24,7 +25,9 @@ type Newest struct {
 
 // Sight is that of one sensor.
 type Sight struct {
-	Time   timing.Time
+	Time timing.Time
+	// Period is the time since the sensor's scan before, in seconds.
+	Period float64
 	Origin geom.Vec
 	View   View
 	// Hits are those that marked no cell, because they are on something that moves.
@@ -68,6 +71,7 @@ func (n *Newest) Sights() []Sight { return n.sights[:n.count] }
 // Update takes a scan, once it is known which of its hits are tracked.
 func (n *Newest) Update(s *Scan, g *Segmentation) {
 	sight := n.slotFor(s)
+	sight.Period = math.Abs(s.Time.Sub(sight.Time).Seconds())
 	sight.Time, sight.Origin, sight.mount, sight.facing, sight.layer = s.Time, s.Origin, s.mount, s.facing, s.Layer
 	sight.View, sight.Hits, sight.Corners = 0, sight.hits[:0], sight.corners[:0]
 	for i := range s.count {

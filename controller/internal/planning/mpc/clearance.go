@@ -54,17 +54,17 @@ func (c *Clearance) Anchor(t *Trajectory) {
 		c.hard.margin = staticSoft.margin
 	}
 	// It keeps a berth from the person, but does not flee to gain one.
-	p := &c.world.Person
-	kept := min(personBarrier.margin, p.Position.Distance(t[0].Position)-p.Contact)
+	p := &c.problem.Person
+	kept := min(personBarrier.margin, p.Center.Distance(t[0].Position)-p.Radius)
 	for k := 1; k <= Knots; k++ {
 		c.contacts[k] = c.store[k][:0]
 		if c.world.Grid != nil {
 			c.anchorPoints(k, &t[k])
 		}
 		c.anchorZones(k, &t[k])
-		if c.world.HasPerson && c.problem.AvoidPerson {
-			offset := passing(t, k, p.Position, p.Velocity)
-			c.keep(k, contact{kind: person, point: t[k].Position.Add(offset), velocity: p.Velocity, radius: p.Contact, margin: kept}, offset.Norm()-p.Contact)
+		if c.world.HasTarget && c.problem.AvoidPerson {
+			offset := passing(t, k, p.Center, p.Velocity)
+			c.keep(k, contact{kind: person, point: t[k].Position.Add(offset), velocity: p.Velocity, radius: p.Radius, margin: kept}, offset.Norm()-p.Radius)
 		}
 		for i := range c.world.Movers {
 			c.anchorMover(t, k, &c.world.Movers[i])
@@ -140,22 +140,9 @@ func (c *Clearance) anchorMover(t *Trajectory, k int, m *geom.Disc) {
 	}
 }
 
-// evades reports whether a trajectory touches no mover.
-func (c *Clearance) evades(t *Trajectory) bool {
-	const moverSkin = 0.05 // m
-	for _, m := range c.world.Movers {
-		for k := 1; k <= Knots; k++ {
-			if passing(t, k, m.Center, m.Velocity).Norm() < m.Radius+c.footprint.Inner+moverSkin {
-				return false
-			}
-		}
-	}
-	return true
-}
-
 // anchorZones keeps the edges of the zones nearby, as straight lines.
 func (c *Clearance) anchorZones(k int, knot *Knot) {
-	zones := &c.world.Zones
+	zones := c.problem.Zones
 	for _, circle := range zones.KeepOuts {
 		center := geom.Flat(circle.Center)
 		normal, distance := knot.Position.Sub(center).Split()

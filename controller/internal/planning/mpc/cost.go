@@ -12,12 +12,12 @@ const mostUnknowns = Knots * robot.MostAxes
 // what the tracker predicts from.
 type Cost struct {
 	dynamics
-	time     float64
-	start    robot.Estimate
-	limits   robot.Limits
-	effort   effort
-	critics  []Critic
-	taskPull float64
+	time            float64
+	start           robot.Estimate
+	limits          robot.Limits
+	effort          effort
+	critics         []Critic
+	taskPull, hurry float64
 
 	trajectory Trajectory
 	stage      Stage
@@ -48,7 +48,7 @@ func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
 	c.rollOut(&c.trajectory, &start, x)
 	clear(c.moves[:n])
 	for k := 1; k <= Knots; k++ {
-		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, taskPull: c.taskPull}
+		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, taskPull: c.taskPull, hurry: c.hurry}
 		for _, critic := range c.critics {
 			critic.Judge(&c.stage)
 		}
@@ -112,6 +112,9 @@ func (c *Cost) addStage(dst *objective.Evaluation, k int) {
 		addRow(dst.Hessian[i*n:][:i+1], moves,
 			w[0]*x+w[1]*y+w[3]*yaw+w[6]*speed, w[1]*x+w[2]*y+w[4]*yaw+w[7]*speed,
 			w[3]*x+w[4]*y+w[5]*yaw+w[8]*speed, w[6]*x+w[7]*y+w[8]*yaw+w[9]*speed)
+	}
+	if s.slide.curvature > 0 {
+		c.addLinear(dst, &commandMap[k], k, robot.Twist{robot.Left: 1}, h*s.slide.gradient, h*s.slide.curvature)
 	}
 	if c.axes > robot.Up {
 		c.addLinear(dst, &c.linear.total[k], k, robot.Twist{robot.Up: 1}, h*s.climb.gradient, h*s.climb.curvature)

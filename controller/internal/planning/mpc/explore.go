@@ -53,7 +53,7 @@ func (e *explorer) explore(problem *Problem, plan []float64, budget *stepBudget)
 	}
 	trial, best, least := e.trial[:len(plan)], e.best[:len(plan)], math.Inf(1)
 	manoeuvres := plainManoeuvres
-	if w := problem.World; len(w.Movers) > 0 || problem.Cornered || w.HasPerson && problem.AvoidPerson {
+	if w := problem.World; len(w.Movers) > 0 || problem.Cornered || w.HasTarget && problem.AvoidPerson {
 		manoeuvres = allManoeuvres
 	}
 	for _, m := range manoeuvres {

@@ -6,6 +6,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
 // SafeDistance is the distance between centres from which the robot can stop short of a target that brakes.
@@ -14,6 +15,8 @@ type SafeDistance struct {
 	Contact, Reaction float64
 	// Braking is the robot's deceleration, and TargetBraking the target's.
 	Braking, TargetBraking float64
+	// Turnaround is how many seconds the robot may brake for before a target that has stopped could be coming back.
+	Turnaround float64
 }
 
 // At returns the room for the robot's speed and the target's, and its derivative by the former.
@@ -22,13 +25,27 @@ func (r SafeDistance) At(speed, receding float64) (room, slope float64) {
 	return r.Contact + own - targets, r.Reaction + math.Abs(speed)/r.Braking
 }
 
+// Comeback returns how far a target that recedes at that speed could come back while the robot stops.
+func (r SafeDistance) Comeback(receding float64) float64 {
+	// Someone who is faster still also takes longer to turn round.
+	pace := max(0, min(receding, world.Brisk))
+	return pace * max(0, pace/r.Braking-r.Turnaround)
+}
+
 // Leader is whom a Follow task keeps behind.
 type Leader struct {
-	Motion          Motion
-	Standoff, Noise float64
-	// SafeDistance counts if Stretches is set.
+	Motion Motion
+	// The distance to keep is the Standoff plus TimeGap seconds of the robot's speed.
+	Standoff, TimeGap, Noise float64
+	// SafeDistance counts if KeepsSafeDistance is set.
 	SafeDistance      SafeDistance
 	KeepsSafeDistance bool
+	// Steadiness is 1 for a target that keeps its pace, and 0 for one that is plainly slowing down.
+	Steadiness float64
+	// Openness is 1 if the robot could drive straight at the target, and 0 if something is in the way.
+	Openness float64
+	// MayLook is how far, from 0 to 1, the robot may leave the trail to keep the target in view.
+	MayLook float64
 	// Trail leads from the robot towards the target, which is TrailLeft along it.
 	Trail     *path.Way
 	TrailLeft float64
@@ -105,7 +122,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	}
 	// Close behind, making straight for the target cuts little, and it must stay in view.
 	const near, far = 1.2, 1.8 // m
-	f.cut = trailSlack + near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far))
+	f.cut = trailSlack/2 + leader.Openness*(trailSlack/2+near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far)))
 	cursor = leader.Trail.Cursor()
 	onward, _ := cursor.Shortcut(start.Position, target, f.cut)
 	wait := cruise.Pivot(onward.Angle() - start.Yaw)
@@ -114,7 +131,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	})
 	if leader.KeepsSafeDistance {
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
-		f.style = f.style.withSpareGap(leader.Noise, leader.Standoff-needed)
+		f.style = f.style.withSpareGap(leader.Noise, leader.Steadiness*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding)))
 	}
 	if f.reverses {
 		f.style.reverseShare = max(f.style.reverseShare, (backOffSpeed-receding)/cruise.Speed)
@@ -190,6 +207,9 @@ func (f *FollowTarget) anchorSight(knot, before *followKnot, yaw, apart, onward 
 	default:
 		knot.steer = bearingOf(knot.onward, onward, before.steer.angle, yaw)
 		knot.view = bearingOf(knot.toward, apart, knot.steer.angle, yaw)
+		// On open ground the robot leaves the trail rather than let the target out of a camera's view.
+		aside := knot.view.angle - knot.steer.angle
+		knot.steer.angle += l.MayLook * (aside - geom.Clamp(aside, lookCone))
 	}
 }
 
@@ -215,13 +235,20 @@ func (f *FollowTarget) Judge(s *Stage) {
 func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 	apart, closing := target.Sub(s.Position).Dot(knot.toward), knot.ahead*s.Command.Twist[robot.Forward]+knot.rest
 	wanted, by := max(knot.nearest, knot.leastGap), slope{position: knot.toward.Scale(-1)}
+	if gap := f.leader.TimeGap; gap > 0 && closing > 0 {
+		kept, short := knot.nearest+gap*closing, slope{position: by.position, speed: -gap * knot.ahead}
+		if s.chargeWithin(followTooClose, apart, kept, short); kept > wanted {
+			wanted, by = kept, short
+		}
+	}
 	if f.leader.KeepsSafeDistance {
 		room := f.leader.SafeDistance
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
-		if needed > f.leader.Standoff {
-			needed, growth = needed+overstretch*(needed-f.leader.Standoff), growth*(1+overstretch)
+		if kept := f.leader.Standoff + f.leader.TimeGap*max(0, closing); needed > kept {
+			needed, growth = needed+overstretch*(needed-kept), growth*(1+overstretch)
 		}
+		needed += room.Comeback(knot.receding)
 		short := slope{position: by.position, speed: -growth * knot.ahead}
 		if s.chargeWithin(followTooClose, apart, needed, short); needed > wanted {
 			wanted, by = needed, short

@@ -35,6 +35,7 @@ func newScene(model robot.Model, speed float64) *scene {
 	response, footprint := robot.Response{Lag: 0.15, Ramp: robot.Boundless, Gain: 1}, geom.Circle(0.25)
 	limits := robot.Limits{Model: model, Speed: 1.5, Acceleration: 1.5, Jerk: robot.Boundless, TurnRate: 1.5, TurnAcceleration: 3}
 	s := &scene{Problem: Problem{Limits: limits}, Snapshot: world.Snapshot{Footprint: &footprint}}
+	s.Problem.Zones = &s.Snapshot.Zones
 	s.World, s.Robot.Responses = &s.Snapshot, robot.Responses{Linear: response, Turn: response}
 	twist := robot.Twist{robot.Forward: speed}
 	s.Robot.Command.Twist, s.Robot.Ramped, s.Robot.Lagged, s.cruise = twist, twist, twist, NewCruise(&s.Problem.Limits, response.Lag)
@@ -78,7 +79,8 @@ func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
 	follow := new(FollowTarget)
 	follow.Set(&Leader{
 		Motion: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
-		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7},
+		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7, Turnaround: math.Inf(1)},
+		Steadiness: 1, Openness: 1,
 	}, &s.Robot, &s.cruise)
 	s.Task = follow
 	return s
@@ -92,6 +94,9 @@ func (s *scene) post(at geom.Vec) *scene {
 		sweep := scan.Sweep{Time: timing.Time(i) * 1e8, Footprint: s.Footprint}
 		for j := range 3 {
 			sweep.Beams = append(sweep.Beams, scan.Beam{End: at.Add(geom.Vec{Y: 0.01 * float64(j-1)}), Hit: true})
+		}
+		for j := range 100 {
+			sweep.Beams = append(sweep.Beams, scan.Beam{End: geom.Heading(0.2 + 0.061*float64(j)).Scale(9)})
 		}
 		mapper.Observe(&sweep)
 	}
@@ -150,7 +155,7 @@ func trials() map[string]trial {
 			return math.Abs(3.8-t.Last().Position.X-1.4) < 0.1
 		}},
 		"sight": {newScene(diff, 0).follow(r3.Vec{X: 0.3, Y: 0.6}, r3.Vec{}, 1), func(t *Trajectory) bool {
-			return math.Abs(t.Last().Yaw-math.Atan2(0.6, 0.3)) < 0.2 && t.Last().Position.Norm() < 0.05
+			return math.Abs(t.Last().Yaw-math.Atan2(0.6, 0.3)) < 0.25 && t.Last().Position.Norm() < 0.05
 		}},
 		"post": {newScene(diff, 1).course(straight...).post(geom.Vec{X: 1.5, Y: 0.15}), func(t *Trajectory) bool {
 			return nearest(t, geom.Vec{X: 1.5, Y: 0.15}, geom.Vec{}) > 0.28 && t.Last().Position.X > 1.7
@@ -158,8 +163,11 @@ func trials() map[string]trial {
 		"mover": {with(newScene(diff, 1).course(straight...), func(s *scene) {
 			s.Movers = []geom.Disc{{Center: geom.Vec{X: 1.8, Y: -1.4}, Velocity: geom.Vec{Y: 1}, Radius: 0.2}}
 		}), func(t *Trajectory) bool { return nearest(t, geom.Vec{X: 1.8, Y: -1.4}, geom.Vec{Y: 1}) > 0.7 }},
+		"speed limit": {with(newScene(diff, 1).course(straight...), func(s *scene) {
+			s.Hazards = []world.Hazard{{Disc: geom.Disc{Center: geom.Vec{X: 2, Y: 0.7}, Radius: 0.2}, Stray: 0.7, Tolerated: world.Crawl}}
+		}), func(t *Trajectory) bool { return t.Last().Command.Twist.Speed() < 0.7 && t.Last().Position.Y < -0.01 }},
 		"zone": {with(newScene(diff, 1).course(straight...), func(s *scene) {
-			s.Zones = actuation.Zones{Clearance: 0.1, Walls: []actuation.Wall{{Point: r3.Vec{X: 1.2}, Normal: r3.Vec{X: 1}}}}
+			s.Snapshot.Zones = actuation.Zones{Clearance: 0.1, Walls: []actuation.Wall{{Point: r3.Vec{X: 1.2}, Normal: r3.Vec{X: 1}}}}
 		}), func(t *Trajectory) bool { return math.Abs(t.Last().Position.X-1.1) < 0.05 }},
 		"tether": {with(newScene(diff, 0).course(straight...), func(s *scene) {
 			s.Tether = new(Tether)

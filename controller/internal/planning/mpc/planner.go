@@ -1,6 +1,9 @@
 package mpc
 
 import (
+	"math"
+
+	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
@@ -14,8 +17,12 @@ type Problem struct {
 	// Limits are those that the base really has.
 	Limits robot.Limits
 	Task   Task
+	// Zones are the world's, less those that a way out has to cross.
+	Zones *actuation.Zones
 	// Tether is nil without one.
 	Tether *Tether
+	// Person is the followed target, as far as the two centres must stay apart.
+	Person geom.Disc
 	// AvoidPerson asks to steer round the followed person. Straight behind them the robot only brakes.
 	AvoidPerson bool
 	// Cornered asks for more room than usual.
@@ -24,10 +31,11 @@ type Problem struct {
 
 // A Planner tracks the plan.
 type Planner struct {
-	cost      Cost
-	clearance Clearance
-	critics   [3]Critic
-	tracker   *tracking.Tracker
+	cost       Cost
+	clearance  Clearance
+	speedLimit SpeedLimit
+	critics    [4]Critic
+	tracker    *tracking.Tracker
 	// mostSteps is the number of steps after which a plan is good enough for this tick.
 	mostSteps int
 	budget    stepBudget
@@ -97,14 +105,12 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 	c.start, c.limits, c.effort = problem.World.Robot, problem.Limits, problem.Task.smoothness().forLimits(&problem.Limits)
 	c.linear.configure(c.start.Responses.Linear)
 	c.turn.configure(c.start.Responses.Turn)
-	p.clearance.problem, p.clearance.world = problem, problem.World
-	if c.critics = append(p.critics[:0], problem.Task.critic(), &p.clearance); problem.Tether != nil {
+	p.clearance.problem, p.clearance.world, p.speedLimit.problem = problem, problem.World, problem
+	if c.critics = append(p.critics[:0], problem.Task.critic(), &p.clearance, &p.speedLimit); problem.Tether != nil {
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())
-	if c.taskPull = 1; len(problem.World.Movers) > 0 {
-		c.taskPull = pullAmongMovers
-	}
+	c.taskPull, c.hurry = pulls(problem)
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}
 	result := p.tracker.Correct(c.time, &p.budget)
@@ -119,17 +125,40 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 	return result
 }
 
+// pulls returns the shares of their greatest pulls that keeping the place and making progress have.
+func pulls(problem *Problem) (place, progress float64) {
+	w := problem.World
+	switch {
+	case len(w.Movers) == 0:
+		return 1, 1
+	case !w.AmongPeople || meetsHeadOn(w):
+		return pullAmongMovers, 1
+	}
+	return pullAmongPeople, hurryAmongPeople
+}
+
+// meetsHeadOn reports whether a mover comes straight at the robot. Waiting for such a one does not help.
+func meetsHeadOn(w *world.Snapshot) bool {
+	// It walks faster than this, in m/s, and within this cosine of the opposite course.
+	const walking, opposite = 0.3, 0.85
+	for _, m := range w.Movers {
+		course, speed := m.Velocity.Split()
+		offset := w.Robot.Position.Sub(m.Center).Unturn(course)
+		if speed > walking && course.Dot(w.Robot.Course()) < -opposite && offset.X > 0 && math.Abs(offset.Y) < w.Footprint.Outer+m.Radius+dynamicSoft.margin {
+			return true
+		}
+	}
+	return false
+}
+
 // Running reports whether there is a plan.
 func (p *Planner) Running() bool { return p.running }
 
 // Plan returns the plan as of the last Correct.
 func (p *Planner) Plan() *Trajectory { return &p.plan }
 
-// Evades reports whether the plan touches no mover.
-func (p *Planner) Evades() bool { return p.clearance.evades(&p.plan) }
-
 // Constrained reports whether the surroundings have a say in the plan.
-func (p *Planner) Constrained() bool { return p.clearance.constrained }
+func (p *Planner) Constrained() bool { return p.clearance.constrained || p.speedLimit.constrained }
 
 // stepBudget shares a tick's budget between corrections, each with a number of steps of its
 // own. Once the budget has refused it is not asked again, so a count of the steps repeats the tick.

@@ -21,14 +21,14 @@ type Stage struct {
 	// Shift is the time since the anchoring, in seconds. What moves has moved on by it.
 	Shift float64
 
-	// taskPull is the share of its pull that a task has.
-	taskPull float64
-	value    float64
-	gradient [4]float64
+	// taskPull is the share of its pull that a task has, and hurry that of its pull for progress.
+	taskPull, hurry float64
+	value           float64
+	gradient        [4]float64
 	// curvature is the lower triangle, row after row.
 	curvature [10]float64
-	// climb is the charge on the height.
-	climb struct{ gradient, curvature float64 }
+	// climb is the charge on the height, and slide that on the sideways command.
+	climb, slide struct{ gradient, curvature float64 }
 }
 
 // slope is how a residual changes with position, yaw and forward command.
@@ -87,4 +87,10 @@ func (s *Stage) chargeWithin(p penalty, gap, margin float64, by slope) {
 func (s *Stage) chargeHeight(p penalty, residual float64) {
 	value, force, stiffness := p.of(residual)
 	s.value, s.climb.gradient, s.climb.curvature = s.value+value, s.climb.gradient+force, s.climb.curvature+stiffness
+}
+
+// chargeSlide adds to the last charge that its residual also has that slope by the sideways command.
+func (s *Stage) chargeSlide(p penalty, residual, by float64) {
+	_, force, stiffness := p.of(residual)
+	s.slide.gradient, s.slide.curvature = s.slide.gradient+force*by, s.slide.curvature+stiffness*by*by
 }

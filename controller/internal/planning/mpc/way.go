@@ -103,6 +103,6 @@ func (c *TrackWay) Judge(s *Stage) {
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
 	s.charge(wayLateral.withPull(s.taskPull), offset.Dot(across), slope{position: across})
 	s.charge(wayHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
-	s.charge(waySpeed, s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
-	s.charge(wayProgress, station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
+	s.charge(waySpeed.withPull(s.hurry), s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
+	s.charge(wayProgress.withPull(s.hurry), station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
 }

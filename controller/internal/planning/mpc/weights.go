@@ -40,6 +40,7 @@ var (
 const (
 	steerCone = 0.15 // rad that a walker's sway subtends
 	viewCone  = 0.4  // rad; leaves a camera of 60° some margin
+	lookCone  = 0.45 // rad by which the robot steers away from the target at most, to keep to the trail
 	faceCone  = 0.2  // rad; takes the place of viewCone with heading: face
 	// trailSlack is by how many metres the robot may cut inside the trail of a target that is well ahead.
 	trailSlack = 0.2
@@ -47,7 +48,7 @@ const (
 	backOffSpeed = 0.3
 	// overstretch is the share by which a safe distance beyond the standoff is stretched further,
 	// since the standoff then leaves no margin.
-	overstretch = 0.24
+	overstretch = 0.25
 	// A standoff that is longer than the safe distance can take up a noisy target's jitter, so that the speed need not.
 	// The linear efforts then grow by calmGrowth times themselves: wholly at a noise of calmNoise
 	// metres, and with calmSpare metres to spare beyond calmDoubt times the noise.
@@ -82,6 +83,22 @@ const (
 	// pullAmongMovers is the share of its greatest pull that a way or a gap keeps near dynamic
 	// obstacles, so that the robot readily steps aside.
 	pullAmongMovers = 0.2
+	// Among people the way keeps more of its pull and progress less, so that the robot waits for them and
+	// does not race round their front.
+	pullAmongPeople, hurryAmongPeople = 0.45, 0.5
+)
+
+// overGuardSpeed is for each m/s beyond what the guard would allow. It outweighs every task's pull.
+var overGuardSpeed = penalty{400, 0.3}
+
+// The plan keeps inside the guard's rules by these margins, so that the guard seldom has to act.
+const (
+	guardMargin  = 0.08  // m
+	followMargin = 0.045 // m; less for the followed person, as the safe distance has its own
+	planReaction = 0.05  // s, added to the base's lag
+	guardShare   = 0.85  // of a creep or a crawl
+	// unknownTime is for how many seconds of the plan unknown space within view counts.
+	unknownTime = 0.3
 )
 
 // Exceeding a limit. These let a few per cent through, as stiffer ones stall a Newton step. The guard clamps the rest.

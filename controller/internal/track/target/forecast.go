@@ -21,8 +21,8 @@ type Forecast struct {
 	Noise    float64
 	// Turn is the rate at which its course turns, and SpeedGrowth that at which its speed grows, as a share of it.
 	Turn, SpeedGrowth float64
-	// StopAlarm is how much it seems to be stopping, from 0 to 1. It errs on the side of alarm.
-	StopAlarm float64
+	// Pace is its speed over the last second or so.
+	Pace float64
 	// BrakingShortfall is how much less far, and less fast, it has come if a stop that has become plausible is real.
 	BrakingShortfall actuation.Point
 	// Stationary says that it has kept near Mean for a while.
@@ -41,7 +41,7 @@ func (t *Target) Forecast(now timing.Time) Forecast {
 	g := &t.speedModel
 	f := Forecast{
 		Age: now.Sub(t.motion.Stamp).Seconds(), Noise: g.noise, Stationary: t.rest.stationary(), Mean: t.rest.mean,
-		Yaw: t.heading.yaw, HasYaw: t.heading.known, Jumps: g.jumps,
+		Yaw: t.heading.yaw, HasYaw: t.heading.known, Jumps: g.jumps, Pace: g.pace,
 	}
 	f.WorstAge = max(f.Age, g.delay+t.period.usual.Seconds())
 	switch {
@@ -70,7 +70,7 @@ func (f *Forecast) blend(motion tracking.Motion, g *speedModel) {
 	share := g.trust * (1 - geom.Ramp(g.noise, quiet, noisy)) * (1 - geom.Ramp(g.probability[stopping], likely, 1))
 	scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
 	f.Position, f.Velocity = geom.Between(g.Position, position, share), geom.Between(g.Velocity, velocity, share)
-	f.Turn, f.SpeedGrowth, f.StopAlarm = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration), g.stopAlarm()
+	f.Turn, f.SpeedGrowth = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration)
 	f.BrakingShortfall = g.brakingShortfall(f.Point)
 }
 

@@ -35,6 +35,8 @@ var (
 // usualBraking is that of a usual stop, in m/s².
 const usualBraking = 1.6
 
+const paceMemory = 0.7 // s
+
 // speedModel follows the target along its course with an interacting multiple-model filter. The
 // estimator is made to be right on average, and so believes a stop late. This one expects
 // stops, and says how likely one is. Across the course the estimator's belief is kept.
@@ -51,6 +53,8 @@ type speedModel struct {
 	// noise is the samples', and no less than that of an unknown sensor while they are few.
 	// delay is their usual age when they come.
 	noise, delay float64
+	// pace is the speed, smoothed over paceMemory.
+	pace float64
 }
 
 // speedFilter is a Kalman filter of the distance beyond the speed model's position, and the speed.
@@ -77,7 +81,7 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	position, velocity, _ := t.motion.At(0)
 	g.trust = geom.Ramp(float64(g.samples), 2, 3*fade)
 	if g.samples == 1 || jumped {
-		g.jumps++
+		g.jumps, g.pace = g.jumps+1, 0
 		velocity = r3.Scale(g.trust, velocity)
 		g.Point, g.course = actuation.Point{Position: position, Velocity: velocity}, r3.Vec{X: 1}
 		if geom.Length(velocity) > slowest {
@@ -94,6 +98,7 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	across := func(v r3.Vec) r3.Vec { return r3.Sub(v, r3.Scale(r3.Dot(v, g.course), g.course)) }
 	g.Position = r3.Add(r3.Add(g.Position, r3.Scale(distance, g.course)), across(r3.Sub(position, g.Position)))
 	g.Velocity = r3.Add(r3.Scale(speed, g.course), r3.Scale(g.trust, across(velocity)))
+	g.pace += (geom.Length(g.Velocity) - g.pace) * h / (paceMemory + h)
 	gained := 0.0
 	if whole := geom.Length(g.Velocity); whole > slowest {
 		g.course, gained = r3.Scale(math.Copysign(1/whole, speed), g.Velocity), math.Copysign(whole, speed)-speed
@@ -102,14 +107,6 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 		g.filters[i].distance -= distance
 		g.filters[i].speed += gained
 	}
-}
-
-// stopAlarm returns how much the target seems to be stopping, from 0 to 1. With a noisy
-// sensor certainty would come too late, so a small chance is enough. A good one can wait for more.
-func (g *speedModel) stopAlarm() float64 {
-	// The chances between which it rises at that noise, in metres. With less they are up to so many times higher.
-	const from, to, noisy, patience = 0.03, 0.07, 0.05, 10
-	return geom.Ramp(g.probability[stopping]*max(1.0/patience, min(1, g.noise*g.noise/(noisy*noisy))), from, to)
 }
 
 // brakingShortfall returns by how much the target falls short of a belief if it is halting, as far as that is plausible.
