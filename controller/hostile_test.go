@@ -39,6 +39,7 @@ const (
 var arenaPost = geom.Disc{Center: geom.Vec{X: 2, Y: 1}, Radius: 0.2}
 
 func newArena(t *testing.T, seed uint64) *arena {
+	t.Helper()
 	a := &arena{random: rand.New(rand.NewPCG(seed, 20))}
 	a.Controller = newRig(t, func(c *Config) {
 		c.Drive, c.Reverse, c.TurnRadius, c.Obstacles, c.PeopleSpeed = drives[seed%3], true, 0.6, true, 1.5

@@ -3,6 +3,7 @@
 
 drive: diff  # holonomic for a base that can move sideways
 standoff: 1  # m, from the robot's base to the target
+time_gap: 0.5  # s: further back by this times the speed, so that the standoff is left after a stop
 
 # Stay at or below what the base can really do. These are gentle, for a first run.
 v_max: 0.5  # m/s

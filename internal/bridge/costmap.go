@@ -66,7 +66,8 @@ func (b *Bridge) handleCostmap(in Input) error {
 	rotation, _ := tf.Unit(m.Origin.Orientation)
 	cells := c.grid.Data[:0]
 	c.grid, c.origin, c.known, c.current = *m, tf.Transform{Translation: m.Origin.Position, Rotation: rotation}, true, false
-	c.grid.Data, m.Data = append(cells, m.Data...), nil
+	cells = append(cells, m.Data...)
+	c.grid.Data, m.Data = cells, nil
 	return nil
 }
 
