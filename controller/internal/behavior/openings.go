@@ -82,9 +82,13 @@ func (o *openings) locate(p geom.Vec) (x, y int) {
 }
 
 // find chooses an opening, and lays the line to it. It prefers a near one, one that lies along a course, and the one that it had.
-func (o *openings) find(c *context, course geom.Vec) {
+func (o *openings) find(c *context, course geom.Vec, crowded bool) {
 	// Each metre along the course makes up for this share of a metre of way, and being the same for this many metres.
-	const onward, loyalty, same = 0.5, 2.0, 1.5
+	const loyalty, same = 2.0, 1.5
+	onward := 0.5
+	if crowded { // Every passer-by casts a shadow, and none hides them for long.
+		onward = 1.5
+	}
 	here, best, least := c.Robot.Position, -1, math.Inf(1)
 	o.survey(c.Grid, here)
 	for _, cell := range o.flood(here) {

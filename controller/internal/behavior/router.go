@@ -32,7 +32,7 @@ func (c *context) mayBeBlocked() bool {
 func (r *router) check(c *context, slack float64) detour.Result {
 	model := c.Limits.Model
 	result := r.planner.Update(&detour.Query{
-		Now: c.Now, Robot: c.Robot.Pose, Speed: c.Robot.Command.Twist.Speed(), Way: r.line, Slack: slack,
+		Now: c.Now, Period: c.Period, Robot: c.Robot.Pose, Speed: c.Robot.Command.Twist.Speed(), Way: r.line, Slack: slack,
 		Footprint: c.Footprint, TurnRadius: model.TurnRadius(), Reverse: model.Reverses(),
 		Backward: c.lane.backwards, Zones: &c.settings.Zones, Map: c.Grid,
 	})

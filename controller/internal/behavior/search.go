@@ -26,7 +26,7 @@ type Clues struct {
 func (p *Planner) Search(w *world.Snapshot, clues *Clues) *Task {
 	p.begin(w)
 	if !p.search.active {
-		p.search.begin(&p.context)
+		p.search.begin(&p.context, p.target.gait.drift)
 		p.target = targetFollower{}
 	}
 	p.task.Task = p.search.plan(&p.context, clues)
@@ -44,7 +44,9 @@ const (
 
 const (
 	// walksOn is for how many seconds someone who is out of sight is expected to keep their course.
-	walksOn = 4.0
+	walksOn = 10.0
+	// crowd is from how many movers on people weave their way, and hide more than walls do.
+	crowd = 3
 	// reviewPeriod is how often the openings are looked for, in seconds.
 	reviewPeriod = 0.5
 	// thereabouts is how near the robot must get to a place to have seen what is there, in metres.
@@ -58,9 +60,9 @@ type search struct {
 	inStep, held, sinceReview float64
 
 	// last is where the target was last seen. It went along course at speed, and could go on for room metres.
-	last, course geom.Vec
-	speed, room  float64
-	passed       bool
+	last, course    geom.Vec
+	speed, room     float64
+	passed, crowded bool
 
 	openings *openings
 	// gaze is the heading that the robot is turning to, side the way round, and turned how far it has come.
@@ -72,10 +74,16 @@ type search struct {
 	leads int
 }
 
-func (s *search) begin(c *context) {
+// begin takes the target's mean velocity over its last seconds.
+func (s *search) begin(c *context, drift geom.Vec) {
 	*s = search{active: true, last: geom.Flat(c.Target.Position), sinceReview: reviewPeriod, openings: s.openings}
 	sight, _ := s.last.Sub(c.Robot.Position).Split()
-	if s.course, s.speed = geom.Flat(c.Target.Velocity).Split(); s.speed < walking {
+	s.course, s.speed = geom.Flat(c.Target.Velocity).Split()
+	if s.crowded = len(c.Movers) >= crowd; s.crowded && drift.Norm() > walking {
+		course, speed := drift.Split()
+		s.course, s.speed = course, max(speed, s.speed)
+	}
+	if s.speed < walking {
 		s.course, s.speed = sight, 0
 	}
 	// It turns the way that they were last heading out of its view.
@@ -105,7 +113,7 @@ func (s *search) plan(c *context, clues *Clues) mpc.Task {
 	}
 	switch s.step {
 	case pursuing:
-		return s.pursue(c)
+		return s.pursue(c, clues)
 	case exploring:
 		return s.explore(c)
 	}
@@ -128,12 +136,14 @@ func (s *search) review() bool {
 }
 
 // pursue goes by where the target was last seen to where they would be by now.
-func (s *search) pursue(c *context) mpc.Task {
+func (s *search) pursue(c *context, clues *Clues) mpc.Task {
 	const step, shoulder, patience = 0.2, 0.25, 1.5 // m, m, s
 	if s.review() {
 		for s.room = 0; s.room < s.speed*walksOn; s.room += step {
-			// Their own legs may be on the map where they were.
-			if _, gap, _ := c.Grid.Nearest(s.last.Along(s.course, s.room+step), shoulder); gap < shoulder && s.room > step {
+			// Their own legs may be on the map where they were, and they would go round other people.
+			at := s.last.Along(s.course, s.room+step)
+			someone := func(t world.Track) bool { return t.Center.Distance(at) < t.Radius+2*shoulder }
+			if _, gap, _ := c.Grid.Nearest(at, shoulder); gap < shoulder && s.room > step && !slices.ContainsFunc(clues.Tracks, someone) {
 				break
 			}
 		}
@@ -145,14 +155,20 @@ func (s *search) pursue(c *context) mpc.Task {
 			gap = c.Footprint.Outer
 		}
 	}
-	s.passed = s.passed || here.Distance(s.last) < 2*thereabouts || here.Sub(s.last).Dot(s.course) > 0 && inSight(c.Grid, here, goal)
+	s.passed = s.passed || s.crowded || here.Distance(s.last) < 2*thereabouts || here.Sub(s.last).Dot(s.course) > 0 && inSight(c.Grid, here, goal)
 	if c.router.line = append(c.router.line[:0], here); !s.passed && goal != s.last {
 		c.router.line = append(c.router.line, s.last)
 	}
-	c.router.line = append(c.router.line, goal)
+	// A detour to somewhere far off takes long to find, and most of it would be through the unknown.
+	const ahead = 5 // m
+	from := c.router.line[len(c.router.line)-1]
+	c.router.line = append(c.router.line, from.Add(goal.Sub(from).Shorten(ahead+gap)))
+	if goal.Distance(from) > ahead+gap {
+		speed = c.Limits.Speed
+	}
 	task, left := s.drive(c, gap, speed)
 	switch {
-	case speed > 0 || left > thereabouts && s.held < patience:
+	case speed > 0 || left > thereabouts+c.Robot.Command.Twist.Speed() && (s.held < patience || len(c.Movers) > 0):
 	case s.speed == 0 || s.course.Dot(geom.Heading(c.Robot.Yaw)) < 0: // They may be just beside it.
 		s.enter(c, looking)
 	default:
@@ -169,10 +185,10 @@ func (s *search) explore(c *context) mpc.Task {
 		s.held, s.sinceReview = 0, reviewPeriod
 	}
 	if s.review() {
-		s.openings.find(c, s.course)
+		s.openings.find(c, s.course, s.crowded)
 	}
 	line := s.openings.ahead(c.Robot.Position)
-	if len(line) == 0 || s.inStep > betweenLooks {
+	if len(line) == 0 || s.inStep > betweenLooks && !s.crowded {
 		s.enter(c, looking)
 		return c.lane.hold(c.Robot.Point())
 	}
@@ -236,7 +252,7 @@ func (s *search) chooseLead(c *context, clues *Clues) (lead *world.Track) {
 			}
 		}
 	}
-	if candidates > few {
+	if candidates > few || s.crowded {
 		return nil
 	}
 	return lead

@@ -17,6 +17,8 @@ import (
 type targetFollower struct {
 	follow    follow
 	formation formation
+	gait      gait
+	beside    beside
 }
 
 // pursuit is the target as one tick's behaviour sees it.
@@ -34,7 +36,9 @@ func (f *targetFollower) plan(c *context) {
 	t := f.locate(c)
 	var result detour.Result
 	var behind float64
-	if t.standoff > 0 {
+	if c.task.Task = f.makeRoom(c, &t); c.task.Task != nil {
+		t.tolerance = 0
+	} else if t.standoff > 0 {
 		c.task.Task, behind = f.follow.task(c, &t, &result)
 	} else {
 		c.task.Task, behind = f.formation.task(c, &t, &result)

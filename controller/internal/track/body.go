@@ -337,7 +337,7 @@ func (o *object) stayedLeg(p *Part) int {
 // measureRound learns whether the track is round, and measures it so if it is. Else it returns plain.
 func (o *object) measureRound(p *Part, plain measurement, f *Frame) measurement {
 	// surely is how many hits on a circle are no accident.
-	const mostVotes, mostFits, surely = 6, 20, 10
+	const mostVotes, mostFits, surely = 6, 20, 6
 	wasRound, fitted := o.round(), p.Circle.Radius > 0
 	if o.circle = (geom.Disc{}); fitted && len(p.Points) >= surely {
 		o.circle = p.Circle

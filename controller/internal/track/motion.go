@@ -26,7 +26,7 @@ type motion struct {
 	// start is where it last stood, and began when.
 	start        geom.Vec
 	began, moved timing.Time
-	// inTheOpen counts the scans in a row that have shown a whole leg of it which is not on the map.
+	// inTheOpen counts the scans in a row that have shown a whole leg or a round side of it which is not on the map.
 	// opened is where the first of them did.
 	inTheOpen int
 	opened    mark
@@ -128,7 +128,7 @@ func (o *object) judgeMotion(parts []*Part, f *Frame, surprise, variance float64
 	fresh, static, open := false, false, false
 	for _, p := range parts {
 		fresh, static = fresh || p.Appeared && (o.walked || len(p.Points) > 1 && !p.Thin), static || p.Static
-		open = open || p.Leg && p.Whole && !p.Static
+		open = open || (p.Leg && p.Whole || p.Circle.Radius > 0) && !p.Static
 	}
 	if o.inTheOpen++; !open {
 		o.inTheOpen, o.opened = 0, mark{at: o.center, yaw: f.Yaw}
@@ -150,7 +150,7 @@ func (o *object) judgeMotion(parts []*Part, f *Frame, surprise, variance float64
 	}
 }
 
-// strides reports whether legs have come too far to be furniture. That is the only sign of
+// strides reports whether it has come too far to be furniture. That is the only sign of
 // motion where beams that meet nothing do not say so.
 func (o *object) strides(f *Frame) bool {
 	const far, brisk, scans = 0.6, 0.4, 6 // m, m/s

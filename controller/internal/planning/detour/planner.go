@@ -21,9 +21,11 @@ import (
 
 // Query is where the robot is and where it would like to go.
 type Query struct {
-	Now   timing.Time
-	Robot geom.Pose
-	Speed float64
+	Now timing.Time
+	// Period is the usual time between queries, in seconds.
+	Period float64
+	Robot  geom.Pose
+	Speed  float64
 	// Way runs from about the robot's place. Its points may have any spacing.
 	Way       []geom.Vec
 	Footprint *geom.Footprint
@@ -93,7 +95,9 @@ func (n *Planner) Update(q *Query) Result {
 		n.Reset()
 		return Result{}
 	}
-	if n.work = min(n.work, 0) + perTick; q.Map != nil {
+	// A slow tick has more time, and a search must not take longer for it.
+	const usualPeriod, mostTicks = 0.02, 5 // s
+	if n.work = min(n.work, 0) + workBudget(perTick*max(1, min(q.Period/usualPeriod, mostTicks))); q.Map != nil {
 		n.allocate(zoneCount(q.Zones) > 0)
 	}
 	result := n.avoidZones(q, way)
