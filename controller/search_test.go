@@ -16,9 +16,9 @@ var tee = scantest.Walls(geom.Polyline{
 	{X: -1, Y: 0.8}, {X: 6, Y: 0.8}, {X: 6, Y: 6.6}, {X: 13, Y: 6.6}, {X: 13, Y: 5}, {X: 7.6, Y: 5}, {X: 7.6, Y: -7}, {X: 6, Y: -7}, {X: 6, Y: -0.8}, {X: -1, Y: -0.8}, {X: -1, Y: 0.8},
 })
 
-func (s *stage) seconds(state State) (sum float64) {
+func (s *stage) searched() (sum float64) {
 	for _, out := range s.outputs {
-		if out.State == state {
+		if out.State == Searching {
 			sum += loopStep
 		}
 	}
@@ -60,8 +60,8 @@ func TestASearchFindsSomeoneWhoIsTwoCornersOn(t *testing.T) {
 		gap := -s.most(func(p actuation.Pose) float64 {
 			return -tee.Gap(scantest.Circle(0.25), geom.Pose{Position: geom.Flat(p.Position)})
 		})
-		if s.followed() != 0 || s.seconds(Searching) < 2 || apart(s.robot.Position, walk(34).At(0)) > 1.6 || gap < 0.02 {
-			t.Errorf("%v: %v at %.1f after searching for %.1f s, and %.2f m from a wall", c, s.last().State, s.robot.Position, s.seconds(Searching), gap)
+		if s.followed() != 0 || s.searched() < 2 || apart(s.robot.Position, walk(34).At(0)) > 1.6 || gap < 0.02 {
+			t.Errorf("%v: %v at %.1f after searching for %.1f s, and %.2f m from a wall", c, s.last().State, s.robot.Position, s.searched(), gap)
 		}
 	}
 }
@@ -89,9 +89,9 @@ func TestWithoutScansASearchOnlyTurnsAndThenGivesUp(t *testing.T) {
 		for _, p := range l.track {
 			turned += p.YawRate * loopStep
 		}
-		if math.Abs(s.seconds(Searching)-10) > 0.05 || l.last().State != Lost || l.last().Command != (actuation.Command{}) ||
+		if math.Abs(s.searched()-10) > 0.05 || l.last().State != Lost || l.last().Command != (actuation.Command{}) ||
 			moved > 0.02 || (math.Abs(turned) > 2*math.Pi) == (drive == driveCar) {
-			t.Errorf("%s: %v after %.2f s of searching, %.2f m and %.1f rad", drive, l.last().State, s.seconds(Searching), moved, turned)
+			t.Errorf("%s: %v after %.2f s of searching, %.2f m and %.1f rad", drive, l.last().State, s.searched(), moved, turned)
 		}
 	}
 }
