@@ -86,6 +86,55 @@ func TestAnyInputKeepsTheLimits(t *testing.T) {
 	}
 }
 
+func TestAnyInputKeepsTheLimitsAmongPeople(t *testing.T) {
+	var tracking, searching int
+	testenv.Property(t, func(t *rapid.T) {
+		s := newStage(t, pick(t, "drive", followers...), func(c *Config) {
+			c.TargetFrom, c.TargetNear = pick(t, "target_from", fromScan, fromBoth, fromTopic), pick(t, "target_near", []float64{1.5, 0}, nil)
+			c.Search, c.Timeout, c.Reverse, c.Rate = pick(t, "search", 5.0, 0), pick(t, "timeout", 0.3, 0.01, 1e6), pick(t, "reverse", true, false), 10
+			if pick(t, "beside", false, true) {
+				c.Standoff, c.Offset, c.OffsetFrame = 0, []float64{0, 1}, offsetInTarget
+			}
+		}, via(0, 1.5, 0, 1, 2.5, 0, 2, 1, 0.5, 2.5, 20, 0), via(0, 2, 2, 3, 2, -2))
+		s.laser.Beams, s.scenery = 180, table
+		for range 30 {
+			now := at(s.now)
+			s.ObserveOdometry(Odometry{Stamp: now, Received: now})
+			switch scan := s.scan(); rapid.IntRange(0, 15).Draw(t, "event") {
+			case 15:
+				s.now += anyWait.Draw(t, "wait").Seconds()
+			case 14:
+				s.Select(anyVec.Draw(t, "point"))
+			case 13:
+				pick(t, "call", s.DropTarget, s.ClearObstacles)()
+			case 12:
+				scan.Origin, scan.Beams[0].End = anyVec.Draw(t, "laser"), anyVec.Draw(t, "beam")
+				s.ObserveScan(scan)
+			case 11, 10:
+				item := Detection{Position: anyVec.Draw(t, "entry"), Noise: anyNumber.Draw(t, "noise"), ID: pick(t, "id", "", "7"), Wanted: pick(t, "wanted", false, true)}
+				s.ObserveDetections(Detections{Stamp: now.Add(-anyWait.Draw(t, "delay")), Received: now, Items: []Detection{item}, Repeats: pick(t, "repeats", false, true)})
+			case 9:
+				s.Observe(Sample{Stamp: now, Received: now, Position: anyVec.Draw(t, "target"), Noise: anyNumber.Draw(t, "noise")})
+			default:
+				s.ObserveScan(scan)
+			}
+			if s.now += 0.1; s.tick(now) && s.last().State == Tracking {
+				tracking++
+			} else if s.Stats().State == Searching {
+				searching++
+			}
+			for _, p := range s.People(nil) {
+				if math.IsNaN(r3.Norm(p.Position) + r3.Norm(p.Velocity)) {
+					t.Fatalf("%+v", p)
+				}
+			}
+		}
+	})
+	if tracking < 100 || searching < 10 {
+		t.Errorf("only %d ticks were tracking and %d searching, so the inputs test too little", tracking, searching)
+	}
+}
+
 func anyEvent(t *rapid.T, r *rig, now timing.Time) {
 	switch rapid.IntRange(0, 21).Draw(t, "event") {
 	case 21:

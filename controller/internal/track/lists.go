@@ -347,7 +347,11 @@ type noiseLevel struct {
 const usualNoise, leastNoise, mostNoise = 0.1, 0.04, 0.5
 
 func (n *noiseLevel) variance(e *Entry) float64 {
-	return max(usualNoise*usualNoise*math.Exp(n.logScale), e.Noise*e.Noise)
+	learnt := usualNoise * usualNoise * math.Exp(n.logScale)
+	if !(e.Noise > 0) || !geom.UsableNumber(e.Noise) {
+		return learnt
+	}
+	return max(learnt, e.Noise*e.Noise)
 }
 
 // learn takes a squared innovation over its expected value.

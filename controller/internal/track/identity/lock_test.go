@@ -201,6 +201,16 @@ func TestALostTargetComesBackOnlyByNameOrRelease(t *testing.T) {
 	}
 }
 
+func TestANoiseThatIsNoNumberCountsAsUnknown(t *testing.T) {
+	l := newLock(time.Second)
+	for i, noise := range []float64{math.NaN(), math.Inf(1), 1e308, -5, 0} {
+		l.observe(track.List{Stamp: at(0.1 * float64(i)), Entries: []track.Entry{{Position: r3.Vec{X: 1}, Noise: noise}}})
+		if seen, _ := l.Sighting(l.lock.ID(), l.Time()); seen.Center != (geom.Vec{X: 1}) || seen.Time != l.Time() {
+			t.Errorf("after a noise of %v: %+v", noise, seen)
+		}
+	}
+}
+
 func TestAFloodIsBoundedAndAllocatesNothing(t *testing.T) {
 	random, l := rand.New(rand.NewPCG(1, 2)), newLock(time.Hour)
 	list := track.List{Entries: make([]track.Entry, 256)}
