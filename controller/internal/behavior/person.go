@@ -38,9 +38,16 @@ func (t *pursuit) setSafeDistance(c *context) {
 	// A tick of the usual period is part of the detection delay. A limit on jerk delays the braking.
 	const usualPeriod = 0.02 // s
 	late := max(0, c.Period-usualPeriod) + min(limits.Acceleration/limits.Jerk, math.Sqrt(limits.Speed/limits.Jerk))
-	detection := max(shortestDetection, min(t.WorstAge-promptAge, longestDetection), noisyDetection*geom.Ramp(t.Noise, 0, noisy)-t.WorstAge)
+	age, noise, strays := t.WorstAge, t.Noise, person.Stray > 0
+	for _, legs := range c.Hazards[1:] {
+		// A laser that sees their legs shows a stop, however late or rough the samples are.
+		if legs.Cause == world.Followed && legs.Age <= 2*legs.UsualAge {
+			age, noise, strays = min(age, legs.UsualAge-start.Latency+promptAge/2), 0, legs.Stray > 0
+		}
+	}
+	detection := max(shortestDetection, min(age-promptAge, longestDetection), noisyDetection*geom.Ramp(noise, 0, noisy)-age)
 	t.safeDistance = mpc.SafeDistance{
-		Contact: contact + planSkin, Reaction: detection + t.WorstAge + response.DeadTime + response.Lag + late,
+		Contact: contact + planSkin, Reaction: detection + age + response.DeadTime + response.Lag + late,
 		Braking: min(limits.Acceleration, sureBraking+(limits.Acceleration-sureBraking)*skidShare), TargetBraking: s.TargetBraking,
 		Turnaround: math.Inf(1),
 	}
@@ -49,9 +56,9 @@ func (t *pursuit) setSafeDistance(c *context) {
 		const nearly = 0.9
 		t.safeDistance.Contact = max(t.safeDistance.Contact, nearly*s.Standoff)
 	}
-	if person.Stray > 0 {
+	if strays {
 		tail := response.Lag * math.Log(max(1, limits.Acceleration*response.Lag/world.Creep))
-		t.safeDistance.Turnaround = c.Turnaround - t.WorstAge - response.DeadTime - late - tailWeight*tail
+		t.safeDistance.Turnaround = c.Turnaround - age - response.DeadTime - late - tailWeight*tail
 	}
 	c.task.Person = geom.Disc{Center: geom.Flat(t.person.Position), Velocity: geom.Flat(t.person.Velocity), Radius: contact + 3*planSkin}
 	c.task.AvoidPerson = t.standoff == 0 || s.Offset != r3.Vec{}

@@ -4,7 +4,6 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
-	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 )
 
@@ -12,8 +11,11 @@ import (
 // might turn back at any moment, so while they walk away they are given a moment to do that in.
 
 const (
-	// To stop walking away and come back, they need a pause and a step at people_speed.
-	pause, step = 0.4, 0.7 // s, m
+	// To stop walking away and come back they need quickestTurn, and perPace more for each m/s beyond a stroll.
+	// The more people_speed is, the less of that second part is counted on.
+	quickestTurn, perPace, stroll = 0.8, 1.15, 0.55 // s, s²/m, m/s
+	// A laser shows a turn so early that this much more may be counted on at any pace.
+	legsWarning = 0.6 // s
 	// They need all of that time from this speed away, or from this share of their pace if that is more.
 	walkingAway, awayShare = 0.25, 0.45 // m/s
 	// Once their speed is below the share steadyPace of their pace, they are taken to lose slowing times as much again.
@@ -39,17 +41,27 @@ func (a *Assumptions) TargetRadius(footprint *geom.Footprint, reach float64) (ra
 	return min(radius, closest*a.Distance-reach), reach+radius < closest*a.Distance
 }
 
-func (a *Assumptions) turnaround() float64 { return pause + step/max(a.PeopleSpeed, 1/robot.Boundless) }
+// turnaround returns the time to stop and come back. legs says that a laser sees theirs.
+func (a *Assumptions) turnaround(pace float64, legs bool) float64 {
+	slower := perPace * max(0, pace-stroll)
+	if legs {
+		slower = max(slower, legsWarning)
+	}
+	return quickestTurn + (1-a.briskness())*slower
+}
 
 // target returns the followed person as the samples show them.
-func (a *Assumptions) target(w *world.Snapshot, t *world.Forecast, hidden bool) world.Hazard {
+func (a *Assumptions) target(w *world.Snapshot, t *world.Forecast, hidden, legs bool) world.Hazard {
 	h := world.Hazard{
 		Disc: geom.Disc{Center: geom.Flat(r3.Sub(t.Position, t.BrakingShortfall.Position)), Velocity: geom.Flat(r3.Sub(t.Velocity, t.BrakingShortfall.Velocity))},
 		Age:  t.Age + w.Robot.Latency, UsualAge: t.WorstAge + w.Robot.Latency, DetectionDelay: stopHidden * a.briskness(),
 	}
 	if a.follow(w, &h, geom.Flat(t.Velocity), t.Pace); hidden {
-		// If they are still there, the laser shows what they do.
-		h.Velocity, h.Stray = geom.Vec{}, 0
+		h.Velocity = geom.Vec{}
+	}
+	if hidden || legs {
+		// If they are there, the laser shows what they do.
+		h.Stray, h.DetectionDelay = 0, 0
 	}
 	return h
 }
@@ -58,7 +70,7 @@ func (a *Assumptions) target(w *world.Snapshot, t *world.Forecast, hidden bool) 
 func (a *Assumptions) follow(w *world.Snapshot, h *world.Hazard, velocity geom.Vec, pace float64) {
 	toward, _ := h.Center.Sub(w.Robot.Position).Split()
 	radius, person := a.TargetRadius(w.Footprint, w.Footprint.Reach(toward.Unturn(geom.Heading(w.Robot.Yaw))))
-	h.Cause, h.Radius, h.Braking, h.Tolerated, h.Persistence = world.Followed, radius, a.TargetBraking, world.Creep, 1-a.briskness()
+	h.Cause, h.Radius, h.Braking, h.Tolerated = world.Followed, radius, a.TargetBraking, world.Creep
 	if person && a.PeopleSpeed > 0 {
 		// They may come back as fast as they went.
 		h.Stray = max(a.PeopleSpeed, min(pace, world.Brisk))
@@ -66,7 +78,7 @@ func (a *Assumptions) follow(w *world.Snapshot, h *world.Hazard, velocity geom.V
 	speed, away := velocity.Norm(), velocity.Dot(toward)
 	if a.Beside {
 		// In a formation, walking alongside is as good as walking away.
-		away = speed + 2*min(0, away)
+		away, h.Persistence = speed+2*min(0, away), 1-a.briskness()
 	}
 	away -= slowing * max(0, steadyPace*pace-speed)
 	h.StrayDelay = max(speed/(2*bystanderBraking), w.Turnaround*geom.Ramp(away, 0, max(walkingAway, awayShare*pace)))

@@ -172,9 +172,10 @@ func (g *Guard) safest(wanted robot.Twist) (best robot.Command, least float64) {
 			best, least, bar = option, depth, depth
 		}
 	}
-	if least > 0 && g.limits.Model.Reverses() {
+	if lagged := g.world.Robot.Lagged; least > 0 && g.limits.Model.Reverses() && lagged.Speed() > 2*world.Creep {
 		// A base lags behind its commands, and stands sooner if it is told the opposite of what it still does.
-		against := robot.Twist{}.Along(g.world.Robot.Lagged, -1)
+		// Half of that is enough, and does not send it backwards if the lag is less than was learnt.
+		against := robot.Twist{}.Along(lagged, -0.5)
 		against[robot.Turn] = best.Twist[robot.Turn]
 		option := g.next(against)
 		if depth := g.judge(option).depth; depth < least {

@@ -2,6 +2,7 @@ package guard
 
 import (
 	"math"
+	"slices"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/perception/scan"
@@ -20,6 +21,8 @@ const (
 	usualSpeedError = 0.35 // m/s
 	// trackDelay is how long a change of pace takes to show in a track's velocity.
 	trackDelay = 0.1 // s
+	// Whoever changes their velocity by more than a gait does may go on to change it by swerveGrowth times as much.
+	gait, swerveGrowth = 0.22, 1.6 // m/s
 	// sameWay is how long someone who walks briskly the robot's way needs to turn towards it.
 	sameWay = 0.5 // s
 	// Someone who has stood for between these times is less and less expected to step out.
@@ -54,11 +57,14 @@ func (a *Assumptions) briskness() float64 { return min(1, geom.Square(a.PeopleSp
 // Foresee fills in the snapshot's hazards, and what goes with them.
 func (a *Assumptions) Foresee(w *world.Snapshot, seen Sightings) {
 	w.Hazards, w.HasTarget, w.SomeoneUnseen = w.Hazards[:0], false, a.PeopleSpeed >= world.Brisk
-	w.AmongPeople, w.Turnaround = a.PeopleSpeed > 0, a.turnaround()
 	var pace float64
-	if seen.Target != nil && a.Distance > 0 {
+	if seen.Target != nil {
 		pace = seen.Target.Pace
-		w.Hazards, w.HasTarget = append(w.Hazards, a.target(w, seen.Target, seen.Hidden)), true
+	}
+	legs := slices.ContainsFunc(seen.Tracks, func(t world.Track) bool { return t.Followed && t.Age < 2*scanAge(w) })
+	w.AmongPeople, w.Turnaround = a.PeopleSpeed > 0, a.turnaround(pace, legs)
+	if seen.Target != nil && a.Distance > 0 {
+		w.Hazards, w.HasTarget = append(w.Hazards, a.target(w, seen.Target, seen.Hidden, legs)), true
 	}
 	for i := range seen.Tracks {
 		t := &seen.Tracks[i]
@@ -96,8 +102,13 @@ func (a *Assumptions) track(w *world.Snapshot, t *world.Track, pace float64) wor
 	case a.PeopleSpeed > 0:
 		// A velocity that is not yet known may be any walker's.
 		h.Stray = max(a.PeopleSpeed, world.Brisk*geom.Ramp(t.SpeedError, usualSpeedError, world.Brisk/2))
+		h.Unsteady = max(0, min(swerveGrowth*(t.Swerve-gait), max(world.Brisk-h.Stray, gait)))
+		h.Stray += h.Unsteady
 		h.StrayDelay = sameWay * geom.Ramp(h.Velocity.Dot(w.Robot.Course()), 0, world.Brisk)
 		h.Braking, h.DetectionDelay, h.Persistence = bystanderBraking, trackDelay, 1-a.briskness()
+		// Someone who comes towards the robot is further from it if they stop, and has to brake and set off again first.
+		toward, _ := w.Robot.Position.Sub(h.Center).Split()
+		h.BackDelay = 2 * h.Persistence * max(0, h.Velocity.Dot(toward)) / bystanderBraking
 		h.Tolerated += (world.Crawl - world.Creep) * geom.Ramp(t.StillFor, restless, settled)
 	}
 	return h

@@ -271,8 +271,10 @@ func (o *object) sight(parts []*Part, f *Frame) {
 		o.velocity = geom.Vec{}
 	}
 	m := o.measure(parts, f)
-	expected := o.at(f.Time)
+	expected, elapsed := o.at(f.Time), max(0, f.Time.Sub(o.time).Seconds())
 	o.correct(f.Time, m.center.At(expected.height), m.variance)
+	const memory = 0.6 // s
+	o.usual = o.usual.Mix(o.velocity, max(elapsed/(memory+elapsed), 2/float64(o.scans+2)))
 	if o.velocity, o.lag = o.velocity.Shorten(fastest), (geom.Vec{}); m.variance <= ofBothLegs*ofBothLegs && f.Time == o.time {
 		o.lag = m.center.Sub(o.center)
 	}

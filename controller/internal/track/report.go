@@ -17,6 +17,8 @@ type Track struct {
 	Age float64
 	// SpeedError is one standard deviation of the velocity, in m/s.
 	SpeedError float64
+	// Swerve is by how much the velocity differs from that of a moment ago, in m/s.
+	Swerve float64
 	// StillFor is how many seconds ago it was last seen to move, and +Inf if it never was.
 	StillFor float64
 	// Moving says that it is a confirmed mover, whose hits are kept out of the grid.
@@ -55,7 +57,7 @@ func (k *Tracker) report(o *object, now timing.Time) Track {
 	const step = 0.35 // m: what shows of furniture may shift by less
 	t := Track{
 		Disc: geom.Disc{Center: o.center, Velocity: o.velocity, Radius: o.radius()}, Age: now.Sub(o.time).Seconds(),
-		SpeedError: math.Sqrt(o.spread.Velocity), StillFor: math.Inf(1), Moving: o.moves(),
+		SpeedError: math.Sqrt(o.spread.Velocity), Swerve: o.velocity.Distance(o.usual), StillFor: math.Inf(1), Moving: o.moves(),
 		ID: o.id, Height: o.height, Person: o.furthest > step || o.lists >= confirming, Legs: o.legCount, Watched: now.Sub(o.born).Seconds(),
 	}
 	switch {
@@ -66,7 +68,7 @@ func (k *Tracker) report(o *object, now timing.Time) Track {
 	}
 	if o.scans > 1 && o.signs == 0 && (o.stands() || !o.established()) {
 		// What is left of its velocity is noise.
-		t.Velocity, t.SpeedError = geom.Vec{}, min(t.SpeedError, slowest)
+		t.Velocity, t.SpeedError, t.Swerve = geom.Vec{}, min(t.SpeedError, slowest), 0
 	}
 	return t
 }

@@ -55,6 +55,8 @@ type object struct {
 	born timing.Time
 	// settled says that it is known whether it carries on an earlier track.
 	settled, dropped bool
+	// usual is its velocity over the last second or so.
+	usual geom.Vec
 
 	body
 	motion

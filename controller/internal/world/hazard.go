@@ -9,7 +9,7 @@ import (
 // The speeds at which the guard lets the robot meet the unforeseen, in m/s.
 const (
 	// Creep is too slow to do harm. It stays allowed, so that the robot never freezes.
-	Creep = 0.04
+	Creep = 0.035
 	// Crawl is slow enough to be stepped round. It is under the 0.3 m/s that the manual promises, as a base may overshoot.
 	Crawl = 0.27
 )
@@ -53,6 +53,10 @@ type Hazard struct {
 	Braking, DetectionDelay float64
 	// Stray is the speed of their unforeseen motion, which begins StrayDelay seconds after they were seen.
 	Stray, StrayDelay float64
+	// BackDelay is how much later than that someone who brakes begins to stray, in seconds.
+	BackDelay float64
+	// Unsteady is the part of Stray that is due to a change of course, and will pass.
+	Unsteady float64
 	// Persistence is the share of that which someone who keeps their speed does not have, after a first swerve.
 	Persistence float64
 	// Tolerated is the speed at which the robot may be closing on them, should they meet.
@@ -70,15 +74,23 @@ type Region struct {
 // Reachable returns where the hazard may be that many seconds after the snapshot's moment.
 func (h *Hazard) Reachable(seconds float64) Region {
 	seconds += h.Age
-	r := Region{Front: h.Center.Along(h.Velocity, seconds), Radius: h.Stray * max(0, seconds-h.StrayDelay)}
-	r.Radius += max(0, min(h.Stray, Brisk-h.Stray)) * max(0, seconds-h.StrayDelay-gathering)
-	r.Taper = h.Persistence * max(0, r.Radius-h.Stray*swerve)
+	r := Region{Front: h.Center.Along(h.Velocity, seconds)}
+	straying := max(0, seconds-h.StrayDelay)
+	ahead := h.strayed(straying) - h.Persistence*max(0, h.strayed(straying)-h.Stray*swerve)
 	if r.Back = r.Front; h.Braking > 0 {
 		course, speed := h.Velocity.Split()
 		braked := min(seconds+h.DetectionDelay, speed/h.Braking)
 		r.Back = h.Center.Along(course, braked*(speed-h.Braking*braked/2)-speed*h.DetectionDelay)
+		straying = max(0, straying-h.BackDelay)
 	}
+	r.Radius = max(ahead, h.strayed(straying))
+	r.Taper = r.Radius - ahead
 	return r
+}
+
+// strayed returns how far they get in that many seconds of straying.
+func (h *Hazard) strayed(seconds float64) float64 {
+	return h.Stray*seconds + max(0, min(h.Stray, Brisk-h.Stray))*max(0, seconds-gathering)
 }
 
 // Nearest returns the disc of the region whose edge is nearest to p.

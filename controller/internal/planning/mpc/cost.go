@@ -12,12 +12,12 @@ const mostUnknowns = Knots * robot.MostAxes
 // what the tracker predicts from.
 type Cost struct {
 	dynamics
-	time            float64
-	start           robot.Estimate
-	limits          robot.Limits
-	effort          effort
-	critics         []Critic
-	taskPull, hurry float64
+	time    float64
+	start   robot.Estimate
+	limits  robot.Limits
+	effort  effort
+	critics []Critic
+	pulls   pulls
 
 	trajectory Trajectory
 	stage      Stage
@@ -48,7 +48,7 @@ func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
 	c.rollOut(&c.trajectory, &start, x)
 	clear(c.moves[:n])
 	for k := 1; k <= Knots; k++ {
-		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, taskPull: c.taskPull, hurry: c.hurry}
+		c.stage = Stage{Knot: &c.trajectory[k], K: k, Shift: shift, pulls: c.pulls}
 		for _, critic := range c.critics {
 			critic.Judge(&c.stage)
 		}

@@ -131,7 +131,9 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	})
 	if leader.KeepsSafeDistance {
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
-		f.style = f.style.withSpareGap(leader.Noise, leader.Steadiness*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding)))
+		// A robot that has fallen behind has no use for calm.
+		calm := leader.Steadiness * (1 - geom.Ramp(excess, calmSpare, 2*calmSpare))
+		f.style = f.style.withSpareGap(leader.Noise, calm*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding)))
 	}
 	if f.reverses {
 		f.style.reverseShare = max(f.style.reverseShare, (backOffSpeed-receding)/cruise.Speed)
@@ -219,14 +221,14 @@ func (f *FollowTarget) Judge(s *Stage) {
 	offset, moved := s.Position.Sub(knot.from), geom.Flat(target.Velocity).Scale(s.Shift)
 	if knot.far {
 		behind := knot.shortfall + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
-		s.charge(followGap.withPull(s.taskPull), behind, slope{position: knot.onward.Scale(-1)})
+		s.charge(followGap.withPull(s.pulls.gap), behind, slope{position: knot.onward.Scale(-1)})
 	} else {
 		f.judgeGap(s, knot, geom.Flat(target.Position).Add(moved))
 	}
 	f.judgeSight(s, knot, offset.Sub(moved))
 	// A base that slides would orbit the target for nothing, and one that backs off would jackknife.
 	if knot.across != (geom.Vec{}) {
-		s.charge(followDrift.withPull(s.taskPull), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
+		s.charge(followDrift.withPull(s.pulls.way), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
 	}
 	s.chargeHeight(followGap, s.Height-target.Position.Z-s.Shift*target.Velocity.Z)
 }
@@ -254,7 +256,7 @@ func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 			wanted, by = needed, short
 		}
 	}
-	s.charge(followGap.withPull(s.taskPull), apart-wanted, by)
+	s.charge(followGap.withPull(s.pulls.gap), apart-wanted, by)
 	if knot.leastGap < knot.nearest {
 		s.charge(followSpeed, closing-knot.matched, slope{speed: knot.ahead})
 	}

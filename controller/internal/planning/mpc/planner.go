@@ -110,7 +110,7 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 		c.critics = append(c.critics, problem.Tether)
 	}
 	c.anchor(p.tracker.X())
-	c.taskPull, c.hurry = pulls(problem)
+	c.pulls = pullsIn(problem.World)
 
 	p.budget = stepBudget{Budget: budget, left: p.mostSteps}
 	result := p.tracker.Correct(c.time, &p.budget)
@@ -125,16 +125,14 @@ func (p *Planner) Correct(problem *Problem, budget timing.Budget) tracking.Resul
 	return result
 }
 
-// pulls returns the shares of their greatest pulls that keeping the place and making progress have.
-func pulls(problem *Problem) (place, progress float64) {
-	w := problem.World
+func pullsIn(w *world.Snapshot) pulls {
 	switch {
 	case len(w.Movers) == 0:
-		return 1, 1
+		return pullsAlone
 	case !w.AmongPeople || meetsHeadOn(w):
-		return pullAmongMovers, 1
+		return pullsDodging
 	}
-	return pullAmongPeople, hurryAmongPeople
+	return pullsAmongPeople
 }
 
 // meetsHeadOn reports whether a mover comes straight at the robot. Waiting for such a one does not help.

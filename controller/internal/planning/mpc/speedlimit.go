@@ -60,7 +60,7 @@ func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds flo
 		final = guardShare * world.Creep
 		h.Center = h.Center.Along(h.Velocity, seconds-max(0, h.UsualAge-h.Age))
 	}
-	h.Age = max(h.Age, h.UsualAge)
+	h.Age, h.Stray = max(h.Age, h.UsualAge), h.Stray-h.Unsteady*geom.Ramp(seconds, settling/3, settling)
 	margin := guardMargin
 	if h.Cause == world.Followed {
 		margin = followMargin

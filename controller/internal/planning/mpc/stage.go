@@ -21,10 +21,9 @@ type Stage struct {
 	// Shift is the time since the anchoring, in seconds. What moves has moved on by it.
 	Shift float64
 
-	// taskPull is the share of its pull that a task has, and hurry that of its pull for progress.
-	taskPull, hurry float64
-	value           float64
-	gradient        [4]float64
+	pulls    pulls
+	value    float64
+	gradient [4]float64
 	// curvature is the lower triangle, row after row.
 	curvature [10]float64
 	// climb is the charge on the height, and slide that on the sideways command.

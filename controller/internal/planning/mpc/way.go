@@ -101,8 +101,8 @@ func (c *TrackWay) Anchor(t *Trajectory) {
 func (c *TrackWay) Judge(s *Stage) {
 	station, mark := &c.stations[s.K], c.marks[s.K]
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
-	s.charge(wayLateral.withPull(s.taskPull), offset.Dot(across), slope{position: across})
+	s.charge(wayLateral.withPull(s.pulls.way), offset.Dot(across), slope{position: across})
 	s.charge(wayHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
-	s.charge(waySpeed.withPull(s.hurry), s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
-	s.charge(wayProgress.withPull(s.hurry), station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
+	s.charge(waySpeed.withPull(s.pulls.progress), s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
+	s.charge(wayProgress.withPull(s.pulls.progress), station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
 }

@@ -48,7 +48,7 @@ const (
 	backOffSpeed = 0.3
 	// overstretch is the share by which a safe distance beyond the standoff is stretched further,
 	// since the standoff then leaves no margin.
-	overstretch = 0.25
+	overstretch = 0.21
 	// A standoff that is longer than the safe distance can take up a noisy target's jitter, so that the speed need not.
 	// The linear efforts then grow by calmGrowth times themselves: wholly at a noise of calmNoise
 	// metres, and with calmSpare metres to spare beyond calmDoubt times the noise.
@@ -80,12 +80,17 @@ const (
 	moverTime, moverDoubt = 0.45, 0.2
 	// oncomingTime is how many seconds beyond the plan a meeting still counts.
 	oncomingTime = 2
-	// pullAmongMovers is the share of its greatest pull that a way or a gap keeps near dynamic
-	// obstacles, so that the robot readily steps aside.
-	pullAmongMovers = 0.2
-	// Among people the way keeps more of its pull and progress less, so that the robot waits for them and
-	// does not race round their front.
-	pullAmongPeople, hurryAmongPeople = 0.45, 0.5
+)
+
+// pulls are the shares of their greatest pulls that a task has: to stay on its way, to get on along it, and to keep its gap.
+type pulls struct{ way, progress, gap float64 }
+
+var (
+	pullsAlone = pulls{1, 1, 1}
+	// Near dynamic obstacles the robot readily steps aside.
+	pullsDodging = pulls{0.2, 1, 0.2}
+	// Among people it would rather wait for them than race round their front, and catches up afterwards.
+	pullsAmongPeople = pulls{0.45, 0.6, 1}
 )
 
 // overGuardSpeed is for each m/s beyond what the guard would allow. It outweighs every task's pull.
@@ -96,7 +101,9 @@ const (
 	guardMargin  = 0.08  // m
 	followMargin = 0.045 // m; less for the followed person, as the safe distance has its own
 	planReaction = 0.05  // s, added to the base's lag
-	guardShare   = 0.85  // of a creep or a crawl
+	guardShare   = 0.8   // of a creep or a crawl
+	// settling is after how many seconds someone who changes their course is expected to keep a new one.
+	settling = 1.2
 	// unknownTime is for how many seconds of the plan unknown space within view counts.
 	unknownTime = 0.3
 )
