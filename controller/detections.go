@@ -8,6 +8,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track/target"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -130,11 +131,11 @@ func (c *Controller) rank(item *Detection, origin r3.Vec) float64 {
 			rank = apart
 		}
 	case c.robot.known:
-		if offset := r3.Sub(position, c.robot.Position); geom.Flat(offset).Dot(geom.Heading(c.robot.Yaw)) >= 0 {
-			rank = r3.Norm(offset)
+		if offset := vec3.Sub(position, c.robot.Position); geom.Flat(offset).Dot(geom.Heading(c.robot.Yaw)) >= 0 {
+			rank = vec3.Norm(offset)
 		}
 	case !c.config.needsOdometry():
-		rank = r3.Norm(r3.Sub(position, c.flatten(origin)))
+		rank = vec3.Norm(vec3.Sub(position, c.flatten(origin)))
 	}
 	if item.Wanted {
 		return min(rank, math.MaxFloat64)

@@ -3,8 +3,6 @@ package controller
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/behavior"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
@@ -13,6 +11,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
@@ -148,10 +147,10 @@ func (c *Controller) plannedPose(plan *mpc.Trajectory) actuation.Pose {
 
 // advanced returns a waypoint that has taken on a twist over dt, within a limit on its acceleration.
 func advanced(w actuation.Pose, twist robot.Twist, acceleration, dt float64) actuation.Pose {
-	yaw := w.Yaw + dt*(w.YawRate+twist[robot.Turn])/2
-	change := r3.Sub(twist.Level().Turn(geom.Heading(yaw)).At(twist[robot.Up]), w.Velocity)
-	velocity := r3.Add(w.Velocity, r3.Scale(min(1, acceleration*dt/math.Max(geom.Length(change), 1/robot.Boundless)), change))
-	position := r3.Add(w.Position, r3.Scale(dt/2, r3.Add(w.Velocity, velocity)))
+	yaw := w.Yaw + float64(dt*(w.YawRate+twist[robot.Turn])/2)
+	change := vec3.Sub(twist.Level().Turn(geom.Heading(yaw)).At(twist[robot.Up]), w.Velocity)
+	velocity := vec3.Add(w.Velocity, vec3.Scale(min(1, acceleration*dt/math.Max(geom.Length(change), 1/robot.Boundless)), change))
+	position := vec3.Add(w.Position, vec3.Scale(dt/2, vec3.Add(w.Velocity, velocity)))
 	return actuation.Pose{Point: actuation.Point{Position: position, Velocity: velocity}, Yaw: geom.Wrap(yaw), YawRate: twist[robot.Turn]}
 }
 

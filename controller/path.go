@@ -53,7 +53,7 @@ func (c *Controller) Follow(points []PathPoint, received timing.Time) error {
 // move with each correction of the odometry. A placement that is not finite is ignored.
 func (c *Controller) PlacePath(rotation r3.Rotation, translation r3.Vec) {
 	const roughlyUnit = 1e-3
-	size := math.Sqrt(rotation.Real*rotation.Real + rotation.Imag*rotation.Imag + rotation.Jmag*rotation.Jmag + rotation.Kmag*rotation.Kmag)
+	size := math.Sqrt(float64(rotation.Real*rotation.Real) + float64(rotation.Imag*rotation.Imag) + float64(rotation.Jmag*rotation.Jmag) + float64(rotation.Kmag*rotation.Kmag))
 	if geom.Usable(translation) && math.Abs(size-1) < roughlyUnit {
 		c.path.Place(rotation, translation)
 	}

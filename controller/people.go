@@ -88,7 +88,7 @@ func (c *Controller) chooseFromScan(robot geom.Pose) {
 		if p.firstScan == 0 {
 			p.firstScan = seen.frame.Time
 		}
-		within := min(pointingError, at+widening*seen.frame.Time.Sub(p.firstScan).Seconds())
+		within := min(pointingError, at+float64(widening*seen.frame.Time.Sub(p.firstScan).Seconds()))
 		id = seen.tracker.Nearest(geom.Flat(geom.Vector(c.config.TargetNear)), within, false, seen.frame.Time)
 	case c.config.TargetFrom == fromScan && (c.robot.known || seen.steady()):
 		p.tracks = seen.tracks(slices.Grow(p.tracks[:0], track.MaxTracks), seen.frame.Time)

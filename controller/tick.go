@@ -7,6 +7,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/guard"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/waypoint"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -187,10 +188,10 @@ func (c *Controller) stop(tick *waypoint.Tick) {
 // finish completes the output and counts it.
 func (c *Controller) finish(out *Output) {
 	up := r3.Vec{Z: c.waypoint.Height()}
-	out.Position, out.Velocity = r3.Add(c.waypoint.Position, up), c.waypoint.Velocity
+	out.Position, out.Velocity = vec3.Add(c.waypoint.Position, up), c.waypoint.Velocity
 	out.Yaw, out.YawRate = c.waypoint.Yaw, c.waypoint.YawRate
 	if out.HasTarget {
-		out.Predicted, out.Optimum, out.Newest = r3.Add(out.Predicted, up), r3.Add(out.Optimum, up), r3.Add(out.Newest, up)
+		out.Predicted, out.Optimum, out.Newest = vec3.Add(out.Predicted, up), vec3.Add(out.Optimum, up), vec3.Add(out.Newest, up)
 	}
 	c.clock.lastTick, c.clock.lastState, c.clock.ticked, c.clock.news = out.Time, out.State, true, false
 	c.work.budget.starved = out.Overrun && out.Steps == 0

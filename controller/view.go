@@ -4,6 +4,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // View is what the controller sees and intends, for drawing. All is in the fixed frame.
@@ -30,7 +31,7 @@ func (c *Controller) View(dst *View) {
 		return
 	}
 	up := c.waypoint.Height()
-	here := r3.Add(c.waypoint.Position, r3.Vec{Z: up})
+	here := vec3.Add(c.waypoint.Position, r3.Vec{Z: up})
 	if planner := c.driver.planner; planner.Running() {
 		for _, knot := range planner.Plan() {
 			dst.Plan = append(dst.Plan, knot.Position.At(knot.Height+up))

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -181,12 +182,12 @@ func (b *Bridge) locateItem(item *msgs.Detection, s *sighting, first tf.Chain) (
 func (b *Bridge) rank(position r3.Vec, list tf.Chain) float64 {
 	switch {
 	case b.robot.known:
-		offset := r3.Sub(position, b.followed(b.robot.pose.Translation))
-		if r3.Dot(offset, b.robot.pose.Rotate(r3.Vec{X: 1})) >= 0 {
-			return r3.Norm(offset)
+		offset := vec3.Sub(position, b.followed(b.robot.pose.Translation))
+		if vec3.Dot(offset, b.robot.pose.Rotate(r3.Vec{X: 1})) >= 0 {
+			return vec3.Norm(offset)
 		}
 	case !b.awaitsOdometry():
-		return r3.Norm(r3.Sub(position, b.followed(list.Translation)))
+		return vec3.Norm(vec3.Sub(position, b.followed(list.Translation)))
 	}
 	return math.Inf(1)
 }

@@ -6,6 +6,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -23,7 +25,7 @@ func (b *Bridge) ridesOnRobot(frame string) bool {
 	}
 	chain, miss := b.tf.Newest(frame, b.base, math.MinInt64)
 	onGround := chain.Top == b.fixed.name || isWorldFrame(chain.Top)
-	return miss.Cause == tf.Found && !onGround && (chain.Static || math.Hypot(chain.Translation.X, chain.Translation.Y) < head)
+	return miss.Cause == tf.Found && !onGround && (chain.Static || portable.Hypot(chain.Translation.X, chain.Translation.Y) < head)
 }
 
 // lacksDepth reports whether a detection is at the very origin of the robot's own sensor, where nobody can be.
@@ -59,10 +61,10 @@ func (g *depthGate) begin(position r3.Vec, stamp timing.Time) {
 
 // aside returns how far a point is from the line of sight to another. Both are relative to the sensor.
 func aside(point, sight r3.Vec) float64 {
-	if r3.Dot(point, sight) <= 0 {
+	if vec3.Dot(point, sight) <= 0 {
 		return math.Inf(1)
 	}
-	return r3.Norm(r3.Cross(point, r3.Unit(sight)))
+	return vec3.Norm(vec3.Cross(point, vec3.Unit(sight)))
 }
 
 // judge takes a sample and the sensor's position. It reports whether the sample is the
@@ -77,15 +79,15 @@ func (g *depthGate) judge(position, sensor r3.Vec, stamp timing.Time) (backgroun
 		// So many samples show a steady speed, and that many a target beyond doubt.
 		steady, settled = 3, 6
 	)
-	dt, now, before := stamp.Sub(g.stamp).Seconds(), r3.Sub(position, sensor), r3.Sub(g.position, sensor)
-	further, slack := r3.Norm(now)-r3.Norm(before), noise+relativeNoise*r3.Norm(before)
+	dt, now, before := stamp.Sub(g.stamp).Seconds(), vec3.Sub(position, sensor), vec3.Sub(g.position, sensor)
+	further, slack := vec3.Norm(now)-vec3.Norm(before), noise+float64(relativeNoise*vec3.Norm(before))
 	g.seen++
-	switch expected, gate := g.speed*dt, slack+surge*dt; {
-	case g.seen == 1 || dt <= 0 || aside(before, now) > slack+crossing*dt:
+	switch expected, gate := float64(g.speed*dt), slack+surge*dt; {
+	case g.seen == 1 || dt <= 0 || aside(before, now) > slack+float64(crossing*dt):
 		g.speed, g.support = 0, 0
 	case further > max(expected, 0)+gate:
 		// What really recedes fast does so steadily.
-		if g.escapes++; math.Abs(further-g.escape*dt) > slack {
+		if g.escapes++; math.Abs(further-float64(g.escape*dt)) > slack {
 			g.escapes = 1
 		}
 		if g.escape = further / dt; g.escapes < steady && dt < patience {
@@ -120,7 +122,7 @@ func (b *Bridge) isBackground(s *sighting, position, sensor r3.Vec, repeats bool
 	const habit = 5 // flickers
 	gate := &b.targets.depth
 	switch {
-	case !b.ridesOnRobot(s.frame) || b.targets.choice.markers.several || !(r3.Norm2(position) <= math.MaxFloat64):
+	case !b.ridesOnRobot(s.frame) || b.targets.choice.markers.several || !(vec3.Norm2(position) <= math.MaxFloat64):
 		return false
 	case repeats:
 		return gate.escapes > 0
@@ -143,8 +145,8 @@ func (b *Bridge) gateList(s *sighting, list *controller.Detections) (index int) 
 	gate, index, nearest := &b.targets.depth, -1, math.Inf(1)
 	for i := 0; i < len(list.Items) && gate.seen > 0; i++ {
 		position := list.Items[i].Position
-		distance := r3.Norm(r3.Sub(position, gate.position))
-		if distance < nearest && aside(r3.Sub(gate.position, list.Origin), r3.Sub(position, list.Origin)) < shoulders {
+		distance := vec3.Norm(vec3.Sub(position, gate.position))
+		if distance < nearest && aside(vec3.Sub(gate.position, list.Origin), vec3.Sub(position, list.Origin)) < shoulders {
 			index, nearest = i, distance
 		}
 	}

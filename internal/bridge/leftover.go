@@ -5,9 +5,8 @@ import (
 	"slices"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
@@ -46,12 +45,12 @@ func (b *Bridge) seemsFinished(pose tf.Transform) bool {
 	}
 	r := &b.route
 	away := func(i int) float64 {
-		return r3.Norm(b.followed(r3.Sub(pose.Apply(r.points[i].Position), b.robot.pose.Translation)))
+		return vec3.Norm(b.followed(vec3.Sub(pose.Apply(r.points[i].Position), b.robot.pose.Translation)))
 	}
 	nearest, length := math.Inf(1), 0.0
 	for i := range r.points {
 		nearest = min(nearest, away(i))
-		length += r3.Norm(b.followed(r3.Sub(r.points[i].Position, r.points[max(i-1, 0)].Position)))
+		length += vec3.Norm(b.followed(vec3.Sub(r.points[i].Position, r.points[max(i-1, 0)].Position)))
 	}
 	fromStart, fromEnd := away(0), away(len(r.points)-1)
 	// A path that is too young to have been driven was not, and one without a stamp may have been.

@@ -5,8 +5,7 @@ import (
 	"math"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -32,7 +31,7 @@ const slightSeparation, notableSeparation, missedSeparation = 0.01, 0.1, 0.3
 // separation returns the distance between two poses, where a radian counts as a metre.
 func (b *Bridge) separation(one, other tf.Transform) float64 {
 	turn := math.Remainder(one.Yaw()-other.Yaw(), 2*math.Pi)
-	return max(r3.Norm(b.followed(r3.Sub(one.Translation, other.Translation))), math.Abs(turn))
+	return max(vec3.Norm(b.followed(vec3.Sub(one.Translation, other.Translation))), math.Abs(turn))
 }
 
 // localise returns what to apply to the base's pose in the odometry's frame, so that it is tf's.

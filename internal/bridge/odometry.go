@@ -7,9 +7,8 @@ import (
 	"strings"
 	"time"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -88,7 +87,7 @@ func (b *Bridge) observeOdometry(frame string) {
 	child := tf.Transform{Translation: m.Pose.Position, Rotation: rotation}
 	twist := b.robot.twist.read(cmp.Or(m.Header.Stamp, b.now), child, m.Twist)
 	b.warnTwist(Odom, b.robot.twist.reading)
-	velocity := r3.Add(twist.Linear, r3.Cross(twist.Angular, child.Rotate(mount.Translation)))
+	velocity := vec3.Add(twist.Linear, vec3.Cross(twist.Angular, child.Rotate(mount.Translation)))
 	if correction := b.localise(frame, cmp.Or(m.Header.Stamp, b.now), child.Compose(mount)); b.robot.localiser.frozen {
 		b.faults.badOdometry++
 		return
@@ -110,7 +109,7 @@ func (b *Bridge) observeOdometry(frame string) {
 func (b *Bridge) noteOdometry(odometry controller.Odometry) {
 	r := &b.robot
 	r.heard, r.stamp, r.repeats = odometry.Received, odometry.Stamp, odometry.Stamp == r.stamp
-	if r3.Norm2(odometry.Position)+math.Abs(odometry.Yaw) <= math.MaxFloat64 {
+	if vec3.Norm2(odometry.Position)+math.Abs(odometry.Yaw) <= math.MaxFloat64 {
 		r.pose, r.known = tf.Transform{Translation: odometry.Position, Rotation: msgs.Yaw(odometry.Yaw)}, true
 	}
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller"
 	"github.com/wayahead-robotics/wayahead/internal/bridge/scan"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -254,7 +255,7 @@ func (b *Bridge) placement(frame string, first, last tf.Transform, taken timing.
 		base = tf.Identity
 	}
 	p := scan.Placement{
-		First: first, Last: last, Origin: r3.Scale(0.5, r3.Add(first.Translation, last.Translation)),
+		First: first, Last: last, Origin: vec3.Scale(0.5, vec3.Add(first.Translation, last.Translation)),
 		Floor: base.Translation, Up: r3.Vec{Z: 1}, Low: b.config.Scan.MinHeight, High: b.config.Scan.MaxHeight,
 	}
 	if chain, miss := b.tf.At(frame, b.base, taken); miss.Cause == tf.Found && !b.fixed.ignored {

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -46,7 +48,7 @@ type twistJudge struct {
 func (j *twistJudge) read(stamp timing.Time, pose tf.Transform, twist msgs.Twist) msgs.Twist {
 	const longestGap = 2 // s
 	velocities := [2]r3.Vec{inChildFrame: pose.Rotate(twist.Linear), inHeaderFrame: twist.Linear}
-	if !(r3.Norm2(pose.Translation)+r3.Norm2(twist.Linear) <= math.MaxFloat64) {
+	if !(vec3.Norm2(pose.Translation)+vec3.Norm2(twist.Linear) <= math.MaxFloat64) {
 		return twist // The controller refuses it.
 	}
 	j.moved, j.turned = j.moved || twist.Linear != r3.Vec{}, j.turned || twist.Angular != r3.Vec{}
@@ -81,25 +83,25 @@ func (j *twistJudge) weigh(dt float64, pose tf.Transform, velocities [2]r3.Vec) 
 		better    = 3    // times less drift that another reading must have
 		run       = 4    // messages
 	)
-	step := r3.Sub(pose.Translation, j.pose.Translation)
-	before, least := r3.Norm(j.drifts[inChildFrame]), math.Inf(1)
+	step := vec3.Sub(pose.Translation, j.pose.Translation)
+	before, least := vec3.Norm(j.drifts[inChildFrame]), math.Inf(1)
 	for i := range j.drifts {
-		residual := r3.Sub(step, r3.Scale(dt/2, r3.Add(velocities[i], j.velocities[i])))
-		j.drifts[i] = r3.Add(r3.Scale(math.Exp(-dt/memory), j.drifts[i]), residual)
-		least = min(least, r3.Norm2(residual))
+		residual := vec3.Sub(step, vec3.Scale(dt/2, vec3.Add(velocities[i], j.velocities[i])))
+		j.drifts[i] = vec3.Add(vec3.Scale(portable.Exp(-dt/memory), j.drifts[i]), residual)
+		least = min(least, vec3.Norm2(residual))
 	}
-	j.jitter += (least - j.jitter) / (2 * run)
+	j.jitter += float64((least - j.jitter) / (2 * run))
 
-	share := 1 - math.Exp(-dt/smoothing)
+	share := 1 - portable.Exp(-dt/smoothing)
 	turn := math.Remainder(pose.Yaw()-j.pose.Yaw(), 2*math.Pi)
-	j.fromPoses.Linear = r3.Add(r3.Scale(1-share, j.fromPoses.Linear), r3.Scale(share/dt, step))
-	j.fromPoses.Angular.Z += share * (turn/dt - j.fromPoses.Angular.Z)
+	j.fromPoses.Linear = vec3.Add(vec3.Scale(1-share, j.fromPoses.Linear), vec3.Scale(share/dt, step))
+	j.fromPoses.Angular.Z += float64(share * (turn/dt - j.fromPoses.Angular.Z))
 
 	if j.reading == unfilled {
 		return
 	}
-	other, drift := inHeaderFrame-j.reading, r3.Norm(j.drifts[j.reading])
-	speaks := drift > better*r3.Norm(j.drifts[other])
+	other, drift := inHeaderFrame-j.reading, vec3.Norm(j.drifts[j.reading])
+	speaks := drift > better*vec3.Norm(j.drifts[other])
 	if !j.moved {
 		other, speaks = unfilled, drift > before
 	}
@@ -109,7 +111,7 @@ func (j *twistJudge) weigh(dt float64, pose tf.Transform, velocities [2]r3.Vec) 
 		j.against = 0
 	case j.against == 1:
 		j.firstDrift = drift
-	case j.against >= run && drift-j.firstDrift > plain+3*math.Sqrt(j.jitter):
+	case j.against >= run && drift-j.firstDrift > plain+float64(3*math.Sqrt(j.jitter)):
 		j.reading, j.against = other, 0
 	}
 }

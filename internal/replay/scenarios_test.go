@@ -9,8 +9,7 @@ import (
 func TestScenariosMatchTheirBaselines(t *testing.T) {
 	folder := testenv.Root("scenarios")
 
-	// The tolerance covers processors that fuse a multiply and an add.
-	cases := must(Plan(folder, Job{Baseline: folder, Tolerance: 1e-6}))
+	cases := must(Plan(folder, Job{Baseline: folder}))
 	must(0, RunAll(cases, "", func(float64) {}))
 	for _, c := range cases {
 		if c.Summary == nil || c.Differs() {

@@ -65,7 +65,7 @@ func (b *beside) place(c *context, t *pursuit, wanted geom.Vec, hesitation float
 		b.behind = false
 	}
 	if speed > walking || hesitation > 0 {
-		angle = now + geom.Clamp(angle-now, stepRound)
+		angle = float64(now) + float64(geom.Clamp(float64(angle)-float64(now), stepRound))
 	}
 	if hesitation == 0 {
 		return at(angle)

@@ -29,10 +29,10 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 	s, start, model := &c.settings, &c.Robot, c.Limits.Model
 	goal, velocity := geom.Flat(t.goal.Position), geom.Flat(t.goal.Velocity)
 	sight, apart := goal.Sub(start.Position).Split()
-	gap := max(t.standoff+s.TimeGap*velocity.Norm(), t.safeGap(velocity.Norm()))
+	gap := max(t.standoff+float64(s.TimeGap*velocity.Norm()), t.safeGap(velocity.Norm()))
 	c.lane.backwards = false
 	if f.extendTrail(c, t, sight, apart); c.mayBeBlocked() {
-		onward := foresight * velocity.Norm()
+		onward := float64(foresight * velocity.Norm())
 		c.router.line = append(c.router.line, goal.Along(velocity, foresight))
 		if *result = c.router.checkPredicted(c, max(gap, onward), apart-gap); diverts(result) {
 			return t.detourTask(c, result, gap+onward), apart - gap
@@ -53,7 +53,7 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 	const noisy = 5 // m/s of speed for each metre of noise
 	// A robot that stands and cannot back off would only turn its sensors away.
 	canDodge := model.Reverses() || start.Command.Twist.Speed() > walking
-	if course, speed := velocity.Split(); speed > walking+noisy*t.Noise && course.Dot(sight) < behindThem && canDodge {
+	if course, speed := velocity.Split(); speed > walking+float64(noisy*t.Noise) && course.Dot(sight) < behindThem && canDodge {
 		c.task.AvoidPerson = true
 	}
 	open := openness(c, goal)
@@ -76,7 +76,7 @@ func (f *follow) task(c *context, t *pursuit, result *detour.Result) (mpc.Task, 
 // steadiness falls from 1 to 0 as the target loses between these shares of its pace.
 func (t *pursuit) steadiness() float64 {
 	const from, to = 0.12, 0.3
-	return 1 - geom.Ramp(1-geom.Flat(t.Velocity).Norm()/max(t.Pace, walking), from, to)*geom.Ramp(t.Pace, walking/2, walking)
+	return 1 - float64(geom.Ramp(1-geom.Flat(t.Velocity).Norm()/max(t.Pace, walking), from, to)*geom.Ramp(t.Pace, walking/2, walking))
 }
 
 // openness is 1 if the straight way to a place clears all obstacles by a comfortable margin, and 0 if it touches one.

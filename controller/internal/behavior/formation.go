@@ -35,7 +35,7 @@ func (f *formation) task(c *context, t *pursuit, result *detour.Result) (mpc.Tas
 	apart, onward := geom.Apart(t.goal.Position, c.Robot.Point()), foresight*velocity.Norm()
 	if c.mayBeBlocked() {
 		c.router.line = append(c.router.line[:0], start.Position, goal, goal.Along(velocity, foresight))
-		*result = c.router.checkPredicted(c, t.tolerance+onward*unsure, apart)
+		*result = c.router.checkPredicted(c, t.tolerance+float64(onward*unsure), apart)
 	}
 	if diverts(result) {
 		return t.detourTask(c, result, onward), apart

@@ -3,10 +3,9 @@ package behavior
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // This file gets the robot out of the way of a followed person who turns back towards it.
@@ -32,7 +31,7 @@ func (f *targetFollower) makeRoom(c *context, t *pursuit) mpc.Task {
 		} else {
 			f.follow.trail.Clear()
 		}
-		t.goal.Position = r3.Add(t.goal.Position, offset.Sub(wanted).At(0))
+		t.goal.Position = vec3.Add(t.goal.Position, offset.Sub(wanted).At(0))
 	}
 	if t.standoff > 0 {
 		t.standoff = max(t.standoff, f.gait.retreat(c, t)*hesitation)
@@ -56,9 +55,9 @@ func (g *gait) update(velocity geom.Vec, elapsed float64) {
 	g.drift = g.drift.Mix(velocity, min(1, elapsed/drifting))
 	if g.slower += elapsed; speed > 0.85*g.pace {
 		g.slower = 0
-		g.pace += (speed - g.pace) * min(1, elapsed/smoothing)
+		g.pace += float64((speed - g.pace) * min(1, elapsed/smoothing))
 	} else if g.slower > kept {
-		g.pace += (speed - g.pace) * min(1, elapsed/fading)
+		g.pace += float64((speed - g.pace) * min(1, elapsed/fading))
 	}
 }
 
@@ -74,7 +73,7 @@ func (g *gait) retreat(c *context, t *pursuit) float64 {
 	}
 	const noticing = 0.2 // s that their turn takes to show in the samples
 	response := &c.Robot.Responses.Linear
-	return t.safeDistance.Contact + g.pace*(t.WorstAge+noticing+response.DeadTime+response.Lag) + g.pace*g.pace/(2*c.task.Limits.Acceleration)
+	return t.safeDistance.Contact + float64(g.pace*(t.WorstAge+noticing+response.DeadTime+response.Lag)) + g.pace*g.pace/(2*c.task.Limits.Acceleration)
 }
 
 // giveWay returns the task of leaving the target's way, or nil if the robot is not in it or cannot.
@@ -95,7 +94,7 @@ func (g *gait) giveWay(c *context, t *pursuit) mpc.Task {
 		return nil
 	}
 	place := func(side float64) geom.Vec {
-		aside := side*(needed+c.Footprint.Outer) - local.Y
+		aside := float64(side*(needed+c.Footprint.Outer)) - local.Y
 		return c.Robot.Position.Along(course.Left(), aside).Along(course, slant*math.Abs(aside)*geom.Square(facing.Dot(course)))
 	}
 	if g.side == 0 {

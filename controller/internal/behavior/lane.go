@@ -134,7 +134,7 @@ func (l *lane) layDetour(result *detour.Result, line []geom.Vec, height float64)
 	}
 	var arc float64
 	for i := 1; i < len(line); i++ {
-		if arc += line[i].Distance(line[i-1]); arc > result.Rejoin+spacing/2 || i == len(line)-1 && line[i].Distance(last) < 2*spacing {
+		if arc += line[i].Distance(line[i-1]); arc > result.Rejoin+float64(spacing/2) || i == len(line)-1 && line[i].Distance(last) < 2*spacing {
 			add(line[i])
 		}
 	}

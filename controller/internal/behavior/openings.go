@@ -93,7 +93,7 @@ func (o *openings) find(c *context, course geom.Vec, crowded bool) {
 	o.survey(c.Grid, here)
 	for _, cell := range o.flood(here) {
 		at := o.center(int(cell))
-		cost := float64(o.length[cell]) - onward*at.Sub(here).Dot(course)
+		cost := float64(o.length[cell]) - float64(onward*at.Sub(here).Dot(course))
 		if len(o.line) > 0 && at.Distance(o.line[len(o.line)-1]) < same {
 			cost -= loyalty
 		}

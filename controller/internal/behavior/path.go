@@ -11,6 +11,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/detour"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -100,7 +101,7 @@ func (p *pathFollower) merge(c *context, route *path.Path) (distance float64, of
 		// A car needs the last of the way to straighten in.
 		left, _ := route.LegLeft()
 		if distance = max(distance, shallow*apart); radius > 0 {
-			distance = min(distance, max(left/3, left-3*radius))
+			distance = min(distance, max(left/3, left-float64(3*radius)))
 		}
 	}
 	if radius == 0 {
@@ -108,7 +109,7 @@ func (p *pathFollower) merge(c *context, route *path.Path) (distance float64, of
 	}
 	// A car cannot turn on the spot, so it needs a way that it can drive from further in.
 	const askew = 0.85 // as a cosine
-	return distance, apart > path.Near/2+radius/4 || route.Direction().Dot(c.lane.facing()) < askew
+	return distance, apart > path.Near/2+float64(radius/4) || route.Direction().Dot(c.lane.facing()) < askew
 }
 
 // checkAhead asks whether the leg ahead is free.
@@ -252,7 +253,7 @@ func (p *pathFollower) finish(c *context, route *path.Path, command robot.Twist)
 		return false
 	}
 	miss, velocity := geom.Apart(route.End(), c.Robot.Point()), c.Robot.FloorVelocity()
-	speed := math.Hypot(velocity.Norm(), start.Lagged[robot.Up])
+	speed := portable.Hypot(velocity.Norm(), start.Lagged[robot.Up])
 	coasting := c.Robot.Responses.Linear.Lag + command.Speed()/c.task.Limits.Acceleration
 	rested := geom.Apart(route.End(), start.Position.Along(velocity, coasting).At(start.Height))
 	// It settles anywhere within the tolerance, but not before it has tried for better.

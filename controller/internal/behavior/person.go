@@ -9,6 +9,7 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // This file says how much room the followed person gets.
@@ -45,10 +46,10 @@ func (t *pursuit) setSafeDistance(c *context) {
 			age, noise, strays = min(age, legs.UsualAge-start.Latency+promptAge/2), 0, legs.Stray > 0
 		}
 	}
-	detection := max(shortestDetection, min(age-promptAge, longestDetection), noisyDetection*geom.Ramp(noise, 0, noisy)-age)
+	detection := max(shortestDetection, min(age-promptAge, longestDetection), float64(noisyDetection*geom.Ramp(noise, 0, noisy))-age)
 	t.safeDistance = mpc.SafeDistance{
 		Contact: contact + planSkin, Reaction: detection + age + response.DeadTime + response.Lag + late,
-		Braking: min(limits.Acceleration, sureBraking+(limits.Acceleration-sureBraking)*skidShare), TargetBraking: s.TargetBraking,
+		Braking: min(limits.Acceleration, sureBraking+float64((limits.Acceleration-sureBraking)*skidShare)), TargetBraking: s.TargetBraking,
 		Turnaround: math.Inf(1),
 	}
 	if s.TimeGap > 0 {
@@ -57,8 +58,8 @@ func (t *pursuit) setSafeDistance(c *context) {
 		t.safeDistance.Contact = max(t.safeDistance.Contact, nearly*s.Standoff)
 	}
 	if strays {
-		tail := response.Lag * math.Log(max(1, limits.Acceleration*response.Lag/world.Creep))
-		t.safeDistance.Turnaround = c.Turnaround - age - response.DeadTime - late - tailWeight*tail
+		tail := response.Lag * portable.Log(max(1, limits.Acceleration*response.Lag/world.Creep))
+		t.safeDistance.Turnaround = c.Turnaround - age - response.DeadTime - late - float64(tailWeight*tail)
 	}
 	c.task.Person = geom.Disc{Center: geom.Flat(t.person.Position), Velocity: geom.Flat(t.person.Velocity), Radius: contact + 3*planSkin}
 	c.task.AvoidPerson = t.standoff == 0 || s.Offset != r3.Vec{}

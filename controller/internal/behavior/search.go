@@ -216,14 +216,14 @@ func (s *search) drive(c *context, gap, speed float64) (task mpc.Task, left floa
 		result = detour.Result{Detour: line, Halt: true}
 	}
 	left = max(0, c.lane.layDetour(&result, line, c.Robot.Height)-gap)
-	return c.lane.task(func(seconds float64) (float64, float64) { return left + speed*seconds, speed }, false, result.Backward), left
+	return c.lane.task(func(seconds float64) (float64, float64) { return left + float64(speed*seconds), speed }, false, result.Backward), left
 }
 
 // turn goes round on the spot, slowly enough for a camera. A car stands.
 func (s *search) turn(c *context) mpc.Task {
 	const rate, ahead = 0.8, 0.7 // rad/s, and rad by which the gaze may lead
-	step := min(rate*c.Elapsed, max(0, ahead-s.side*geom.Wrap(s.gaze-c.Robot.Yaw)))
-	s.gaze, s.turned = geom.Wrap(s.gaze+s.side*step), s.turned+step
+	step := min(rate*c.Elapsed, max(0, ahead-float64(s.side*geom.Wrap(s.gaze-c.Robot.Yaw))))
+	s.gaze, s.turned = geom.Wrap(s.gaze+float64(s.side*step)), s.turned+step
 	return face(c, s.gaze)
 }
 
@@ -271,7 +271,7 @@ func (s *search) show(c *context, lead *world.Track) mpc.Task {
 	at := lead.Center.Along(lead.Velocity, lead.Age)
 	sight, distance := at.Sub(c.Robot.Position).Split()
 	gap := max(near, c.settings.Distance())
-	if s.faced += c.Elapsed * enough / longest; distance < gap+thereabouts && math.Abs(geom.Wrap(sight.Angle()-c.Robot.Yaw)) < angle {
+	if s.faced += float64(c.Elapsed * enough / longest); distance < gap+thereabouts && math.Abs(geom.Wrap(sight.Angle()-c.Robot.Yaw)) < angle {
 		s.faced += c.Elapsed
 	}
 	if s.faced > enough {

@@ -3,14 +3,13 @@ package behavior
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/detour"
 	"github.com/wayahead-robotics/wayahead/controller/internal/planning/mpc"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // targetFollower follows a target: at the standoff if there is one, and else at a point.
@@ -47,7 +46,7 @@ func (f *targetFollower) plan(c *context) {
 		t.tolerance = max(t.tolerance, waitingTolerance)
 	}
 	away, _ := c.Robot.Position.Sub(geom.Flat(t.goal.Position)).Split()
-	c.task.Goal = r3.Add(t.goal.Position, away.Scale(t.standoff).At(0))
+	c.task.Goal = vec3.Add(t.goal.Position, away.Scale(t.standoff).At(0))
 	c.task.tolerance, c.task.short, c.task.blockage = t.tolerance, behind > t.tolerance+path.Near, result.Blockage
 }
 
@@ -56,7 +55,7 @@ func (f *targetFollower) locate(c *context) pursuit {
 	// A robot rests within path.tolerance, plus so many times the noise, plus this share of its distance.
 	const noises, share = 2.5, 0.05
 	s := &c.settings
-	t := pursuit{Target: &c.Target, standoff: s.Standoff, tolerance: s.Tolerance + noises*c.Target.Noise + share*s.Distance()}
+	t := pursuit{Target: &c.Target, standoff: s.Standoff, tolerance: s.Tolerance + float64(noises*c.Target.Noise) + float64(share*s.Distance())}
 	switch {
 	case t.Coasting:
 		t.Freeze(t.Position)
@@ -65,7 +64,7 @@ func (f *targetFollower) locate(c *context) pursuit {
 	}
 	t.person = t.Ahead(c.Robot.Latency)
 	t.goal = t.person
-	t.goal.Position = r3.Add(r3.Add(t.goal.Position, f.formation.offset(c, &t)), r3.Scale(s.Lead, t.goal.Velocity))
+	t.goal.Position = vec3.Add(vec3.Add(t.goal.Position, f.formation.offset(c, &t)), vec3.Scale(s.Lead, t.goal.Velocity))
 	if s.Tether != nil {
 		t.goal, t.standoff = t.Optimum, 0
 		c.tether.Set(s.Tether, geom.Flat(t.Optimum.Position), true)
@@ -80,12 +79,12 @@ func (f *targetFollower) locate(c *context) pursuit {
 // predict returns the goal's motion, which is the target's unless a tether bends it.
 func (t *pursuit) predict(c *context) *mpc.Motion {
 	for k, seconds := range mpc.Times {
-		moved := actuation.Point{Position: r3.Scale(seconds, t.goal.Velocity), Velocity: t.goal.Velocity}
+		moved := actuation.Point{Position: vec3.Scale(seconds, t.goal.Velocity), Velocity: t.goal.Velocity}
 		if t.goal.Velocity == t.person.Velocity && k > 0 {
 			moved = t.Ahead(c.Robot.Latency + seconds)
-			moved.Position = r3.Sub(moved.Position, t.person.Position)
+			moved.Position = vec3.Sub(moved.Position, t.person.Position)
 		}
-		c.lane.motion[k] = actuation.Point{Position: r3.Add(t.goal.Position, moved.Position), Velocity: moved.Velocity}
+		c.lane.motion[k] = actuation.Point{Position: vec3.Add(t.goal.Position, moved.Position), Velocity: moved.Velocity}
 	}
 	return &c.lane.motion
 }
@@ -96,7 +95,7 @@ func (t *pursuit) detourTask(c *context, result *detour.Result, gap float64) mpc
 	if c.task.AvoidPerson = true; !halts(result) {
 		end, speed = max(0, end-gap), geom.Flat(t.goal.Velocity).Norm()
 	}
-	return c.lane.task(func(seconds float64) (float64, float64) { return end + speed*seconds, speed }, false, c.lane.backwards || result.Backward)
+	return c.lane.task(func(seconds float64) (float64, float64) { return end + float64(speed*seconds), speed }, false, c.lane.backwards || result.Backward)
 }
 
 // turnRound brings a car round to a goal that it cannot steer for.

@@ -48,8 +48,10 @@ func (d Disc) MovedOnto(points []Vec) Disc {
 // symmetric is a 2 × 2 matrix.
 type symmetric struct{ xx, xy, yy float64 }
 
-func (s *symmetric) add(v Vec) { s.xx, s.xy, s.yy = s.xx+v.X*v.X, s.xy+v.X*v.Y, s.yy+v.Y*v.Y }
+func (s *symmetric) add(v Vec) {
+	s.xx, s.xy, s.yy = s.xx+float64(v.X*v.X), s.xy+float64(v.X*v.Y), s.yy+float64(v.Y*v.Y)
+}
 
 func (s *symmetric) solve(v Vec) Vec {
-	return Vec{X: s.yy*v.X - s.xy*v.Y, Y: s.xx*v.Y - s.xy*v.X}.Scale(1 / (s.xx*s.yy - s.xy*s.xy))
+	return Vec{X: float64(s.yy*v.X) - float64(s.xy*v.Y), Y: float64(s.xx*v.Y) - float64(s.xy*v.X)}.Scale(1 / (float64(s.xx*s.yy) - float64(s.xy*s.xy)))
 }

@@ -1,10 +1,9 @@
 package guard
 
 import (
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // This file holds what the guard assumes of the followed person. Nobody could be followed if they
@@ -38,7 +37,7 @@ func (a *Assumptions) TargetRadius(footprint *geom.Footprint, reach float64) (ra
 	}
 	// A distance this short means that the target is smaller than a person, so shrink its radius.
 	const closest = 0.8
-	return min(radius, closest*a.Distance-reach), reach+radius < closest*a.Distance
+	return min(radius, float64(closest*a.Distance)-reach), reach+radius < closest*a.Distance
 }
 
 // turnaround returns the time to stop and come back. legs says that a laser sees theirs.
@@ -47,13 +46,13 @@ func (a *Assumptions) turnaround(pace float64, legs bool) float64 {
 	if legs {
 		slower = max(slower, legsWarning)
 	}
-	return quickestTurn + (1-a.briskness())*slower
+	return quickestTurn + float64((1-a.briskness())*slower)
 }
 
 // target returns the followed person as the samples show them.
 func (a *Assumptions) target(w *world.Snapshot, t *world.Forecast, hidden, legs bool) world.Hazard {
 	h := world.Hazard{
-		Disc: geom.Disc{Center: geom.Flat(r3.Sub(t.Position, t.BrakingShortfall.Position)), Velocity: geom.Flat(r3.Sub(t.Velocity, t.BrakingShortfall.Velocity))},
+		Disc: geom.Disc{Center: geom.Flat(vec3.Sub(t.Position, t.BrakingShortfall.Position)), Velocity: geom.Flat(vec3.Sub(t.Velocity, t.BrakingShortfall.Velocity))},
 		Age:  t.Age + w.Robot.Latency, UsualAge: t.WorstAge + w.Robot.Latency, DetectionDelay: stopHidden * a.briskness(),
 	}
 	if a.follow(w, &h, geom.Flat(t.Velocity), t.Pace); hidden {
@@ -80,6 +79,6 @@ func (a *Assumptions) follow(w *world.Snapshot, h *world.Hazard, velocity geom.V
 		// In a formation, walking alongside is as good as walking away.
 		away, h.Persistence = speed+2*min(0, away), 1-a.briskness()
 	}
-	away -= slowing * max(0, steadyPace*pace-speed)
+	away -= float64(slowing * max(0, float64(steadyPace*pace)-speed))
 	h.StrayDelay = max(speed/(2*bystanderBraking), w.Turnaround*geom.Ramp(away, 0, max(walkingAway, awayShare*pace)))
 }

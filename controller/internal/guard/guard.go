@@ -78,7 +78,7 @@ func (g *Guard) Filter(wanted robot.Twist, w *world.Snapshot) (robot.Command, Ve
 	gap, _ := w.Footprint.Gap(found.place.Sub(w.Robot.Position).Unturn(geom.Heading(w.Robot.Yaw)))
 	return command, Verdict{
 		Cause: found.cause, Place: found.place, Distance: max(0, gap),
-		SpeedTaken: taken.Speed() + max(taken[robot.Turn], -taken[robot.Turn])*w.Footprint.Outer, Emergency: least > 0 && g.wouldHit(command),
+		SpeedTaken: taken.Speed() + float64(max(taken[robot.Turn], -taken[robot.Turn])*w.Footprint.Outer), Emergency: least > 0 && g.wouldHit(command),
 	}
 }
 

@@ -109,7 +109,7 @@ func (a *Assumptions) track(w *world.Snapshot, t *world.Track, pace float64) wor
 		// Someone who comes towards the robot is further from it if they stop, and has to brake and set off again first.
 		toward, _ := w.Robot.Position.Sub(h.Center).Split()
 		h.BackDelay = 2 * h.Persistence * max(0, h.Velocity.Dot(toward)) / bystanderBraking
-		h.Tolerated += (world.Crawl - world.Creep) * geom.Ramp(t.StillFor, restless, settled)
+		h.Tolerated += float64((world.Crawl - world.Creep) * geom.Ramp(t.StillFor, restless, settled))
 	}
 	return h
 }

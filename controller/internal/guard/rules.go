@@ -70,7 +70,7 @@ func (g *Guard) missObstacles(b *breach) {
 	// A robot that has slid into the skin may have no move left that nears nothing.
 	// So a move whose whole stop is shorter than half of the skin may use that half.
 	least := pointSkin
-	if 2*s.radius+s.end().facing.Distance(s.start().facing)*footprint.Outer < pointSkin/2 {
+	if 2*s.radius+float64(s.end().facing.Distance(s.start().facing)*footprint.Outer) < pointSkin/2 {
 		least = pointSkin / 2
 	}
 	g.points = g.world.Grid.Around(g.points[:0], s.center, s.radius+footprint.Outer+least+s.end().doubt)
@@ -120,7 +120,7 @@ func (g *Guard) crawlWhereBlind(b *breach) {
 		direction, speed := p.velocity.Split()
 		ahead := p.position.Along(direction.Turn(p.facing), w.Footprint.Reach(direction))
 		if most := w.SpeedInto(ahead, direction); speed > most {
-			b.add(world.UnknownSpace, ahead, (speed-most)*p.duration)
+			b.add(world.UnknownSpace, ahead, float64((speed-most)*p.duration))
 		}
 	}
 }
@@ -131,14 +131,14 @@ func (g *Guard) stopForHazards(b *breach) {
 	s, footprint := &g.stop, g.world.Footprint
 	course, moved := s.end().position.Sub(s.start().position).Split()
 	// A corner that swings out may hit someone behind, so the wake counts only for a robot that mostly drives on.
-	swung := s.end().facing.Distance(s.start().facing) * footprint.Outer
+	swung := float64(s.end().facing.Distance(s.start().facing) * footprint.Outer)
 	leaves := moved > 0 && (footprint.Inner == footprint.Outer || moved > 2*swung)
 	for _, hazards := range [...][]world.Hazard{g.world.Hazards, g.hits} {
 		for _, h := range hazards {
 			if leaves && h.InWake(s.start().position, course, footprint) {
 				h.Center, h.Velocity, h.Stray = h.Center.Along(h.Velocity, h.Age), geom.Vec{}, 0
 			}
-			travel := (h.Velocity.Norm() + 2*h.Stray) * (h.Age + h.DetectionDelay + s.end().seconds)
+			travel := float64((h.Velocity.Norm() + 2*h.Stray) * (h.Age + h.DetectionDelay + s.end().seconds))
 			if h.Center.Distance(s.center) < s.radius+footprint.Outer+h.Radius+personSkin+travel {
 				b.add(h.Cause, h.Center, g.into(&h))
 			}
@@ -162,7 +162,7 @@ func (g *Guard) into(h *world.Hazard) (depth float64) {
 			// Where they are expected to stand, not even a creep may push at them.
 			excess = max(excess, g.closingOn(p, &world.Region{Back: region.Back, Front: region.Back}, radius+personSkin))
 		}
-		depth += max(0, excess) * p.duration
+		depth += float64(max(0, excess) * p.duration)
 		if gap, _ := g.world.Footprint.Gap(p.local(region.Front)); h.Braking == 0 && h.Stray == 0 && gap < h.Radius {
 			break // It has only this one course, and here that ends at the robot.
 		}

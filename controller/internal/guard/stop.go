@@ -61,7 +61,7 @@ var dodges = [...]dodge{
 
 func (d dodge) twist(last robot.Twist, limits *robot.Limits) robot.Twist {
 	twist := robot.Twist{}.Along(last, d.pace)
-	twist[robot.Turn] = last[robot.Turn]*d.keepTurn + d.swerve*limits.TurnRate
+	twist[robot.Turn] = float64(last[robot.Turn]*d.keepTurn) + float64(d.swerve*limits.TurnRate)
 	return twist
 }
 
@@ -117,7 +117,7 @@ func (s *stop) advance(command robot.Twist, dt float64) {
 	s.passages = append(s.passages, passage{
 		seconds: before.seconds + dt, duration: dt, position: s.state.Position, facing: geom.Heading(s.state.Yaw), step: step,
 		velocity: moved.Level().Scale(1 / dt), turnRate: moved[robot.Turn] / dt,
-		doubt: before.doubt + drift*step.Norm() + pivotDrift*s.world.Footprint.Outer*math.Abs(moved[robot.Turn]),
+		doubt: before.doubt + float64(drift*step.Norm()) + float64(pivotDrift*s.world.Footprint.Outer*math.Abs(moved[robot.Turn])),
 	})
 }
 
@@ -128,5 +128,5 @@ func (p *passage) local(point geom.Vec) geom.Vec {
 
 // closing returns how fast the part of the outline at that point, with that normal, moves outwards.
 func (p *passage) closing(part, normal geom.Vec) float64 {
-	return p.velocity.Dot(normal) + p.turnRate*part.Cross(normal)
+	return p.velocity.Dot(normal) + float64(p.turnRate*part.Cross(normal))
 }

@@ -112,12 +112,12 @@ func (c *claim) expect(o *object, f *Frame) {
 	if c.center, c.variance = expected.center, expected.spread.Position; o.stands() && elapsed > glimpse {
 		c.center = o.center
 	}
-	c.stillVariance = ofStillLeg*ofStillLeg + geom.Square(f.YawTolerance(o.yaw))*o.center.Sub(f.Origin).Norm2()
+	c.stillVariance = ofStillLeg*ofStillLeg + float64(geom.Square(f.YawTolerance(o.yaw))*o.center.Sub(f.Origin).Norm2())
 	c.visible = f.Visible(c.center, o.radius()+BodyRadius/2)
 	if o.furniture() {
 		c.visible = min(c.visible, f.Visible(o.legs[0], widestLeg))
 	}
-	if c.unseen = overlooked + hidden*(1-c.visible); !o.established() || o.missed >= misses {
+	if c.unseen = overlooked + float64(hidden*(1-c.visible)); !o.established() || o.missed >= misses {
 		c.unseen++ // It may be nothing at all.
 	}
 	c.gather(o, f)
@@ -143,7 +143,7 @@ func (c *claim) weigh(o *object, f *Frame, elapsed float64) {
 		}
 		// What has long been hidden is known only by the very places of its legs.
 		if still > 0 && (moving > 0 || o.standsAt(parts, c)) {
-			odds += still * o.oddsStill(parts, c)
+			odds += float64(still * o.oddsStill(parts, c))
 		}
 		if odds > c.unseen {
 			c.options[c.offered] = option{uint8(a), uint8(b), odds}
@@ -200,7 +200,7 @@ func (c *claim) propagate(demand []float64) {
 	left, total := c.shares(demand), c.unseen
 	var with [maxNear + 1]float64
 	for _, o := range c.options[:c.offered] {
-		weight := o.odds * left[o.a] * left[o.b]
+		weight := float64(o.odds * left[o.a] * left[o.b])
 		with[o.a], with[o.b], total = with[o.a]+weight, with[o.b]+weight, total+weight
 	}
 	for i, n := range c.near[:c.count] {
@@ -213,7 +213,7 @@ func (c *claim) propagate(demand []float64) {
 func (c *claim) bid(bids []bid, track int, demand []float64) []bid {
 	left, total, first := c.shares(demand), c.unseen, len(bids)
 	for i, o := range c.options[:c.offered] {
-		weight := o.odds * left[o.a] * left[o.b]
+		weight := float64(o.odds * left[o.a] * left[o.b])
 		if total += weight; weight > c.unseen/10 {
 			bids = append(bids, bid{track, i, weight})
 		}

@@ -77,7 +77,7 @@ func (o *object) covers(p *Part) bool {
 	if o.round() {
 		return geom.Disc{Center: o.center, Radius: o.rim}.Roughness(p.Points) < 2*rangeNoise
 	}
-	return p.Center.Distance(o.center)+p.Half/2 < o.radius()+loose
+	return p.Center.Distance(o.center)+float64(p.Half/2) < o.radius()+loose
 }
 
 // doubles reports whether two tracks follow the same thing.
@@ -147,7 +147,7 @@ func (o *object) asLegs(parts []*Part) measurement {
 	case p.Half > widestLeg:
 		return measurement{p.Center, geom.Square(1.4 * ofBothLegs)}
 	}
-	return measurement{p.Center, geom.Square(hip + swing*min(o.velocity.Norm(), 2))}
+	return measurement{p.Center, geom.Square(hip + float64(swing*min(o.velocity.Norm(), 2)))}
 }
 
 // asRound measures the center of something round, and returns how far the hits are from its rim.
@@ -174,7 +174,7 @@ func (o *object) apartness(a, b geom.Vec) float64 {
 		most            = 3.5 // deviations
 	)
 	way, speed := o.velocity.Split()
-	along, across := usual+striding*min(speed, 2), usual
+	along, across := usual+float64(striding*min(speed, 2)), usual
 	if !o.established() { // It may be going any way.
 		along, across = usual+striding/2, usual+striding/2
 	}
@@ -195,7 +195,7 @@ func (o *object) oddsMoving(parts []*Part, c *claim, eye geom.Vec) float64 {
 	case len(parts) == 2:
 		prior = both * o.apartness(p.Center, parts[1].Center) / parts[1].clutter()
 	case p.Half <= widestLeg:
-		prior = one + (1-c.visible)/2
+		prior = one + float64((1-c.visible)/2)
 	case p.Half > stride/2 && !o.wide():
 		prior = changed
 	}
@@ -322,7 +322,7 @@ func (o *object) measure(parts []*Part, f *Frame) measurement {
 		o.legs[stayed] = p.Center
 		return measurement{o.legs[0].Mix(o.legs[1], 0.5), m.variance}
 	}
-	o.legs[0], o.legCount, o.half = p.Center, 1, max(p.Half, o.half+shrinking*(p.Half-o.half))
+	o.legs[0], o.legCount, o.half = p.Center, 1, max(p.Half, o.half+float64(shrinking*(p.Half-o.half)))
 	return o.measureRound(p, m, f)
 }
 

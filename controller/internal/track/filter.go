@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -26,9 +27,9 @@ type Covariance struct{ Position, Mixed, Velocity float64 }
 func (c Covariance) After(dt, acceleration float64) Covariance {
 	q := math.Copysign(acceleration, dt)
 	return Covariance{
-		Position: c.Position + dt*(2*c.Mixed+dt*(c.Velocity+q*dt/3)),
-		Mixed:    c.Mixed + dt*(c.Velocity+q*dt/2),
-		Velocity: c.Velocity + dt*q,
+		Position: c.Position + float64(dt*(2*c.Mixed+float64(dt*(c.Velocity+q*dt/3)))),
+		Mixed:    c.Mixed + float64(dt*(c.Velocity+float64(q*dt/2))),
+		Velocity: c.Velocity + float64(dt*q),
 	}
 }
 
@@ -37,7 +38,7 @@ func (c Covariance) After(dt, acceleration float64) Covariance {
 func (c *Covariance) Correct(variance float64) (toPosition, toVelocity float64) {
 	total := c.Position + variance
 	toPosition, toVelocity = c.Position/total, c.Mixed/total
-	*c = Covariance{(1 - toPosition) * c.Position, (1 - toPosition) * c.Mixed, c.Velocity - toVelocity*c.Mixed}
+	*c = Covariance{(1 - toPosition) * c.Position, (1 - toPosition) * c.Mixed, c.Velocity - float64(toVelocity*c.Mixed)}
 	return toPosition, toVelocity
 }
 
@@ -59,7 +60,7 @@ func (e *estimate) position() r3.Vec { return e.center.At(e.height) }
 // at returns the estimate for a later or an earlier time.
 func (e *estimate) at(time timing.Time) estimate {
 	dt := time.Sub(e.time).Seconds()
-	return estimate{time, e.center.Along(e.velocity, dt), e.velocity, e.height + dt*e.climb, e.climb, e.spread.After(dt, agility)}
+	return estimate{time, e.center.Along(e.velocity, dt), e.velocity, e.height + float64(dt*e.climb), e.climb, e.spread.After(dt, agility)}
 }
 
 // correct takes in a position of that variance. One that is a little older than the estimate is carried on to it.
@@ -68,8 +69,8 @@ func (e *estimate) correct(time timing.Time, position r3.Vec, variance float64) 
 		*e = e.at(time)
 	}
 	then := e.at(time)
-	surprise := r3.Sub(position, then.position())
+	surprise := vec3.Sub(position, then.position())
 	toPosition, toVelocity := e.spread.Correct(variance)
 	e.center, e.velocity = e.center.Along(geom.Flat(surprise), toPosition), e.velocity.Along(geom.Flat(surprise), toVelocity)
-	e.height, e.climb = e.height+toPosition*surprise.Z, e.climb+toVelocity*surprise.Z
+	e.height, e.climb = e.height+float64(toPosition*surprise.Z), e.climb+float64(toVelocity*surprise.Z)
 }

@@ -3,9 +3,9 @@ package track
 import (
 	"math"
 
-	"gonum.org/v1/gonum/spatial/r3"
-
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -52,12 +52,12 @@ func (k *Tracker) weighMixUp(f *Frame) {
 		if met = true; mine.took+theirs.took == 0 || f.Time.Sub(other.born).Seconds() < 1 || !target.present(f.Time) {
 			continue
 		}
-		swapped := mine.oddsOf(theirs) * theirs.oddsOf(mine)
-		if chance := min(0.5, swapped/(swapped+mine.oddsOf(mine)*theirs.oddsOf(theirs))); chance > 0 {
+		swapped := float64(mine.oddsOf(theirs) * theirs.oddsOf(mine))
+		if chance := min(0.5, swapped/(swapped+float64(mine.oddsOf(mine)*theirs.oddsOf(theirs)))); chance > 0 {
 			if chance > k.focus.mixUp/2 {
 				k.focus.rival = other.id
 			}
-			k.focus.mixUp += chance * (1 - 2*k.focus.mixUp)
+			k.focus.mixUp += float64(chance * (1 - 2*k.focus.mixUp))
 		}
 	}
 	if k.focus.confused = k.focus.mixUp > guess; !met && !k.focus.confused {
@@ -126,14 +126,14 @@ func (k *Tracker) unlikeness(missing, later *object) float64 {
 	}
 	expected := missing.at(later.time)
 	p, m, v := expected.spread.Position+later.spread.Position, expected.spread.Mixed+later.spread.Mixed, expected.spread.Velocity+later.spread.Velocity
-	offset, determinant := r3.Sub(later.position(), expected.position()), p*v-m*m
+	offset, determinant := vec3.Sub(later.position(), expected.position()), float64(p*v)-float64(m*m)
 	change := later.velocity.Sub(missing.velocity).At(later.climb - missing.climb)
-	squared := (v*r3.Norm2(offset) - 2*m*r3.Dot(offset, change) + p*r3.Norm2(change)) / determinant
+	squared := (float64(v*vec3.Norm2(offset)) - float64(2*m*vec3.Dot(offset, change)) + float64(p*vec3.Norm2(change))) / determinant
 	near := !missing.outOfReach(later.position(), expected.position(), 0) && later.born.Sub(max(missing.time, missing.listed)) <= k.Patience
 	if !(squared < gate*gate) || !near && !k.walkedOn(missing, later) {
 		return math.Inf(1)
 	}
-	return squared/2 + math.Log(determinant)
+	return float64(squared/2) + portable.Log(determinant)
 }
 
 // seenWith reports whether a later track was seen at the same time as this one, so that they are two.
@@ -158,7 +158,7 @@ func (k *Tracker) walkedOn(missing, later *object) bool {
 	waited := k.Search > 0 && later.scans > 0 && later.began.Sub(later.born).Seconds() > 1
 	comes := !waited && later.velocity.Dot(away) < -min(oncoming, max(slowest, later.velocity.Norm()/3))
 	if missing.id != k.focus.id || later.scans == 0 && k.Search == 0 || comes ||
-		distance > reach/2+haste*max(stroll, missing.velocity.Norm())*later.time.Sub(missing.time).Seconds() {
+		distance > reach/2+float64(haste*max(stroll, missing.velocity.Norm())*later.time.Sub(missing.time).Seconds()) {
 		return false
 	}
 	for i := range k.tracks {

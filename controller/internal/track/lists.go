@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -204,7 +206,7 @@ func (k *Tracker) surprise(o *object, e *Entry) float64 {
 	if squared > gate*gate*total || o.outOfReach(e.Position, expected.position(), variance) {
 		return math.Inf(1)
 	}
-	return squared/(2*total) + math.Log(total)
+	return squared/(2*total) + portable.Log(total)
 }
 
 // innovation returns the squared distance of an entry from a track, and the variance on one axis that is to be expected.
@@ -216,12 +218,12 @@ func (k *Tracker) innovation(o *object, e *Entry) (squared, variance float64) {
 	if o.scans > 0 {
 		return k.misplacement(geom.Flat(e.Position), expected.center).Norm2(), variance + disagreement*disagreement
 	}
-	return r3.Norm2(r3.Sub(e.Position, expected.position())), variance
+	return vec3.Norm2(vec3.Sub(e.Position, expected.position())), variance
 }
 
 // outOfReach allows that it may also have stopped where it was last seen, as round a corner.
 func (o *object) outOfReach(position, expected r3.Vec, variance float64) bool {
-	limit := math.Sqrt(reach*reach + gate*gate*variance)
+	limit := math.Sqrt(reach*reach + float64(gate*gate*variance))
 	if o.lists+o.scans == 1 { // With no velocity yet, a slow detector's next list is far off.
 		limit *= 2
 	}
@@ -347,7 +349,7 @@ type noiseLevel struct {
 const usualNoise, leastNoise, mostNoise = 0.1, 0.04, 0.5
 
 func (n *noiseLevel) variance(e *Entry) float64 {
-	learnt := usualNoise * usualNoise * math.Exp(n.logScale)
+	learnt := usualNoise * usualNoise * portable.Exp(n.logScale)
 	if !(e.Noise > 0) || !geom.UsableNumber(e.Noise) {
 		return learnt
 	}
@@ -357,5 +359,5 @@ func (n *noiseLevel) variance(e *Entry) float64 {
 // learn takes a squared innovation over its expected value.
 func (n *noiseLevel) learn(ratio float64) {
 	const rate = 0.05
-	n.logScale = min(max(n.logScale+rate*(ratio-1), 2*math.Log(leastNoise/usualNoise)), 2*math.Log(mostNoise/usualNoise))
+	n.logScale = min(max(n.logScale+float64(rate*(ratio-1)), 2*portable.Log(leastNoise/usualNoise)), 2*portable.Log(mostNoise/usualNoise))
 }

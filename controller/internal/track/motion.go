@@ -88,7 +88,7 @@ func (o *object) leaveMark(parts []*Part, f *Frame) {
 	for _, part := range parts {
 		for i, p := range part.Points[1:] {
 			// A hit without a neighbour may be speckle, whose place is always seen through later.
-			if distance := p.Distance(f.Origin); !part.Thin && distance < least && p.Distance(part.Points[i]) < rangeNoise+2*farNoise*distance {
+			if distance := p.Distance(f.Origin); !part.Thin && distance < least && p.Distance(part.Points[i]) < rangeNoise+float64(2*farNoise*distance) {
 				nearest, least = p, distance
 			}
 		}
@@ -103,7 +103,7 @@ func (o *object) leaveMark(parts []*Part, f *Frame) {
 func shifted(before, now geom.Disc, eye geom.Vec, askew float64) bool {
 	away, distance := now.Center.Sub(eye).Split()
 	shift, doubt := now.Center.Sub(before.Center).Unturn(away), math.Abs(now.Radius-before.Radius)
-	return doubt < now.Radius/16 && (math.Abs(shift.X) > minShift+2*doubt || math.Abs(shift.Y) > minShift+askew*distance)
+	return doubt < now.Radius/16 && (math.Abs(shift.X) > minShift+2*doubt || math.Abs(shift.Y) > minShift+float64(askew*distance))
 }
 
 // vacated reports whether the track has left a place where it was.
@@ -155,7 +155,7 @@ func (o *object) judgeMotion(parts []*Part, f *Frame, surprise, variance float64
 func (o *object) strides(f *Frame) bool {
 	const far, brisk, scans = 0.6, 0.4, 6 // m, m/s
 	return o.inTheOpen >= scans && o.velocity.Norm2() > brisk*brisk &&
-		o.center.Distance(o.opened.at) > far+f.YawTolerance(o.opened.yaw)*o.center.Distance(f.Origin)
+		o.center.Distance(o.opened.at) > far+float64(f.YawTolerance(o.opened.yaw)*o.center.Distance(f.Origin))
 }
 
 // convinces reports whether the signs of motion so far are enough.

@@ -47,7 +47,7 @@ func (k *Tracker) likeliest(e *Entry, holder *object) (best *object, least float
 		}
 		cost := k.surprise(o, e)
 		if !o.walked && o.signs == 0 {
-			cost += furniture * (1 - o.likeness/2)
+			cost += float64(furniture * (1 - float64(o.likeness/2)))
 		}
 		if cost < least {
 			best, least = o, cost

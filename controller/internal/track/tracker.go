@@ -139,7 +139,7 @@ func (k *Tracker) dispensable(o *object, now timing.Time) float64 {
 	if !o.walked && o.signs == 0 {
 		distance *= furniture
 	}
-	return distance + missing*now.Sub(o.scanned).Seconds()
+	return distance + float64(missing*now.Sub(o.scanned).Seconds())
 }
 
 // sweep drops the tracks that neither scans nor lists give a reason to keep.

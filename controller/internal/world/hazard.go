@@ -76,11 +76,11 @@ func (h *Hazard) Reachable(seconds float64) Region {
 	seconds += h.Age
 	r := Region{Front: h.Center.Along(h.Velocity, seconds)}
 	straying := max(0, seconds-h.StrayDelay)
-	ahead := h.strayed(straying) - h.Persistence*max(0, h.strayed(straying)-h.Stray*swerve)
+	ahead := h.strayed(straying) - float64(h.Persistence*max(0, h.strayed(straying)-float64(h.Stray*swerve)))
 	if r.Back = r.Front; h.Braking > 0 {
 		course, speed := h.Velocity.Split()
 		braked := min(seconds+h.DetectionDelay, speed/h.Braking)
-		r.Back = h.Center.Along(course, braked*(speed-h.Braking*braked/2)-speed*h.DetectionDelay)
+		r.Back = h.Center.Along(course, float64(braked*(speed-float64(h.Braking*braked/2)))-float64(speed*h.DetectionDelay))
 		straying = max(0, straying-h.BackDelay)
 	}
 	r.Radius = max(ahead, h.strayed(straying))
@@ -90,7 +90,7 @@ func (h *Hazard) Reachable(seconds float64) Region {
 
 // strayed returns how far they get in that many seconds of straying.
 func (h *Hazard) strayed(seconds float64) float64 {
-	return h.Stray*seconds + max(0, min(h.Stray, Brisk-h.Stray))*max(0, seconds-gathering)
+	return float64(h.Stray*seconds) + float64(max(0, min(h.Stray, Brisk-h.Stray))*max(0, seconds-gathering))
 }
 
 // Nearest returns the disc of the region whose edge is nearest to p.
@@ -101,13 +101,13 @@ func (r *Region) Nearest(p geom.Vec) (center geom.Vec, radius float64) {
 		return r.Back, r.Radius
 	}
 	local := p.Sub(r.Back).Unturn(axis)
-	share := geom.Ramp(local.X-math.Abs(local.Y)*taper/math.Sqrt(length*length-taper*taper), 0, length)
-	return r.Back.Mix(r.Front, share), r.Radius - share*taper
+	share := geom.Ramp(local.X-math.Abs(local.Y)*taper/math.Sqrt(float64(length*length)-float64(taper*taper)), 0, length)
+	return r.Back.Mix(r.Front, share), r.Radius - float64(share*taper)
 }
 
 // InWake reports whether a hazard is right behind a robot that drives from there along a unit course.
 // They cannot get in front of it without first stepping aside, and braking would only make them run into it.
 func (h *Hazard) InWake(position, course geom.Vec, footprint *geom.Footprint) bool {
 	local := h.Center.Along(h.Velocity, h.Age).Sub(position).Unturn(course)
-	return local.X < 0 && math.Abs(local.Y) < footprint.Inner+h.Radius/2
+	return local.X < 0 && math.Abs(local.Y) < footprint.Inner+float64(h.Radius/2)
 }

@@ -63,7 +63,7 @@ type Snapshot struct {
 func (s *Snapshot) Reach() float64 {
 	l, speed := &s.Limits, s.Robot.Command.Twist.Speed()
 	speed = max(speed, min(l.Speed, speed+l.Acceleration*Horizon))
-	return speed*(Horizon+speed/l.Acceleration) + path.Near
+	return float64(speed*(Horizon+speed/l.Acceleration)) + path.Near
 }
 
 // SpeedInto returns how fast the robot may drive into a place, in a direction of its own frame. It needs a grid.

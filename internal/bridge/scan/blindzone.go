@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // Lengths are in metres.
@@ -105,7 +107,7 @@ func blindDepth(s *Sweep, p *Placement, outline *Outline) (depth float64) {
 	const directions = 32
 	for i := 0; i < len(s.rays) && s.rangeMin > 0 && outline.radius > 0; i += len(s.rays)/directions + 1 {
 		r := &s.rays[i]
-		depth = max(depth, outline.gap(p.Mount.Apply(r3.Scale(s.rangeMin/r.length(), r.end()))))
+		depth = max(depth, outline.gap(p.Mount.Apply(vec3.Scale(s.rangeMin/r.length(), r.end()))))
 	}
 	return depth
 }
@@ -118,19 +120,19 @@ func (z *blindZone) guess(s *Sweep, p *Placement, outline *Outline, run silence)
 		return
 	}
 	for i := run.first; i < run.first+run.count; i++ {
-		way := r3.Unit(s.at(i).end())
-		distance := r3.Cross(a.end(), b.end()).Z / r3.Cross(way, r3.Sub(b.end(), a.end())).Z
+		way := vec3.Unit(s.at(i).end())
+		distance := vec3.Cross(a.end(), b.end()).Z / vec3.Cross(way, vec3.Sub(b.end(), a.end())).Z
 		if nearest := nearestPlace(s, p, outline, way); !(distance > nearest && distance < s.rangeMin+sameSurface) {
 			distance = nearest
 		}
-		place := s.poseAt(float64(s.wrap(i)), p.First, p.Last).Apply(r3.Scale(distance, way))
+		place := s.poseAt(float64(s.wrap(i)), p.First, p.Last).Apply(vec3.Scale(distance, way))
 		z.points = append(z.points, nearPoint{at: place, seen: 1, blocks: true})
 	}
 }
 
 // nearestPlace returns how far along a unit direction the robot has elbow room, within the zone.
 func nearestPlace(s *Sweep, p *Placement, outline *Outline, way r3.Vec) float64 {
-	spare := max(outline.gap(p.Mount.Apply(r3.Scale(s.rangeMin, way)))-elbowRoom, 0)
+	spare := max(outline.gap(p.Mount.Apply(vec3.Scale(s.rangeMin, way)))-elbowRoom, 0)
 	return max(s.rangeMin-spare, min(s.rangeMin, elbowRoom), nothing)
 }
 
@@ -150,7 +152,7 @@ func (z *blindZone) holds(s *Sweep, point *nearPoint) bool {
 	point.blocks = point.blocks || !own.hit()
 	point.flagged = point.flagged || !own.informs()
 	// The points were a ray's spacing apart when they entered the zone, and now more rays lie between them.
-	spread := (zoneMargin + s.rangeMin*math.Abs(s.step)) / point.distance
+	spread := (zoneMargin + float64(s.rangeMin*math.Abs(s.step))) / point.distance
 	beside := min(int(spread/math.Abs(s.step)), len(s.rays)/8)
 	passes := func(r *ray) bool {
 		return r.hit() && r.length() > point.distance+sameSurface || r.says == noEcho && point.flagged
@@ -162,7 +164,7 @@ func (z *blindZone) holds(s *Sweep, point *nearPoint) bool {
 	// A scan that is made of a cloud skips near points, and so shows what is behind a low thing.
 	lookedThrough := s.Duration == 0 && !point.blocks && point.seen >= standing && point.distance < s.rangeMin
 	near := &z.rays[s.wrap(point.index)]
-	if !blocked && !lookedThrough || r3.Norm2(r3.Sub(near.nearest, point.local)) < samePlace*samePlace {
+	if !blocked && !lookedThrough || vec3.Norm2(vec3.Sub(near.nearest, point.local)) < samePlace*samePlace {
 		return false
 	}
 	hides := func(r *ray) bool { return r != nil && (!r.hit() || lookedThrough && passes(r)) }
@@ -224,9 +226,9 @@ func hasEntered(s *Sweep, point *nearPoint) bool {
 // admit lines a point's ray with points from the zone's rim to the robot, as it may be anywhere there.
 func (z *blindZone) admit(s *Sweep, p *Placement, outline *Outline, point *nearPoint) {
 	pose, near := s.poseAt(float64(point.index), p.First, p.Last), &z.rays[s.wrap(point.index)]
-	way := r3.Unit(point.local)
+	way := vec3.Unit(point.local)
 	for distance := s.rangeMin - zoneMargin; distance > nearestPlace(s, p, outline, way) && near.seen == 0; distance -= elbowRoom {
-		local := r3.Scale(distance, way)
+		local := vec3.Scale(distance, way)
 		z.entered, near.nearest = append(z.entered, nearPoint{at: pose.Apply(local), seen: 1, blocks: true}), local
 	}
 	near.seen = 1
@@ -244,7 +246,7 @@ func placeTooNear(s *Sweep, p *Placement, outline *Outline) {
 	}
 	for i := range s.rays {
 		if r := &s.rays[i]; r.says == tooNear {
-			r.become(echo, nearestPlace(s, p, outline, r3.Unit(r.end())))
+			r.become(echo, nearestPlace(s, p, outline, vec3.Unit(r.end())))
 		}
 	}
 }

@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // An Outline is the robot seen from above, in its base's frame. The zero value is for
@@ -30,18 +32,18 @@ func NewOutline(corners [][]float64, radius float64) Outline {
 	var inside r3.Vec
 	corner := func(i int) r3.Vec { return r3.Vec{X: corners[i%len(corners)][0], Y: corners[i%len(corners)][1]} }
 	for i := range corners {
-		o.radius, inside = max(o.radius, levelRange(corner(i))), r3.Add(inside, r3.Scale(1/float64(len(corners)), corner(i)))
+		o.radius, inside = max(o.radius, levelRange(corner(i))), vec3.Add(inside, vec3.Scale(1/float64(len(corners)), corner(i)))
 	}
 	for i := range corners {
-		along := r3.Sub(corner(i+1), corner(i))
+		along := vec3.Sub(corner(i+1), corner(i))
 		if along == (r3.Vec{}) {
 			continue
 		}
-		normal := r3.Scale(1/levelRange(along), r3.Vec{X: along.Y, Y: -along.X})
-		if r3.Dot(normal, r3.Sub(inside, corner(i))) > 0 {
-			normal = r3.Scale(-1, normal)
+		normal := vec3.Scale(1/levelRange(along), r3.Vec{X: along.Y, Y: -along.X})
+		if vec3.Dot(normal, vec3.Sub(inside, corner(i))) > 0 {
+			normal = vec3.Scale(-1, normal)
 		}
-		o.edges = append(o.edges, edge{normal, r3.Dot(normal, corner(i))})
+		o.edges = append(o.edges, edge{normal, vec3.Dot(normal, corner(i))})
 	}
 	return o
 }
@@ -50,7 +52,7 @@ func NewOutline(corners [][]float64, radius float64) Outline {
 func (o *Outline) gap(point r3.Vec) float64 {
 	gap := levelRange(point) - o.radius
 	for _, e := range o.edges {
-		gap = max(gap, r3.Dot(e.normal, point)-e.offset)
+		gap = max(gap, vec3.Dot(e.normal, point)-e.offset)
 	}
 	return gap
 }
@@ -117,14 +119,14 @@ func (f *selfFilter) collect(s *Sweep, p *Placement, outline *Outline) {
 			continue
 		}
 		point := mount.apply(r.end())
-		if point.X*point.X+point.Y*point.Y > reach*reach {
+		if float64(point.X*point.X)+float64(point.Y*point.Y) > reach*reach {
 			continue
 		}
 		// A camera also sees the floor beside the robot.
 		if height := p.height(p.First.Apply(r.end())); !s.planar && (height < p.Low || height > p.High) {
 			continue
 		}
-		gap, offset := outline.gap(point), r3.Sub(point, mount.shift)
+		gap, offset := outline.gap(point), vec3.Sub(point, mount.shift)
 		if r.says == echo && math.Abs(gap) < bodyBand && levelRange(offset) > nothing {
 			bin := sectorOf(offset) * bodyBins / sectorCount
 			if f.note(bin, gap); gap > bodyMargin {
@@ -172,7 +174,7 @@ func (f *selfFilter) isOwn(hit doubtfulHit) bool {
 	noise := min(math.Sqrt(f.variance), noisiest)
 	for i := hit.bin - beside; i <= hit.bin+beside; i++ {
 		bin := &f.bins[(i+bodyBins)%bodyBins]
-		if bin.weight >= known && bin.mean <= bodyMargin+meanSlack*noise/math.Sqrt(bin.weight) && hit.gap <= bin.mean+hitSlack*noise {
+		if bin.weight >= known && bin.mean <= bodyMargin+meanSlack*noise/math.Sqrt(bin.weight) && hit.gap <= bin.mean+float64(hitSlack*noise) {
 			return true
 		}
 	}

@@ -107,7 +107,7 @@ func (s *Sweep) sample(m *msgs.PointCloud2, axes [3]coordinate, rowStep int, clo
 		point := m.Data[rowOffset+(index-rowFirst)*int(m.PointStep):]
 		r := ray{x: axes[0].read(point), y: axes[1].read(point), z: axes[2].read(point), says: echo}
 		// Zero is how lidars and some cameras say that there was no echo.
-		if squared := r.x*r.x + r.y*r.y + r.z*r.z; squared > 0 && squared <= math.MaxFloat32 {
+		if squared := float32(r.x*r.x) + float32(r.y*r.y) + float32(r.z*r.z); squared > 0 && squared <= math.MaxFloat32 {
 			if s.rays = append(s.rays, r); clock.datatype != 0 {
 				s.times = append(s.times, clock.read(point))
 			}

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
@@ -71,14 +72,16 @@ func sectorOf(offset r3.Vec) int {
 type basis struct{ shift, x, y, z r3.Vec }
 
 func newBasis(pose tf.Transform, origin r3.Vec) basis {
-	return basis{r3.Sub(pose.Translation, origin), pose.Rotate(r3.Vec{X: 1}), pose.Rotate(r3.Vec{Y: 1}), pose.Rotate(r3.Vec{Z: 1})}
+	return basis{vec3.Sub(pose.Translation, origin), pose.Rotate(r3.Vec{X: 1}), pose.Rotate(r3.Vec{Y: 1}), pose.Rotate(r3.Vec{Z: 1})}
 }
 
 func (b *basis) apply(v r3.Vec) r3.Vec {
-	return r3.Add(r3.Add(b.shift, r3.Scale(v.X, b.x)), r3.Add(r3.Scale(v.Y, b.y), r3.Scale(v.Z, b.z)))
+	return vec3.Add(vec3.Add(b.shift, vec3.Scale(v.X, b.x)), vec3.Add(vec3.Scale(v.Y, b.y), vec3.Scale(v.Z, b.z)))
 }
 
-func levelRange(offset r3.Vec) float64 { return math.Sqrt(offset.X*offset.X + offset.Y*offset.Y) }
+func levelRange(offset r3.Vec) float64 {
+	return math.Sqrt(float64(offset.X*offset.X) + float64(offset.Y*offset.Y))
+}
 
 // reduce appends the sweep's beams to beams.
 func (f *fan) reduce(beams []controller.Beam, s *Sweep, p *Placement) []controller.Beam {
@@ -97,7 +100,7 @@ func (f *fan) reduce(beams []controller.Beam, s *Sweep, p *Placement) []controll
 		switch r := &s.rays[i]; {
 		case !r.informs():
 		case s.planar:
-			f.add(r3.Sub(s.poseAt(float64(i), p.First, p.Last).Apply(r.end()), p.Origin), r.hit(), own, p)
+			f.add(vec3.Sub(s.poseAt(float64(i), p.First, p.Last).Apply(r.end()), p.Origin), r.hit(), own, p)
 		default:
 			slice := min(max(int((float64(r.time)-start)*slicesPerSecond), 0), len(f.slices)-1)
 			f.add(f.slices[slice].apply(r.end()), r.hit(), own, p)
@@ -118,7 +121,7 @@ func (f *fan) add(offset r3.Vec, hit bool, own float64, p *Placement) {
 	if !(distance > 2*nothing && distance <= 2*farthest) {
 		return
 	}
-	index, rise := sectorOf(offset), r3.Dot(p.Up, offset)
+	index, rise := sectorOf(offset), vec3.Dot(p.Up, offset)
 	in, slope := &f.sectors[index], rise/distance
 	switch {
 	case !in.seen:
@@ -144,7 +147,7 @@ func (f *fan) add(offset r3.Vec, hit bool, own float64, p *Placement) {
 		return
 	}
 	if share*distance > in.freeRange {
-		in.free, in.freeRange = r3.Scale(share, offset), share*distance
+		in.free, in.freeRange = vec3.Scale(share, offset), share*distance
 	}
 }
 
@@ -156,12 +159,12 @@ func (f *fan) keepSunken(own float64, p *Placement, planar bool) {
 		solid = 1
 	}
 	for _, top := range f.known {
-		offset := r3.Sub(top, p.Origin)
+		offset := vec3.Sub(top, p.Origin)
 		distance := levelRange(offset)
 		if !(distance > nothing && distance <= recall) {
 			continue
 		}
-		in, rise := &f.sectors[sectorOf(offset)], r3.Dot(p.Up, offset)
+		in, rise := &f.sectors[sectorOf(offset)], vec3.Dot(p.Up, offset)
 		if in.passesOver(distance, rise) && (!in.hit || distance < in.hitRange) {
 			in.hit, in.nearest, in.hitRange, in.top, in.support = true, offset, distance, own+rise, solid
 		}
@@ -169,8 +172,8 @@ func (f *fan) keepSunken(own float64, p *Placement, planar bool) {
 	f.known = f.known[:0]
 	for i := range f.sectors {
 		if in := &f.sectors[i]; in.hit && in.support >= solid {
-			raise := in.top - own - r3.Dot(p.Up, in.nearest)
-			f.known = append(f.known, r3.Add(p.Origin, r3.Add(in.nearest, r3.Scale(raise, p.Up))))
+			raise := in.top - own - vec3.Dot(p.Up, in.nearest)
+			f.known = append(f.known, vec3.Add(p.Origin, vec3.Add(in.nearest, vec3.Scale(raise, p.Up))))
 		}
 	}
 }
@@ -182,7 +185,7 @@ func (in *sector) passesOver(distance, rise float64) bool {
 	// fan of rays that is thinner than that can be held only to its own noise.
 	const grazing, noise = 0.03, 0.002
 	margin := min(grazing, (in.highest-in.lowest)*distance/2) - noise
-	return in.seen && in.lowest < -steepest && rise < in.lowest*distance+margin
+	return in.seen && in.lowest < -steepest && rise < float64(in.lowest*distance)+margin
 }
 
 // appendBeams goes round from the end of the widest gap, which is behind a camera.
@@ -201,9 +204,9 @@ func (f *fan) appendBeams(beams []controller.Beam, origin r3.Vec) []controller.B
 	for i := start; i < start+sectorCount; i++ {
 		switch in := &f.sectors[i%sectorCount]; {
 		case in.hit:
-			beams = append(beams, controller.Beam{End: r3.Add(origin, in.nearest), Hit: true})
+			beams = append(beams, controller.Beam{End: vec3.Add(origin, in.nearest), Hit: true})
 		case in.freeRange > 0:
-			beams = append(beams, controller.Beam{End: r3.Add(origin, in.free)})
+			beams = append(beams, controller.Beam{End: vec3.Add(origin, in.free)})
 		}
 	}
 	return beams

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // A View is what a sweep shows of the way ahead.
@@ -61,7 +63,7 @@ type Filter struct {
 const aheadAngle = 20 * math.Pi / 180
 
 func isAhead(direction r3.Vec) bool {
-	return math.Abs(direction.Y) < math.Tan(aheadAngle)*direction.X
+	return math.Abs(direction.Y) < portable.Tan(aheadAngle)*direction.X
 }
 
 // Clean rewrites a sweep's rays, given the setting scan.no_echo. It returns a laser's view, and
@@ -135,7 +137,7 @@ func (f *Filter) laserView(s *Sweep, p *Placement) (View, error) {
 func CloudView(beams []controller.Beam, p *Placement) (View, error) {
 	toBase := p.Mount.Compose(p.First.Inverse())
 	for _, beam := range beams {
-		if isAhead(toBase.Rotate(r3.Sub(beam.End, p.Origin))) {
+		if isAhead(toBase.Rotate(vec3.Sub(beam.End, p.Origin))) {
 			return ShowsAhead, nil
 		}
 	}

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/controller"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 )
 
@@ -24,7 +26,7 @@ type Placement struct {
 	Mount tf.Transform
 }
 
-func (p *Placement) height(point r3.Vec) float64 { return r3.Dot(p.Up, r3.Sub(point, p.Floor)) }
+func (p *Placement) height(point r3.Vec) float64 { return vec3.Dot(p.Up, vec3.Sub(point, p.Floor)) }
 
 // A Leveller makes beams of one sensor's sweeps. The zero value is ready to use.
 type Leveller struct {
@@ -43,7 +45,7 @@ const (
 // scan, and how high that is.
 func (s *Sweep) sliceHeight(p *Placement) (height float64, flat bool) {
 	const thin = 1e-3 // m
-	if s.planar || len(s.rays) == 0 || math.Abs(r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1}))) < math.Cos(steepest) {
+	if s.planar || len(s.rays) == 0 || math.Abs(vec3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1}))) < portable.Cos(steepest) {
 		return 0, false
 	}
 	flat = !slices.ContainsFunc(s.rays, func(r ray) bool { return math.Abs(float64(r.z-s.rays[0].z)) > thin })
@@ -68,7 +70,7 @@ func (l *Leveller) Level(s *Sweep, p Placement) []controller.Beam {
 	if s.planar {
 		own := p.height(p.Origin)
 		p.Low, p.High = min(p.Low, own-slack), max(p.High, own+slack)
-		if upright := r3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1})); math.Abs(upright) >= math.Cos(steepest) {
+		if upright := vec3.Dot(p.Up, p.First.Rotate(r3.Vec{Z: 1})); math.Abs(upright) >= portable.Cos(steepest) {
 			l.levelLaser(s, &p, upright < 0)
 			return l.beams
 		}
@@ -97,7 +99,7 @@ func (l *Leveller) levelLaser(s *Sweep, p *Placement, upsideDown bool) {
 		beam := controller.Beam{End: pose.Apply(r.end()), Hit: r.hit()}
 		if height := p.height(beam.End); height < p.Low || height > p.High {
 			share := (min(max(height, p.Low), p.High) - own) / (height - own)
-			beam = controller.Beam{End: pose.Apply(r3.Scale(share, r.end()))}
+			beam = controller.Beam{End: pose.Apply(vec3.Scale(share, r.end()))}
 		}
 		l.beams = append(l.beams, beam)
 	}

@@ -116,7 +116,7 @@ func (j *echoJudge) noteVanished(s *Sweep, run silence) {
 	for i := range run.count {
 		r := s.at(run.first + i)
 		if before := j.bins[echoBin(r)].before; r.says == void && before < s.reach() {
-			surface += before * math.Abs(s.step)
+			surface += float64(before * math.Abs(s.step))
 		}
 	}
 	for i := 0; i < run.count && surface > widestDoor; i++ {
@@ -142,7 +142,7 @@ func (j *echoJudge) weighBorders(s *Sweep, p *Placement, outline *Outline, run s
 		}
 		rays, width, next := 0, 0.0, border
 		for ; next != nil && next.hit() && width <= widest && rays < len(s.rays); next = s.at(index + (2*end-1)*rays) {
-			rays, width = rays+1, width+next.length()*math.Abs(s.step)
+			rays, width = rays+1, width+float64(next.length()*math.Abs(s.step))
 		}
 		switch {
 		case border.length() >= s.reach() && rays > 1:

@@ -78,9 +78,9 @@ func (s *Sweep) datePoints(field timeField) {
 	// The times count from the stamp, or are on the stamp's clock. On any other clock, the
 	// stamp is taken for the first of them.
 	zero, stamp := first, s.Header.Stamp.Sub(0).Seconds()
-	if math.Abs(first*unit) <= longest && math.Abs(first*unit-stamp) >= math.Abs(first*unit) {
+	if math.Abs(first*unit) <= longest && math.Abs(float64(first*unit)-stamp) >= math.Abs(first*unit) {
 		zero = 0
-	} else if math.Abs(first*unit-stamp) <= longest {
+	} else if math.Abs(float64(first*unit)-stamp) <= longest {
 		zero = stamp / unit
 	}
 	after := func(t float64) float32 { return float32((t - zero) * unit) }

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 const (
@@ -78,10 +80,10 @@ func (f *speckFilter) judge(s *Sweep, first, count int, place r3.Vec) {
 		faint = 0.25
 	)
 	distance := s.rays[first].length()
-	spacing := distance * math.Abs(s.step)
+	spacing := float64(distance * math.Abs(s.step))
 	saw := func(sweep int, within float64, onlySmall bool) bool {
 		return slices.ContainsFunc(f.past[sweep], func(hit pastHit) bool {
-			return (hit.small || !onlySmall) && r3.Norm2(r3.Sub(hit.at, place)) < within*within
+			return (hit.small || !onlySmall) && vec3.Norm2(vec3.Sub(hit.at, place)) < within*within
 		})
 	}
 	mayWalk, seen := float64(count)*spacing >= ankle && saw(0, stride, true), 0

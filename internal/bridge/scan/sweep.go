@@ -22,6 +22,8 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/internal/ros/msgs"
 	"github.com/wayahead-robotics/wayahead/internal/ros/tf"
 	"github.com/wayahead-robotics/wayahead/timing"
@@ -91,7 +93,7 @@ type ray struct {
 const nothing = 1e-3
 
 func (r *ray) end() r3.Vec     { return r3.Vec{X: float64(r.x), Y: float64(r.y), Z: float64(r.z)} }
-func (r *ray) length() float64 { return math.Sqrt(r3.Norm2(r.end())) }
+func (r *ray) length() float64 { return math.Sqrt(vec3.Norm2(r.end())) }
 func (r *ray) hit() bool       { return r.says == echo }
 
 // informs reports whether a ray becomes a beam.
@@ -117,7 +119,7 @@ func (s *Sweep) ReadLaser(m *msgs.LaserScan) error {
 	}
 	group := (len(m.Ranges) + MaxBeams - 1) / MaxBeams
 	s.step = float64(m.AngleIncrement) * float64(group)
-	s.firstAngle = float64(m.AngleMin) + float64(m.AngleIncrement)*float64(group-1)/2
+	s.firstAngle = float64(m.AngleMin) + float64(float64(m.AngleIncrement)*float64(group-1)/2)
 	s.rangeMin, s.rangeMax = max(float64(m.RangeMin), 0), min(float64(m.RangeMax), farthest)
 	s.statesNoEcho = statesNoEcho(m)
 	for first := 0; first < len(m.Ranges); first += group {
@@ -131,7 +133,7 @@ func (s *Sweep) ReadLaser(m *msgs.LaserScan) error {
 		if math.IsInf(length, 1) {
 			length = nothing
 		}
-		sin, cos := math.Sincos(float64(m.AngleMin) + float64(index)*float64(m.AngleIncrement))
+		sin, cos := portable.Sincos(float64(m.AngleMin) + float64(float64(index)*float64(m.AngleIncrement)))
 		s.rays = append(s.rays, ray{x: float32(length * cos), y: float32(length * sin), says: says})
 	}
 	return nil
@@ -139,9 +141,9 @@ func (s *Sweep) ReadLaser(m *msgs.LaserScan) error {
 
 func checkLaser(m *msgs.LaserScan) error {
 	step := float64(m.AngleIncrement)
-	span := step * float64(len(m.Ranges)-1)
+	span := float64(step * float64(len(m.Ranges)-1))
 	// Drivers differ on whether angle_max is the last beam or the one after, and round the step.
-	slack := 2*math.Abs(step) + 0.01*math.Abs(span)
+	slack := 2*math.Abs(step) + float64(0.01*math.Abs(span))
 	switch {
 	case len(m.Ranges) == 0:
 		return errNoBeam
@@ -231,8 +233,8 @@ func (s *Sweep) indexOf(point r3.Vec) float64 {
 	if s.step == 0 {
 		return -1
 	}
-	middle := float64(len(s.rays)-1) / 2
-	return middle + math.Remainder(math.Atan2(point.Y, point.X)-s.firstAngle-middle*s.step, 2*math.Pi)/s.step
+	middle := float64(float64(len(s.rays)-1) / 2)
+	return middle + math.Remainder(portable.Atan2(point.Y, point.X)-s.firstAngle-float64(middle*s.step), 2*math.Pi)/s.step
 }
 
 // poseAt returns where a laser was when it took a ray, given its poses at the first and the last.

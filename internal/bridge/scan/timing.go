@@ -127,8 +127,8 @@ func (t *Timing) weigh(s *Sweep, now *poses, bothOrders bool) {
 			continue
 		}
 		gain := misfit - t.compare(s, now, i)
-		t.gains[i], t.squares[i] = kept*t.gains[i]+gain, kept*kept*t.squares[i]+gain*gain+rounding*rounding
-		score := t.gains[i] * (1 - stepCost*math.Abs(float64(i.steps()-t.chosen.steps())))
+		t.gains[i], t.squares[i] = float64(kept*t.gains[i])+gain, float64(kept*kept*t.squares[i])+float64(gain*gain)+rounding*rounding
+		score := t.gains[i] * (1 - float64(stepCost*math.Abs(float64(i.steps()-t.chosen.steps()))))
 		if score > bestScore {
 			best, bestScore = i, score
 		}
@@ -154,7 +154,7 @@ func (t *Timing) compare(s *Sweep, now *poses, guess trial) (misfit float64) {
 		seen, index := t.before.locate(point, there[0], there[1])
 		off, below := worst, math.Floor(index)
 		if a, b := t.before.at(int(below)), t.before.at(int(below)+1); a != nil && b != nil && a.hit() && b.hit() {
-			expected := a.length() + (index-below)*(b.length()-a.length())
+			expected := a.length() + float64((index-below)*(b.length()-a.length()))
 			off = min(worst, math.Abs(levelRange(seen)-expected))
 		}
 		misfit += off

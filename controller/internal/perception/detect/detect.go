@@ -170,7 +170,7 @@ func (d *Detector) add(from, to int) {
 	if curve := bulge(points); len(points) >= enoughToBulge {
 		rounded = curve > 2*flat || s.Whole && curve > flat
 	}
-	s.Leg = rounded && !s.Glint && across > thinnestLeg && 2*s.Half < thickestLeg+spacing/2
+	s.Leg = rounded && !s.Glint && across > thinnestLeg && 2*s.Half < thickestLeg+float64(spacing/2)
 	d.found = append(d.found, Detection{s, d.order[from:to]})
 }
 

@@ -123,7 +123,7 @@ func (g *Grid) EraseAt(p geom.Vec) {
 // EraseTrail erases what a disc marked in the last so many seconds, on its way between two points.
 func (g *Grid) EraseTrail(from, to geom.Vec, radius, seconds float64) {
 	radius += 2 * cellSize
-	g.each(&g.used, from.Mix(to, 0.5), from.Distance(to)/2+radius, func(i int, p geom.Vec) {
+	g.each(&g.used, from.Mix(to, 0.5), float64(from.Distance(to)/2)+radius, func(i int, p geom.Vec) {
 		if g.clock.since(g.cells[i].firstHit) <= seconds && p.Distance(from.Mix(to, p.Foot(from, to))) < radius {
 			g.erase(i)
 		}

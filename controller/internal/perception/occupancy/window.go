@@ -82,7 +82,7 @@ func (w *window) tile(x, y int) int {
 }
 
 func (w *window) tileCorner(x, y int) geom.Vec {
-	return geom.Vec{X: w.corner.X + float64(x)*tileSize, Y: w.corner.Y + float64(y)*tileSize}
+	return geom.Vec{X: w.corner.X + float64(float64(x)*tileSize), Y: w.corner.Y + float64(float64(y)*tileSize)}
 }
 
 // locate returns the column and row of p's cell, unless that is at the window's rim or beyond.
@@ -108,7 +108,7 @@ func (w *window) erase(i int) {
 // offset returns a cell's mean hit from its tile's corner.
 func (w *window) offset(i int) geom.Vec {
 	s := w.means[i]
-	return geom.Vec{X: float64(s.x) * meanUnit, Y: float64(s.y) * meanUnit}
+	return geom.Vec{X: float64(float64(s.x) * meanUnit), Y: float64(float64(s.y) * meanUnit)}
 }
 
 // blend moves the mean of the cell in that column and row a share of the way to p.
@@ -183,7 +183,7 @@ func (w *window) nearest(center geom.Vec, radius float64) (offset geom.Vec, dist
 			if rest == 0 {
 				continue
 			}
-			corner := geom.Vec{X: float64(x)*tileSize - at.X, Y: float64(y)*tileSize - at.Y}
+			corner := geom.Vec{X: float64(float64(x)*tileSize) - at.X, Y: float64(float64(y)*tileSize) - at.Y}
 			if geom.Square(beyondTile(corner.X))+geom.Square(beyondTile(corner.Y)) >= least {
 				continue
 			}

@@ -177,7 +177,7 @@ func (s *Scan) SeesThrough(p geom.Vec, margin, angle float64) bool {
 		return false
 	}
 	right, left := s.Beside(offset)
-	beyond, aside := float32(distance+max(margin, RangeNoise+relativeNoise*distance)), margin+angle*distance
+	beyond, aside := float32(distance+max(margin, RangeNoise+float64(relativeNoise*distance))), margin+float64(angle*distance)
 	for range maxRays {
 		r, l := &s.rays[right], &s.rays[left]
 		if r.Range < beyond || l.Range < beyond || !r.Joined || !s.rays[s.before(left)].Joined {
@@ -205,7 +205,7 @@ func (s *Scan) hits(p geom.Vec) bool {
 		return false
 	}
 	ends := func(r *Ray) bool {
-		return r.Hit && r.End().Sub(offset).Norm2() < geom.Square(RangeNoise+relativeNoise*distance)
+		return r.Hit && r.End().Sub(offset).Norm2() < geom.Square(RangeNoise+float64(relativeNoise*distance))
 	}
 	right, left := s.Beside(offset)
 	return ends(&s.rays[right]) || ends(&s.rays[left])
@@ -215,5 +215,5 @@ func (s *Scan) hits(p geom.Vec) bool {
 // another yaw. It grows with the turn between them, because wheels slip and stamps are inexact.
 func (s *Scan) YawTolerance(yaw float64) float64 {
 	const atRest, slip = 0.005, 0.08 // rad, and rad for each rad turned
-	return atRest + s.yawError + slip*math.Abs(geom.Wrap(s.Body.Yaw-yaw))
+	return atRest + s.yawError + float64(slip*math.Abs(geom.Wrap(s.Body.Yaw-yaw)))
 }

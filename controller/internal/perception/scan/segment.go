@@ -128,12 +128,12 @@ func (g *Segmentation) findClutter(s *Scan) {
 		smoothing = 0.1             // of the speckle count, for each scan
 		thinWidth = 1.3 * LegRadius // m, including a beam's spacing on each side
 	)
-	g.speckle -= smoothing * g.speckle
+	g.speckle -= float64(smoothing * g.speckle)
 	for i := range g.Hits {
 		h := &g.Hits[i]
 		segment, r := &g.Segments[h.Segment], &s.rays[h.ray]
 		if h.Moved() && segment.occluded == [2]bool{} &&
-			segment.First.Distance(segment.Last)+2*float64(r.Range)*math.Abs(r.Direction().Cross(s.rays[s.after(h.ray)].Direction())) < thinWidth {
+			segment.First.Distance(segment.Last)+float64(2*float64(r.Range)*math.Abs(r.Direction().Cross(s.rays[s.after(h.ray)].Direction()))) < thinWidth {
 			h.Appeared, h.Receded, segment.thin = false, false, true
 		}
 		if segment.Hits == 1 && !h.Static && s.isSpike(h.ray) {
@@ -175,7 +175,7 @@ func sameSurface(a, b *Ray) bool {
 	)
 	apart := a.End().Sub(b.End()).Norm2()
 	return a.Hit && b.Hit && apart < maxGap*maxGap &&
-		apart < geom.Square(RangeNoise+slant*float64(a.Range)*math.Abs(a.Direction().Cross(b.Direction())))
+		apart < geom.Square(RangeNoise+float64(slant*float64(a.Range)*math.Abs(a.Direction().Cross(b.Direction()))))
 }
 
 // onWall reports whether a ray and the next are among four that end on one straight wall, however slanted.

@@ -35,7 +35,7 @@ func (e *yawError) update(past, now *Scan) {
 	}
 	if e.yawRate > minYawRate {
 		if latency := min(growth*misalignment(past, now)/e.yawRate, maxLatency); latency > e.latency {
-			e.latency += (latency - e.latency) / 2
+			e.latency += float64((latency - e.latency) / 2)
 		}
 	}
 }

@@ -94,11 +94,11 @@ func (c *Clearance) keep(k int, near contact, gap float64) {
 
 // anchorPoints keeps the nearest standing point in each quadrant.
 func (c *Clearance) anchorPoints(k int, knot *Knot) {
-	margin := max(staticSoft.margin, staticHard.margin+skidTime*knot.Command.Twist.Speed())
+	margin := max(staticSoft.margin, staticHard.margin+float64(skidTime*knot.Command.Twist.Speed()))
 	reach, facing := c.footprint.Outer+margin+lookOut, geom.Heading(knot.Yaw)
 	var nearest [4]geom.Vec
 	gaps := [4]float64{reach, reach, reach, reach}
-	c.points = c.world.Grid.Around(c.points[:0], knot.Position.Along(knot.Step, -0.5), reach+knot.Step.Norm()/2)
+	c.points = c.world.Grid.Around(c.points[:0], knot.Position.Along(knot.Step, -0.5), reach+float64(knot.Step.Norm()/2))
 	for _, point := range c.points {
 		offset := geom.Swept(point.Sub(knot.Position), knot.Step)
 		local, quadrant := offset.Unturn(facing), 0
@@ -127,7 +127,7 @@ func passing(t *Trajectory, k int, position, velocity geom.Vec) geom.Vec {
 
 func (c *Clearance) anchorMover(t *Trajectory, k int, m *geom.Disc) {
 	at, offset := t[k].Position, passing(t, k, m.Center, m.Velocity)
-	margin := dynamicSoft.margin + m.Velocity.Norm()*(moverTime+moverDoubt*Times[k])
+	margin := dynamicSoft.margin + float64(m.Velocity.Norm()*(moverTime+float64(moverDoubt*Times[k])))
 	c.keep(k, contact{kind: dynamic, point: at.Add(offset), velocity: m.Velocity, radius: m.Radius, margin: margin}, offset.Norm()-m.Radius-c.footprint.Outer)
 	if k < Knots {
 		return
@@ -182,7 +182,7 @@ func (c *Clearance) Judge(s *Stage) {
 			s.chargeWithin(c.hard.penalty, gap, c.hard.margin, by)
 			course, speed := s.Command.Twist.Level().Split()
 			by.speed = -skidTime * course.X
-			s.chargeWithin(staticAtSpeed, gap, skidTime*speed, by)
+			s.chargeWithin(staticAtSpeed, gap, float64(skidTime*speed), by)
 		}
 	}
 }

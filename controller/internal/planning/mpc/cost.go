@@ -52,7 +52,7 @@ func (c *Cost) add(dst *objective.Evaluation, x []float64, shift float64) {
 		for _, critic := range c.critics {
 			critic.Judge(&c.stage)
 		}
-		dst.Value += span(k) * c.stage.value
+		dst.Value += float64(span(k) * c.stage.value)
 		c.addEffort(dst, k)
 		c.addLimits(dst, k)
 		if len(dst.Gradient) > 0 {
@@ -105,13 +105,13 @@ func (c *Cost) addStage(dst *objective.Evaluation, k int) {
 	gradient := dst.Gradient[:len(moves)]
 	for i := range moves {
 		m := &moves[i]
-		gradient[i] += h * (g[0]*m.position.X + g[1]*m.position.Y + g[2]*m.yaw + g[3]*m.speed)
+		gradient[i] += float64(h * (float64(g[0]*m.position.X) + float64(g[1]*m.position.Y) + float64(g[2]*m.yaw) + float64(g[3]*m.speed)))
 	}
 	for i := 0; i < len(moves) && len(dst.Hessian) > 0; i++ {
 		x, y, yaw, speed := h*moves[i].position.X, h*moves[i].position.Y, h*moves[i].yaw, h*moves[i].speed
 		addRow(dst.Hessian[i*n:][:i+1], moves,
-			w[0]*x+w[1]*y+w[3]*yaw+w[6]*speed, w[1]*x+w[2]*y+w[4]*yaw+w[7]*speed,
-			w[3]*x+w[4]*y+w[5]*yaw+w[8]*speed, w[6]*x+w[7]*y+w[8]*yaw+w[9]*speed)
+			float64(w[0]*x)+float64(w[1]*y)+float64(w[3]*yaw)+float64(w[6]*speed), float64(w[1]*x)+float64(w[2]*y)+float64(w[4]*yaw)+float64(w[7]*speed),
+			float64(w[3]*x)+float64(w[4]*y)+float64(w[5]*yaw)+float64(w[8]*speed), float64(w[6]*x)+float64(w[7]*y)+float64(w[8]*yaw)+float64(w[9]*speed))
 	}
 	if s.slide.curvature > 0 {
 		c.addLinear(dst, &commandMap[k], k, robot.Twist{robot.Left: 1}, h*s.slide.gradient, h*s.slide.curvature)
@@ -126,7 +126,7 @@ func addRow(row []float64, moves []slope, x, y, yaw, speed float64) {
 	moves = moves[:len(row)]
 	for j := range row {
 		m := &moves[j]
-		row[j] += (x*m.position.X + y*m.position.Y) + (yaw*m.yaw + speed*m.speed)
+		row[j] += (float64(x*m.position.X) + float64(y*m.position.Y)) + (float64(yaw*m.yaw) + float64(speed*m.speed))
 	}
 }
 
@@ -142,14 +142,14 @@ func (c *Cost) addLinear(dst *objective.Evaluation, weights *[Knots]float64, k i
 			continue
 		}
 		for i, weight := range weights[:k] {
-			dst.Gradient[i*c.axes+a] += force * slope * weight
+			dst.Gradient[i*c.axes+a] += float64(force * slope * weight)
 			for b, other := range by[:c.axes] {
 				if other == 0 || len(dst.Hessian) == 0 {
 					continue
 				}
 				row, scale := dst.Hessian[(i*c.axes+a)*n+b:], stiffness*slope*weight*other
 				for j, w := range weights[:i+1] {
-					row[j*c.axes] += scale * w
+					row[j*c.axes] += float64(scale * w)
 				}
 			}
 		}

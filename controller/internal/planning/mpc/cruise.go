@@ -43,7 +43,7 @@ func (p *Cruise) Curve(curvature float64) float64 {
 	if p.turnRadius > 0 {
 		curvature = min(curvature, 1/p.turnRadius)
 	}
-	speed := p.Speed / (1 + curvature*p.halfTrack)
+	speed := p.Speed / (1 + float64(curvature*p.halfTrack))
 	if speed*speed*curvature > p.Cornering {
 		speed = math.Sqrt(p.Cornering / curvature)
 	}
@@ -81,13 +81,13 @@ func (p *Cruise) travel(speed, wait float64, most func(seconds, distance float64
 	for k := 1; k <= Knots; k++ {
 		h, m := span(k), marks[k-1]
 		moving := max(0, min(Times[k]-wait, h))
-		next := min(m.speed+p.Acceleration*moving, p.Speed, most(Times[k], m.distance+m.speed*h))
+		next := min(m.speed+float64(p.Acceleration*moving), p.Speed, most(Times[k], m.distance+float64(m.speed*h)))
 		if moving == 0 {
 			next = 0
 		}
 		// An abrupt end is met as hard as the limits allow.
-		next = max(next, m.speed-2*p.Braking*h, 0)
-		marks[k] = milestone{m.distance + h*(m.speed+next)/2, next}
+		next = max(next, m.speed-float64(2*p.Braking*h), 0)
+		marks[k] = milestone{m.distance + float64(h*(m.speed+next)/2), next}
 	}
 	return marks
 }

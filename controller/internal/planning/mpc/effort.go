@@ -42,7 +42,7 @@ func (e effort) forLimits(l *robot.Limits) effort {
 // withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
 // stop in. The gap then takes up the target's noise, and the speed does not.
 func (e effort) withSpareGap(noise, spare float64) effort {
-	scale := 1 + calmGrowth*geom.Ramp(spare-calmDoubt*noise, 0, calmSpare)*square(min(1, noise/calmNoise))
+	scale := 1 + float64(calmGrowth*geom.Ramp(spare-float64(calmDoubt*noise), 0, calmSpare)*square(min(1, noise/calmNoise)))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }
@@ -57,17 +57,17 @@ func (c *Cost) addEffort(dst *objective.Evaluation, k int) {
 			acceleration, jerk, most = h*c.effort.turnAcceleration, c.effort.turnJerk/h, math.Inf(1)
 		}
 		change := rate - before[a]
-		dst.Value += (acceleration*rate*rate + jerk*change*change) / 2
-		force := jerk * change
+		dst.Value += float64((float64(acceleration*rate*rate) + float64(jerk*change*change)) / 2)
+		force := float64(jerk * change)
 		if excess := math.Abs(change) - most; excess > 0 {
-			dst.Value += overJerk / h * excess * excess / 2
-			force, jerk = force+overJerk/h*math.Copysign(excess, change), jerk+overJerk/h
+			dst.Value += float64(overJerk / h * excess * excess / 2)
+			force, jerk = force+float64(overJerk/h*math.Copysign(excess, change)), jerk+overJerk/h
 		}
 		if n == 0 {
 			continue
 		}
 		i, j := (k-1)*c.axes+a, (k-2)*c.axes+a
-		if dst.Gradient[i] += acceleration*rate + force; k > 1 {
+		if dst.Gradient[i] += float64(acceleration*rate) + force; k > 1 {
 			dst.Gradient[j] -= force
 		}
 		if len(dst.Hessian) == 0 {
@@ -93,20 +93,20 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 	l, twist, rate := &c.limits, c.trajectory[k].Command.Twist, c.trajectory[k].Command.Rate
 	over := func(weights *[Knots]float64, weight, excess float64, by robot.Twist) {
 		weight *= span(k)
-		dst.Value += weight * excess * excess / 2
+		dst.Value += float64(weight * excess * excess / 2)
 		c.addLinear(dst, weights, k, by, weight*excess, weight)
 	}
 	speed, turn, side := twist.Speed(), math.Abs(twist[robot.Turn]), math.Copysign(1, twist[robot.Turn])
-	if excess := speed + turn*l.WheelTrack/2 - l.Speed; excess > 0 {
+	if excess := speed + float64(turn*l.WheelTrack/2) - l.Speed; excess > 0 {
 		over(&commandMap[k], overSpeed, excess, slopeOf(twist, 1/speed, side*l.WheelTrack/2))
 	}
-	if excess := -c.effort.gear*twist[robot.Forward] - c.effort.reverseShare*l.Speed; excess > 0 && c.effort.gear != 0 {
+	if excess := float64(-c.effort.gear*twist[robot.Forward]) - float64(c.effort.reverseShare*l.Speed); excess > 0 && c.effort.gear != 0 {
 		over(&commandMap[k], overSpeed, excess, robot.Twist{robot.Forward: -c.effort.gear})
 	}
 	if excess := turn - l.TurnRate; excess > 0 {
 		over(&commandMap[k], overTurnRate, excess, robot.Twist{robot.Turn: side})
 	}
-	if excess := speed*turn - robot.CorneringShare*l.Acceleration; excess > 0 {
+	if excess := float64(speed*turn) - float64(robot.CorneringShare*l.Acceleration); excess > 0 {
 		over(&commandMap[k], overTurnRate, excess, slopeOf(twist, turn/speed, side*speed))
 	}
 	if radius := l.Model.TurnRadius(); turn*radius > speed && radius > 0 {
@@ -114,7 +114,7 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 		if c.effort.reverseShare > 0 && speed > 0 {
 			gear = math.Copysign(1, twist[robot.Forward])
 		}
-		over(&commandMap[k], overSteering/(1+radius*radius), turn*radius-speed, robot.Twist{robot.Forward: -gear, robot.Turn: side * radius})
+		over(&commandMap[k], overSteering/(1+float64(radius*radius)), float64(turn*radius)-speed, robot.Twist{robot.Forward: -gear, robot.Turn: side * radius})
 	}
 	if size := rate.Speed(); size > l.Acceleration {
 		over(&unitMap[k], overAcceleration/square(l.Acceleration), size-l.Acceleration, slopeOf(rate, 1/size, 0))

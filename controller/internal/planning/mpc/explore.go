@@ -94,7 +94,7 @@ func (m manoeuvre) sketch(x []float64, problem *Problem) {
 		if m.speedShare < 0 {
 			speed = m.speedShare * l.Speed
 		}
-		station := cursor.At(seeker.Abreast(state.Position, math.Inf(1)).Arc + nearest + lookAhead*math.Abs(speed))
+		station := cursor.At(seeker.Abreast(state.Position, math.Inf(1)).Arc + nearest + float64(lookAhead*math.Abs(speed)))
 		sight, distance := station.Point.Along(station.Direction.Left(), m.aside).Sub(state.Position).Unturn(geom.Heading(state.Yaw)).Split()
 		var wanted robot.Twist
 		if robot.Slides(l.Model) {
@@ -111,8 +111,8 @@ func (m manoeuvre) sketch(x []float64, problem *Problem) {
 			if axis == robot.Turn {
 				most = l.TurnAcceleration
 			}
-			rate := geom.Clamp((wanted[axis]-command.Twist[axis]-command.Rate[axis]*h/2)/max(settle, h), most)
-			command.Twist[axis] += h * (command.Rate[axis] + rate) / 2
+			rate := geom.Clamp((wanted[axis]-command.Twist[axis]-float64(command.Rate[axis]*h/2))/max(settle, h), most)
+			command.Twist[axis] += float64(h * (command.Rate[axis] + rate) / 2)
 			command.Rate[axis], x[(k-1)*axes+axis] = rate, rate
 		}
 		state.Move(robot.Twist{}.Along(command.Twist, h))

@@ -21,7 +21,7 @@ type SafeDistance struct {
 
 // At returns the room for the robot's speed and the target's, and its derivative by the former.
 func (r SafeDistance) At(speed, receding float64) (room, slope float64) {
-	own, targets := speed*(r.Reaction+math.Abs(speed)/(2*r.Braking)), receding*math.Abs(receding)/(2*r.TargetBraking)
+	own, targets := float64(speed*(r.Reaction+math.Abs(speed)/(2*r.Braking))), receding*math.Abs(receding)/(2*r.TargetBraking)
 	return r.Contact + own - targets, r.Reaction + math.Abs(speed)/r.Braking
 }
 
@@ -29,7 +29,7 @@ func (r SafeDistance) At(speed, receding float64) (room, slope float64) {
 func (r SafeDistance) Comeback(receding float64) float64 {
 	// Someone who is faster still also takes longer to turn round.
 	pace := max(0, min(receding, world.Brisk))
-	return pace * max(0, pace/r.Braking-r.Turnaround)
+	return float64(pace * max(0, pace/r.Braking-r.Turnaround))
 }
 
 // Leader is whom a Follow task keeps behind.
@@ -116,24 +116,24 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	target, velocity := geom.Flat(leader.Motion[0].Position), geom.Flat(leader.Motion[0].Velocity)
 	cursor := leader.Trail.Cursor()
 	direction, apart := target.Sub(start.Position).Split()
-	excess, receding := max(apart-leader.Standoff, leader.TrailLeft-winding*leader.Standoff), velocity.Dot(direction)
+	excess, receding := max(apart-leader.Standoff, leader.TrailLeft-float64(winding*leader.Standoff)), velocity.Dot(direction)
 	if leader.TrailLeft > winding*max(apart, leader.Standoff) {
 		receding = velocity.Dot(cursor.At(leader.TrailLeft).Direction)
 	}
 	// Close behind, making straight for the target cuts little, and it must stay in view.
 	const near, far = 1.2, 1.8 // m
-	f.cut = trailSlack/2 + leader.Openness*(trailSlack/2+near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far)))
+	f.cut = trailSlack/2 + float64(leader.Openness*(trailSlack/2+float64(near/2*(1-geom.Ramp(max(apart, leader.Standoff), near, far)))))
 	cursor = leader.Trail.Cursor()
 	onward, _ := cursor.Shortcut(start.Position, target, f.cut)
 	wait := cruise.Pivot(onward.Angle() - start.Yaw)
 	f.marks = cruise.travel(start.SpeedAlong(start.Command.Twist, onward.At(0)), wait, func(seconds, travelled float64) float64 {
-		return max(0, receding) + cruise.approach(excess+receding*seconds-travelled-cruise.slack)
+		return max(0, receding) + cruise.approach(excess+float64(receding*seconds)-travelled-cruise.slack)
 	})
 	if leader.KeepsSafeDistance {
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
 		// A robot that has fallen behind has no use for calm.
 		calm := leader.Steadiness * (1 - geom.Ramp(excess, calmSpare, 2*calmSpare))
-		f.style = f.style.withSpareGap(leader.Noise, calm*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding)))
+		f.style = f.style.withSpareGap(leader.Noise, float64(calm*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding))))
 	}
 	if f.reverses {
 		f.style.reverseShare = max(f.style.reverseShare, (backOffSpeed-receding)/cruise.Speed)
@@ -148,8 +148,8 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	}
 	for k := range f.knots {
 		knot := &f.knots[k]
-		knot.far = f.marks[k].distance+cruise.slack+winding*leader.Standoff < leader.TrailLeft
-		knot.nearest, knot.contact = min(leader.Standoff, apart+backOffSpeed*Times[k]), leader.SafeDistance.Contact
+		knot.far = f.marks[k].distance+cruise.slack+float64(winding*leader.Standoff) < leader.TrailLeft
+		knot.nearest, knot.contact = min(leader.Standoff, apart+float64(backOffSpeed*Times[k])), leader.SafeDistance.Contact
 		if !f.reverses {
 			// It does not turn its back to make room.
 			apart := geom.Flat(leader.Motion[k].Position).Distance(start.Position)
@@ -191,7 +191,7 @@ func (f *FollowTarget) Anchor(t *Trajectory) {
 		knot.ahead, knot.rest = local.X, local.Y*at.Command.Twist[robot.Left]
 		knot.receding = geom.Flat(l.Motion[k].Velocity).Dot(toward)
 		if knot.matched = knot.receding; !f.reverses {
-			knot.matched = max(0, knot.receding) * geom.Ramp(apart, l.Standoff/2, l.Standoff)
+			knot.matched = max(0, knot.receding) * geom.Ramp(apart, float64(l.Standoff/2), l.Standoff)
 		}
 		f.anchorSight(knot, before, at.Yaw, apart, distance)
 		before = knot
@@ -211,7 +211,7 @@ func (f *FollowTarget) anchorSight(knot, before *followKnot, yaw, apart, onward 
 		knot.view = bearingOf(knot.toward, apart, knot.steer.angle, yaw)
 		// On open ground the robot leaves the trail rather than let the target out of a camera's view.
 		aside := knot.view.angle - knot.steer.angle
-		knot.steer.angle += l.MayLook * (aside - geom.Clamp(aside, lookCone))
+		knot.steer.angle += float64(l.MayLook * (aside - geom.Clamp(aside, lookCone)))
 	}
 }
 
@@ -220,7 +220,7 @@ func (f *FollowTarget) Judge(s *Stage) {
 	knot, target := &f.knots[s.K], &f.leader.Motion[s.K]
 	offset, moved := s.Position.Sub(knot.from), geom.Flat(target.Velocity).Scale(s.Shift)
 	if knot.far {
-		behind := knot.shortfall + s.Shift*f.marks[s.K].speed - offset.Dot(knot.onward)
+		behind := knot.shortfall + float64(s.Shift*f.marks[s.K].speed) - offset.Dot(knot.onward)
 		s.charge(followGap.withPull(s.pulls.gap), behind, slope{position: knot.onward.Scale(-1)})
 	} else {
 		f.judgeGap(s, knot, geom.Flat(target.Position).Add(moved))
@@ -230,15 +230,15 @@ func (f *FollowTarget) Judge(s *Stage) {
 	if knot.across != (geom.Vec{}) {
 		s.charge(followDrift.withPull(s.pulls.way), knot.drift+offset.Dot(knot.across), slope{position: knot.across})
 	}
-	s.chargeHeight(followGap, s.Height-target.Position.Z-s.Shift*target.Velocity.Z)
+	s.chargeHeight(followGap, s.Height-target.Position.Z-float64(s.Shift*target.Velocity.Z))
 }
 
 // judgeGap wants the standoff, or the room to stop in at the planned speed if that is more.
 func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
-	apart, closing := target.Sub(s.Position).Dot(knot.toward), knot.ahead*s.Command.Twist[robot.Forward]+knot.rest
+	apart, closing := target.Sub(s.Position).Dot(knot.toward), float64(knot.ahead*s.Command.Twist[robot.Forward])+knot.rest
 	wanted, by := max(knot.nearest, knot.leastGap), slope{position: knot.toward.Scale(-1)}
 	if gap := f.leader.TimeGap; gap > 0 && closing > 0 {
-		kept, short := knot.nearest+gap*closing, slope{position: by.position, speed: -gap * knot.ahead}
+		kept, short := knot.nearest+float64(gap*closing), slope{position: by.position, speed: -gap * knot.ahead}
 		if s.chargeWithin(followTooClose, apart, kept, short); kept > wanted {
 			wanted, by = kept, short
 		}
@@ -247,8 +247,8 @@ func (f *FollowTarget) judgeGap(s *Stage, knot *followKnot, target geom.Vec) {
 		room := f.leader.SafeDistance
 		room.Contact = knot.contact
 		needed, growth := room.At(closing, knot.receding)
-		if kept := f.leader.Standoff + f.leader.TimeGap*max(0, closing); needed > kept {
-			needed, growth = needed+overstretch*(needed-kept), growth*(1+overstretch)
+		if kept := f.leader.Standoff + float64(f.leader.TimeGap*max(0, closing)); needed > kept {
+			needed, growth = needed+float64(overstretch*(needed-kept)), growth*(1+overstretch)
 		}
 		needed += room.Comeback(knot.receding)
 		short := slope{position: by.position, speed: -growth * knot.ahead}

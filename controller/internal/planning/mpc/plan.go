@@ -53,8 +53,8 @@ type axis struct {
 var commandMap = func() (m [Knots + 1][Knots]float64) {
 	for k := 1; k <= Knots; k++ {
 		m[k] = m[k-1]
-		if m[k][k-1] += span(k) / 2; k > 1 {
-			m[k][k-2] += span(k) / 2
+		if m[k][k-1] += float64(span(k) / 2); k > 1 {
+			m[k][k-2] += float64(span(k) / 2)
 		}
 	}
 	return m
@@ -88,9 +88,9 @@ type motion struct{ command, rate, lagged float64 }
 func (a *axis) advance(m *motion, k int, rate float64) float64 {
 	h, lag := span(k), a.response.Lag
 	jerk := (rate - m.rate) / h
-	command := m.command + h*(m.rate+rate)/2
-	lagged := command - lag*(rate-lag*jerk) + a.kept[k]*(m.lagged-m.command+lag*(m.rate-lag*jerk))
-	distance := h*(m.command+h*(2*m.rate+rate)/6) - lag*(lagged-m.lagged)
+	command := m.command + float64(h*(m.rate+rate)/2)
+	lagged := command - float64(lag*(rate-float64(lag*jerk))) + float64(a.kept[k]*(m.lagged-m.command+float64(lag*(m.rate-float64(lag*jerk)))))
+	distance := float64(h*(m.command+h*(2*m.rate+rate)/6)) - float64(lag*(lagged-m.lagged))
 	*m = motion{command, rate, lagged}
 	return a.response.Gain * distance
 }
@@ -115,10 +115,10 @@ func (d *dynamics) rollOut(dst *Trajectory, start *robot.Estimate, x []float64) 
 			if i == robot.Turn {
 				a = &d.turn
 			}
-			step[i] = a.advance(&motions[i], k, rate) + start.Slip[i]*span(k)
+			step[i] = a.advance(&motions[i], k, rate) + float64(start.Slip[i]*span(k))
 			knot.Command.Twist[i], knot.Command.Rate[i] = motions[i].command, rate
 		}
-		knot.bearing = geom.Heading(before.Yaw + step[robot.Turn]/2)
+		knot.bearing = geom.Heading(before.Yaw + float64(step[robot.Turn]/2))
 		knot.Step = step.Level().Turn(knot.bearing)
 		knot.Position, knot.Yaw, knot.Height = before.Position.Add(knot.Step), before.Yaw+step[robot.Turn], before.Height+step[robot.Up]
 	}
@@ -148,7 +148,7 @@ func (t *Trajectory) Next(dt float64) robot.Twist {
 func (t *Trajectory) Pose(seconds float64) (pose geom.Pose, height float64) {
 	k := knotAfter(seconds)
 	from, to, share := &t[k-1], &t[k], geom.Ramp(seconds, Times[k-1], Times[k])
-	return geom.Pose{Position: from.Position.Mix(to.Position, share), Yaw: from.Yaw + share*(to.Yaw-from.Yaw)}, from.Height + share*(to.Height-from.Height)
+	return geom.Pose{Position: from.Position.Mix(to.Position, share), Yaw: from.Yaw + float64(share*(to.Yaw-from.Yaw))}, from.Height + float64(share*(to.Height-from.Height))
 }
 
 func knotAfter(seconds float64) int {

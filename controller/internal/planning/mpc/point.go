@@ -9,6 +9,8 @@ import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/path"
 	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
 
 // A Motion is a point at the start and at each knot.
@@ -42,7 +44,7 @@ func (s *TrackPoint) Trace(way *path.Way, from float64, start *robot.Estimate, c
 	for k, m := range s.marks {
 		station := cursor.At(from + m.distance)
 		yaw = unwrap(station.Direction.Angle(), yaw)
-		s.points[k] = actuation.Point{Position: station.Point.At(station.Height), Velocity: r3.Scale(m.speed, tangent(&cursor, station.Arc))}
+		s.points[k] = actuation.Point{Position: station.Point.At(station.Height), Velocity: vec3.Scale(m.speed, tangent(&cursor, station.Arc))}
 		s.yaws[k] = yaw
 	}
 }
@@ -50,7 +52,7 @@ func (s *TrackPoint) Trace(way *path.Way, from float64, start *robot.Estimate, c
 func tangent(cursor *path.Cursor, arc float64) r3.Vec {
 	const step = 0.01 // m
 	a, b := cursor.At(arc-step), cursor.At(arc+step)
-	return r3.Scale(1/(2*step), r3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
+	return vec3.Scale(1/(2*step), vec3.Sub(b.Point.At(b.Height), a.Point.At(a.Height)))
 }
 
 // Pursue makes the robot go to a goal that moves along a track. It faces
@@ -61,9 +63,9 @@ func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, sta
 	goal := track[0]
 	here, facing := start.Position.At(start.Height), geom.Heading(start.Yaw)
 	s.style, s.place = pointEffort.inGear(cruise.model, backwards), pointPosition
-	gap := r3.Sub(goal.Position, here)
+	gap := vec3.Sub(goal.Position, here)
 	distance := geom.Length(gap)
-	direction := r3.Scale(1/max(distance, 1e-9), gap)
+	direction := vec3.Scale(1/max(distance, 1e-9), gap)
 	steering := geom.Flat(gap)
 	if cruise.slides {
 		// It slides to what is near without turning.
@@ -77,20 +79,20 @@ func (s *TrackPoint) Pursue(track *Motion, tolerance float64, way *path.Way, sta
 	if course.Norm() > tolerance {
 		wait = cruise.Pivot(course.Unturn(facing).Angle())
 	}
-	receding := r3.Dot(goal.Velocity, direction)
+	receding := vec3.Dot(goal.Velocity, direction)
 	speed := start.SpeedAlong(start.Command.Twist, direction)
 	s.marks = cruise.travel(speed, wait, func(seconds, travelled float64) float64 {
-		return max(0, receding) + cruise.approach(distance+receding*seconds-travelled-cruise.slack-cruise.lag*(speed-receding))
+		return max(0, receding) + cruise.approach(distance+float64(receding*seconds)-travelled-cruise.slack-float64(cruise.lag*(speed-receding)))
 	})
 	yaw := start.Yaw
 	for k, m := range s.marks {
 		point := track[k]
-		if behind := r3.Dot(r3.Sub(point.Position, here), direction) - m.distance - cruise.slack; behind > 0 {
-			point.Position = r3.Sub(point.Position, r3.Scale(behind, direction))
-			point.Velocity = r3.Add(point.Velocity, r3.Scale(m.speed-receding, direction))
+		if behind := vec3.Dot(vec3.Sub(point.Position, here), direction) - m.distance - cruise.slack; behind > 0 {
+			point.Position = vec3.Sub(point.Position, vec3.Scale(behind, direction))
+			point.Velocity = vec3.Add(point.Velocity, vec3.Scale(m.speed-receding, direction))
 		}
 		if course.Norm() > tolerance {
-			left := steering.Scale(math.Exp(-m.distance/max(distance, tolerance))).Along(geom.Flat(track[k].Velocity), lead)
+			left := steering.Scale(portable.Exp(-m.distance/max(distance, tolerance))).Along(geom.Flat(track[k].Velocity), lead)
 			yaw = unwrap(start.Yaw+left.Unturn(facing).Angle(), yaw)
 		}
 		s.points[k], s.yaws[k] = point, yaw
@@ -116,7 +118,7 @@ func (s *TrackPoint) Face(yaw float64, start *robot.Estimate) {
 func (s *TrackPoint) Watch(point actuation.Point, tolerance float64, start *robot.Estimate) {
 	yaw := start.Yaw
 	for k := range s.yaws {
-		if sight := geom.Flat(r3.Sub(point.Position, s.points[k].Position)).Along(geom.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
+		if sight := geom.Flat(vec3.Sub(point.Position, s.points[k].Position)).Along(geom.Flat(point.Velocity), Times[k]); sight.Norm() > tolerance {
 			yaw = unwrap(sight.Angle(), yaw)
 		}
 		s.yaws[k] = yaw
@@ -142,7 +144,7 @@ func (s *TrackPoint) Judge(stage *Stage) {
 	stage.charge(s.place, distance, slope{position: direction})
 	// Across the miss the penalty curves too, though it has no slope there.
 	stage.charge(penalty{weight: s.place.weight / math.Sqrt(1+distance*distance/(s.place.width*s.place.width))}, 0, slope{position: direction.Left()})
-	stage.chargeHeight(s.place, stage.Height-point.Position.Z-stage.Shift*point.Velocity.Z)
+	stage.chargeHeight(s.place, stage.Height-point.Position.Z-float64(stage.Shift*point.Velocity.Z))
 	forward := geom.Heading(s.yaws[stage.K])
 	stage.charge(pointSpeed, stage.Command.Twist[robot.Forward]-forward.Dot(geom.Flat(point.Velocity)), slope{speed: 1})
 	stage.charge(pointHeading, stage.Yaw-s.yaws[stage.K], slope{yaw: 1})

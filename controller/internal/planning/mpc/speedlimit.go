@@ -5,6 +5,7 @@ import (
 
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 )
 
 // SpeedLimit is the critic that knows the guard's rules. It keeps each knot below the speed that the
@@ -60,7 +61,7 @@ func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds flo
 		final = guardShare * world.Creep
 		h.Center = h.Center.Along(h.Velocity, seconds-max(0, h.UsualAge-h.Age))
 	}
-	h.Age, h.Stray = max(h.Age, h.UsualAge), h.Stray-h.Unsteady*geom.Ramp(seconds, settling/3, settling)
+	h.Age, h.Stray = max(h.Age, h.UsualAge), h.Stray-float64(h.Unsteady*geom.Ramp(seconds, settling/3, settling))
 	margin := guardMargin
 	if h.Cause == world.Followed {
 		margin = followMargin
@@ -69,18 +70,18 @@ func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds flo
 	braking, lag := c.problem.Limits.Acceleration, w.Robot.Responses.Linear.Lag
 	// The lag adds as much way as a delay would, but its tail lasts longer.
 	reaction := lag + planReaction
-	tail := lag * (math.Log(max(1, min(speed, braking*lag)/final)) - 1)
+	tail := float64(lag * (portable.Log(max(1, min(speed, braking*lag)/final)) - 1))
 	duration := reaction + tail + (speed-final)/braking
 	body := w.Footprint.Outer + h.Radius + margin
-	if near := body + lookOut + (speed+h.Velocity.Norm()+2*h.Stray)*(duration+h.Age); h.Center.Sub(limit.from).Norm2() > near*near ||
+	if near := body + lookOut + float64((speed+h.Velocity.Norm()+2*h.Stray)*(duration+h.Age)); h.Center.Sub(limit.from).Norm2() > near*near ||
 		h.InWake(limit.from, course, w.Footprint) || h.Cause == world.BlindCorner && h.Center.Sub(limit.from).Dot(course) < 0 {
 		return
 	}
 	for _, share := range [...]float64{1, 0.5} {
 		// After that share of the stop, the robot has gone so far. Both grow with its speed.
 		braked := share * (speed - final) / braking
-		time, way := share*reaction+braked+(2*share-1)*tail, speed*(share*reaction+braked)-braking*braked*braked/2
-		longer, further := share/braking, share*reaction+braked+(speed-braking*braked)*share/braking
+		time, way := float64(share*reaction)+braked+float64((2*share-1)*tail), float64(speed*(float64(share*reaction)+braked))-float64(braking*braked*braked/2)
+		longer, further := share/braking, float64(share*reaction)+braked+(speed-float64(braking*braked))*share/braking
 		at, region := limit.from.Along(course, way), h.Reachable(time)
 		center, stray := region.Nearest(at)
 		offset := center.Sub(at).Unturn(course)
@@ -92,7 +93,7 @@ func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds flo
 			reach = 0
 		}
 		gap, direction := apart-reach-stray, toward.Turn(course)
-		shrinking := further*max(0, toward.X) + longer*(h.Stray+max(0, -h.Velocity.Dot(direction)))
+		shrinking := float64(further*max(0, toward.X)) + float64(longer*(h.Stray+max(0, -h.Velocity.Dot(direction))))
 		shrinking = max(shrinking, planReaction)
 		if allowed := speed + gap/shrinking; max(allowed, least) < max(limit.speed, limit.least) {
 			if h.Cause == world.Followed && !c.problem.AvoidPerson {
@@ -116,8 +117,8 @@ func (c *SpeedLimit) limitWhereBlind(limit *speedLimit, t *Trajectory, k int, lo
 		direction, speed := t[j].Command.Twist.Level().Split()
 		ahead := t[j].Position.Along(direction.Turn(geom.Heading(t[j].Yaw)), w.Footprint.Reach(direction))
 		if most := guardShare * w.SpeedInto(ahead, direction); speed > 0 && !math.IsInf(most, 1) {
-			lost := c.problem.Limits.Acceleration * reaction
-			if allowed := max(most, math.Sqrt(lost*lost+most*most+2*c.problem.Limits.Acceleration*way)-lost); allowed < max(limit.speed, limit.least) {
+			lost := float64(c.problem.Limits.Acceleration * reaction)
+			if allowed := max(most, math.Sqrt(float64(lost*lost)+float64(most*most)+float64(2*c.problem.Limits.Acceleration*way))-lost); allowed < max(limit.speed, limit.least) {
 				limit.speed, limit.least, limit.gradient = allowed, most, geom.Vec{}
 			}
 			return

@@ -61,11 +61,11 @@ func (s *Stage) charge(p penalty, residual float64, by slope) {
 	x, y, yaw, speed := by.position.X, by.position.Y, by.yaw, by.speed
 	s.value += value
 	g, c := &s.gradient, &s.curvature
-	g[0], g[1], g[2], g[3] = g[0]+force*x, g[1]+force*y, g[2]+force*yaw, g[3]+force*speed
+	g[0], g[1], g[2], g[3] = g[0]+float64(force*x), g[1]+float64(force*y), g[2]+float64(force*yaw), g[3]+float64(force*speed)
 	kx, ky, kyaw := stiffness*x, stiffness*y, stiffness*yaw
-	c[0], c[1], c[2] = c[0]+kx*x, c[1]+kx*y, c[2]+ky*y
-	c[3], c[4], c[5] = c[3]+kx*yaw, c[4]+ky*yaw, c[5]+kyaw*yaw
-	c[6], c[7], c[8], c[9] = c[6]+kx*speed, c[7]+ky*speed, c[8]+kyaw*speed, c[9]+stiffness*speed*speed
+	c[0], c[1], c[2] = c[0]+float64(kx*x), c[1]+float64(kx*y), c[2]+float64(ky*y)
+	c[3], c[4], c[5] = c[3]+float64(kx*yaw), c[4]+float64(ky*yaw), c[5]+float64(kyaw*yaw)
+	c[6], c[7], c[8], c[9] = c[6]+float64(kx*speed), c[7]+float64(ky*speed), c[8]+float64(kyaw*speed), c[9]+float64(stiffness*speed*speed)
 }
 
 // chargeBeyond charges what a residual has beyond ±slack.
@@ -91,5 +91,5 @@ func (s *Stage) chargeHeight(p penalty, residual float64) {
 // chargeSlide adds to the last charge that its residual also has that slope by the sideways command.
 func (s *Stage) chargeSlide(p penalty, residual, by float64) {
 	_, force, stiffness := p.of(residual)
-	s.slide.gradient, s.slide.curvature = s.slide.gradient+force*by, s.slide.curvature+stiffness*by*by
+	s.slide.gradient, s.slide.curvature = s.slide.gradient+float64(force*by), s.slide.curvature+float64(stiffness*by*by)
 }

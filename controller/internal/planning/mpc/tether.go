@@ -1,9 +1,8 @@
 package mpc
 
 import (
-	"math"
-
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
 	"github.com/wayahead-robotics/wayahead/objective"
 )
 
@@ -37,7 +36,7 @@ func (t *Tether) pull(at geom.Vec) (gradient geom.Vec, curvature float64) {
 	const steepest = 200 // as objective.Tether's
 	offset := at.Sub(geom.Flat(geom.Vector(t.term.Center)))
 	exponent := min(t.term.Mu2*offset.Norm2(), steepest)
-	stiffness := t.term.Mu1 * t.term.Mu2 * math.Exp(exponent)
+	stiffness := t.term.Mu1 * t.term.Mu2 * portable.Exp(exponent)
 	return offset.Scale(stiffness), stiffness * (1 + 2*exponent)
 }
 

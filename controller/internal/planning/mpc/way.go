@@ -54,20 +54,20 @@ func along(way *path.Way, from float64, start *robot.Estimate, direction r3.Vec,
 	const rounding = 0.1
 	cursor, lagged := way.Cursor(), start.SpeedAlong(start.Lagged, direction)
 	// The commands run ahead of the base by what it would still cover without them.
-	ahead := cruise.lag * lagged
+	ahead := float64(cruise.lag * lagged)
 	marks := cruise.travel(start.SpeedAlong(start.Command.Twist, direction), wait, func(seconds, distance float64) float64 {
 		arc, speed := bound(seconds)
-		return min(cursor.Fastest(from+ahead+distance), speed+cruise.approach(arc+cruise.lag*speed-from-ahead-distance))
+		return min(cursor.Fastest(from+ahead+distance), speed+cruise.approach(arc+float64(cruise.lag*speed)-from-ahead-distance))
 	})
 	for k := 1; k <= Knots; k++ {
 		m := &marks[k]
 		arc, speed := bound(Times[k])
-		left := arc + cruise.lag*speed - from - ahead - m.distance
+		left := arc + float64(cruise.lag*speed) - from - ahead - m.distance
 		if left <= 0 || m.speed <= speed && Times[k] > wait && left < min(rounding, cruise.Acceleration*Times[k]*Times[k]/2) {
 			*m = milestone{m.distance + left, speed}
 		}
-		lagged += ((m.speed+marks[k-1].speed)/2 - lagged) * span(k) / (cruise.lag + span(k)/2)
-		m.distance += ahead - cruise.lag*lagged
+		lagged += (float64((m.speed+marks[k-1].speed)/2) - lagged) * span(k) / (cruise.lag + float64(span(k)/2))
+		m.distance += ahead - float64(cruise.lag*lagged)
 	}
 	return marks
 }
@@ -103,6 +103,6 @@ func (c *TrackWay) Judge(s *Stage) {
 	offset, across := s.Position.Sub(station.Point), station.Direction.Left()
 	s.charge(wayLateral.withPull(s.pulls.way), offset.Dot(across), slope{position: across})
 	s.charge(wayHeading, s.Yaw-c.yaws[s.K]-s.Shift*(c.yaws[s.K]-c.yaws[s.K-1])/span(s.K), slope{yaw: 1})
-	s.charge(waySpeed.withPull(s.pulls.progress), s.Command.Twist[robot.Forward]-c.style.gear*mark.speed, slope{speed: 1})
-	s.charge(wayProgress.withPull(s.pulls.progress), station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-s.Shift*mark.speed, slope{position: station.Direction})
+	s.charge(waySpeed.withPull(s.pulls.progress), s.Command.Twist[robot.Forward]-float64(c.style.gear*mark.speed), slope{speed: 1})
+	s.charge(wayProgress.withPull(s.pulls.progress), station.Arc+offset.Dot(station.Direction)-c.from-mark.distance-float64(s.Shift*mark.speed), slope{position: station.Direction})
 }

@@ -1,11 +1,11 @@
 package target
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
@@ -68,7 +68,7 @@ func (a *Aim) Subject(t float64) (point actuation.Point) {
 		point.Position, point.Velocity, _ = a.motion.At(a.age + t)
 		return point
 	}
-	return actuation.Point{Position: r3.Add(a.line.Position, r3.Scale(a.age+t, a.line.Velocity)), Velocity: a.line.Velocity}
+	return actuation.Point{Position: vec3.Add(a.line.Position, vec3.Scale(a.age+t, a.line.Velocity)), Velocity: a.line.Velocity}
 }
 
 // Heading is the target's.
@@ -85,10 +85,10 @@ func (a *Aim) Point(t float64) actuation.Point {
 	point, offset := a.Subject(t), a.offset
 	if a.offsetTurns {
 		yaw, rate := a.Heading(t)
-		sin, cos := math.Sincos(yaw)
-		offset.X, offset.Y = cos*offset.X-sin*offset.Y, sin*offset.X+cos*offset.Y
-		point.Velocity = r3.Add(point.Velocity, r3.Vec{X: -rate * offset.Y, Y: rate * offset.X})
+		sin, cos := portable.Sincos(yaw)
+		offset.X, offset.Y = float64(cos*offset.X)-float64(sin*offset.Y), float64(sin*offset.X)+float64(cos*offset.Y)
+		point.Velocity = vec3.Add(point.Velocity, r3.Vec{X: float64(-rate * offset.Y), Y: float64(rate * offset.X)})
 	}
-	point.Position = r3.Add(point.Position, offset)
+	point.Position = vec3.Add(point.Position, offset)
 	return point
 }

@@ -1,12 +1,12 @@
 package target
 
 import (
-	"math"
-
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 	"github.com/wayahead-robotics/wayahead/tracking"
 )
@@ -68,9 +68,9 @@ func (f *Forecast) blend(motion tracking.Motion, g *speedModel) {
 	)
 	position, velocity, acceleration := motion.At(0)
 	share := g.trust * (1 - geom.Ramp(g.noise, quiet, noisy)) * (1 - geom.Ramp(g.probability[stopping], likely, 1))
-	scale := g.trust / max(r3.Norm2(velocity), crawl*crawl)
+	scale := g.trust / max(vec3.Norm2(velocity), crawl*crawl)
 	f.Position, f.Velocity = geom.Between(g.Position, position, share), geom.Between(g.Velocity, velocity, share)
-	f.Turn, f.SpeedGrowth = scale*r3.Cross(velocity, acceleration).Z, share*scale*r3.Dot(velocity, acceleration)
+	f.Turn, f.SpeedGrowth = scale*vec3.Cross(velocity, acceleration).Z, share*scale*vec3.Dot(velocity, acceleration)
 	f.BrakingShortfall = g.brakingShortfall(f.Point)
 }
 
@@ -82,7 +82,7 @@ func (f *Forecast) Ahead(seconds float64) actuation.Point {
 	seconds += f.Age
 	speed := geom.Length(f.Velocity)
 	if seconds <= 0 || speed == 0 {
-		return actuation.Point{Position: r3.Add(f.Position, r3.Scale(seconds, f.Velocity)), Velocity: f.Velocity}
+		return actuation.Point{Position: vec3.Add(f.Position, vec3.Scale(seconds, f.Velocity)), Velocity: f.Velocity}
 	}
 	// A surge and a turn fade over these times, in seconds, and are no faster than these rates.
 	const surgeTime, turnTime, mostSurge, mostTurn = 0.45, 0.6, 1, 2
@@ -91,16 +91,16 @@ func (f *Forecast) Ahead(seconds float64) actuation.Point {
 	going, pace := seconds*(1+surged), 1+surge
 	level := geom.Flat(f.Velocity)
 	return actuation.Point{
-		Position: r3.Add(f.Position, r3.Scale(going, level.Turn(geom.Heading(turned)).At(f.Velocity.Z))),
-		Velocity: r3.Scale(pace, level.Turn(geom.Heading(turn)).At(f.Velocity.Z)),
+		Position: vec3.Add(f.Position, vec3.Scale(going, level.Turn(geom.Heading(turned)).At(f.Velocity.Z))),
+		Velocity: vec3.Scale(pace, level.Turn(geom.Heading(turn)).At(f.Velocity.Z)),
 	}
 }
 
 // fading returns what a rate adds up to in some seconds if it fades over a time: the mean
 // of that sum, and the sum at the end.
 func fading(rate, fade, seconds float64) (mean, sum float64) {
-	sum = -rate * fade * math.Expm1(-seconds/fade)
-	return fade * (rate - sum/seconds), sum
+	sum = float64(-rate * fade * portable.Expm1(-seconds/fade))
+	return float64(fade * (rate - sum/seconds)), sum
 }
 
 // Freeze makes the forecast that of a target which stands there.

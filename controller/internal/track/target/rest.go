@@ -36,14 +36,14 @@ func (s *restDetector) observe(g *speedModel) {
 	}
 	// A slow walk must not pass for scatter, so that is bounded by the noise.
 	away, spread := geom.Apart(g.Position, s.mean), max(least*g.noise, min(math.Sqrt(s.scatter), most*g.noise))
-	if away > step+width*spread {
+	if away > step+float64(width*spread) {
 		s.mean, s.dwell = g.Position, 0
 		return
 	}
 	s.dwell += h
 	s.mean = geom.Between(s.mean, g.Position, h/(min(s.dwell, meanMemory, h*float64(g.samples))+h))
 	if s.stationary() {
-		s.scatter += (away*away - s.scatter) * min(1, h/scatterMemory)
+		s.scatter += float64((float64(away*away) - s.scatter) * min(1, h/scatterMemory))
 	}
 }
 

@@ -8,6 +8,8 @@ import (
 	"github.com/wayahead-robotics/wayahead/actuation"
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/controller/internal/track"
+	"github.com/wayahead-robotics/wayahead/internal/portable"
+	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
 
@@ -75,33 +77,33 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	)
 	h := t.newest.Stamp.Sub(g.stamp).Seconds()
 	g.stamp, g.samples = t.newest.Stamp, g.samples+1
-	g.noise = t.noise + unknownNoise*math.Exp(-float64(g.samples)/fade)
+	g.noise = t.noise + float64(unknownNoise*portable.Exp(-float64(g.samples)/fade))
 	g.delay += (max(0, t.newest.Received.Sub(g.stamp).Seconds()) - g.delay) / float64(min(g.samples, 10))
-	variance := g.noise*g.noise + exact
+	variance := float64(g.noise*g.noise) + exact
 	position, velocity, _ := t.motion.At(0)
 	g.trust = geom.Ramp(float64(g.samples), 2, 3*fade)
 	if g.samples == 1 || jumped {
 		g.jumps, g.pace = g.jumps+1, 0
-		velocity = r3.Scale(g.trust, velocity)
+		velocity = vec3.Scale(g.trust, velocity)
 		g.Point, g.course = actuation.Point{Position: position, Velocity: velocity}, r3.Vec{X: 1}
 		if geom.Length(velocity) > slowest {
-			g.course = r3.Unit(velocity)
+			g.course = vec3.Unit(velocity)
 		}
 		for i := range modes {
-			g.filters[i], g.probability[i] = speedFilter{speed: r3.Dot(velocity, g.course), spread: track.Covariance{Position: variance, Velocity: unknownSpeed}}, 1.0/modes
+			g.filters[i], g.probability[i] = speedFilter{speed: vec3.Dot(velocity, g.course), spread: track.Covariance{Position: variance, Velocity: unknownSpeed}}, 1.0/modes
 		}
 		return
 	}
 	g.mix(h)
-	distance, speed := g.correct(r3.Dot(r3.Sub(sample, g.Position), g.course), h, variance)
+	distance, speed := g.correct(vec3.Dot(vec3.Sub(sample, g.Position), g.course), h, variance)
 
-	across := func(v r3.Vec) r3.Vec { return r3.Sub(v, r3.Scale(r3.Dot(v, g.course), g.course)) }
-	g.Position = r3.Add(r3.Add(g.Position, r3.Scale(distance, g.course)), across(r3.Sub(position, g.Position)))
-	g.Velocity = r3.Add(r3.Scale(speed, g.course), r3.Scale(g.trust, across(velocity)))
+	across := func(v r3.Vec) r3.Vec { return vec3.Sub(v, vec3.Scale(vec3.Dot(v, g.course), g.course)) }
+	g.Position = vec3.Add(vec3.Add(g.Position, vec3.Scale(distance, g.course)), across(vec3.Sub(position, g.Position)))
+	g.Velocity = vec3.Add(vec3.Scale(speed, g.course), vec3.Scale(g.trust, across(velocity)))
 	g.pace += (geom.Length(g.Velocity) - g.pace) * h / (paceMemory + h)
 	gained := 0.0
 	if whole := geom.Length(g.Velocity); whole > slowest {
-		g.course, gained = r3.Scale(math.Copysign(1/whole, speed), g.Velocity), math.Copysign(whole, speed)-speed
+		g.course, gained = vec3.Scale(math.Copysign(1/whole, speed), g.Velocity), math.Copysign(whole, speed)-speed
 	}
 	for i := range modes {
 		g.filters[i].distance -= distance
@@ -114,13 +116,13 @@ func (g *speedModel) brakingShortfall(belief actuation.Point) actuation.Point {
 	// It is between these chances. Between these noises, in metres, the chance comes to say too little.
 	const from, to, quiet, noisy = 0.16, 0.3, 0.03, 0.05
 	f, weight := &g.filters[stopping], geom.Ramp(g.probability[stopping], from, to)*(1-geom.Ramp(g.noise, quiet, noisy))
-	forward := r3.Scale(math.Copysign(1, r3.Dot(belief.Velocity, g.course)), g.course)
+	forward := vec3.Scale(math.Copysign(1, vec3.Dot(belief.Velocity, g.course)), g.course)
 	short := func(believed, halted r3.Vec) r3.Vec {
-		return r3.Scale(weight*max(0, r3.Dot(r3.Sub(believed, halted), forward)), forward)
+		return vec3.Scale(weight*max(0, vec3.Dot(vec3.Sub(believed, halted), forward)), forward)
 	}
 	return actuation.Point{
-		Position: short(belief.Position, r3.Add(g.Position, r3.Scale(f.distance, g.course))),
-		Velocity: short(belief.Velocity, r3.Scale(f.speed, g.course)),
+		Position: short(belief.Position, vec3.Add(g.Position, vec3.Scale(f.distance, g.course))),
+		Velocity: short(belief.Velocity, vec3.Scale(f.speed, g.course)),
 	}
 }
 
@@ -145,13 +147,13 @@ func (g *speedModel) mix(h float64) {
 		}
 		for from, b := range before {
 			share := flow[from][to] / g.probability[to]
-			f.distance, f.speed = f.distance+share*b.distance, f.speed+share*b.speed
+			f.distance, f.speed = f.distance+float64(share*b.distance), f.speed+float64(share*b.speed)
 		}
 		for from, b := range before {
 			share, d, s := flow[from][to]/g.probability[to], b.distance-f.distance, b.speed-f.speed
-			f.spread.Position += share * (b.spread.Position + d*d)
-			f.spread.Mixed += share * (b.spread.Mixed + d*s)
-			f.spread.Velocity += share * (b.spread.Velocity + s*s)
+			f.spread.Position += float64(share * (b.spread.Position + float64(d*d)))
+			f.spread.Mixed += float64(share * (b.spread.Mixed + float64(d*s)))
+			f.spread.Velocity += float64(share * (b.spread.Velocity + float64(s*s)))
 		}
 		g.filters[to] = f
 	}
@@ -168,7 +170,7 @@ func (g *speedModel) correct(measured, h, variance float64) (distance, speed flo
 		f.predict(i, h)
 		c := f.spread
 		surprise, spread := measured-f.distance, c.Position+variance
-		likelihood[i] = math.Log(g.probability[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
+		likelihood[i] = portable.Log(g.probability[i]/math.Sqrt(spread)) - surprise*surprise/(2*spread)
 		best = max(best, likelihood[i])
 		*f = speedFilter{
 			f.distance + surprise*c.Position/spread, f.speed + surprise*c.Mixed/spread,
@@ -177,12 +179,12 @@ func (g *speedModel) correct(measured, h, variance float64) (distance, speed flo
 	}
 	var total float64
 	for i := range modes {
-		g.probability[i] = math.Exp(likelihood[i]-best) + leastChance
+		g.probability[i] = portable.Exp(likelihood[i]-best) + leastChance
 		total += g.probability[i]
 	}
 	for i, f := range g.filters {
 		g.probability[i] /= total
-		distance, speed = distance+g.probability[i]*f.distance, speed+g.probability[i]*f.speed
+		distance, speed = distance+float64(g.probability[i]*f.distance), speed+float64(g.probability[i]*f.speed)
 	}
 	return distance, speed
 }
@@ -194,5 +196,5 @@ func (f *speedFilter) predict(mode int, h float64) {
 			q, f.spread.Mixed, f.spread.Velocity = processNoise[steady], 0, 0
 		}
 	}
-	*f = speedFilter{f.distance + h*(f.speed+speed)/2, speed, f.spread.After(h, q)}
+	*f = speedFilter{f.distance + float64(h*(f.speed+speed)/2), speed, f.spread.After(h, q)}
 }

@@ -64,9 +64,9 @@ func (j *stampJudge) diagnose(sample Sample, settings *Settings) string {
 	moved := sample.Position != j.previous.Position && sample.Received.Sub(j.previous.Received) >= time.Millisecond
 	switch {
 	case !repeats:
-		j.stuck -= j.stuck / memory
+		j.stuck -= float64(j.stuck / memory)
 	case moved:
-		j.stuck += (1 - j.stuck) / memory
+		j.stuck += float64((1 - j.stuck) / memory)
 	}
 	age := sample.Received.Sub(sample.Stamp)
 	switch {

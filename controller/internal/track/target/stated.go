@@ -19,6 +19,6 @@ func (s *statedNoise) trust(noise float64) float64 {
 		s.usual = noise
 	}
 	ratio := min(1, s.usual/noise)
-	s.usual += rate * (min(noise, 3*s.usual) - s.usual)
+	s.usual += float64(rate * (min(noise, 3*s.usual) - s.usual))
 	return ratio * ratio
 }

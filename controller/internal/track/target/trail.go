@@ -83,7 +83,7 @@ func (t *Trail) trim(robot geom.Vec) {
 	for i := range min(len(t.crumbs)-2, lookAhead) {
 		a, b := t.crumbs[i], t.crumbs[i+1]
 		on := a.Mix(b, robot.Foot(a, b))
-		if score := on.Distance(robot) - eagerness*(way+on.Distance(a)); score <= least && (on != a || i == 0) {
+		if score := on.Distance(robot) - float64(eagerness*(way+on.Distance(a))); score <= least && (on != a || i == 0) {
 			passed, foot, least = i, on, score
 		}
 		way += a.Distance(b)
