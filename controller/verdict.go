@@ -55,7 +55,7 @@ func (c *Controller) publishedVerdict(v guard.Verdict) Verdict {
 // stopForEmergency replaces the tick's command with a halt, which lasts until the base has had time to obey it.
 func (c *Controller) stopForEmergency(out *Output, tick *waypoint.Tick) {
 	// Any base that is told to halt brakes at least this hard, in m/s².
-	const braking = 1
+	const braking = 1.5
 	r := &c.driver.world.Robot
 	c.clock.haltedAt, c.clock.haltedFor = tick.Now, timing.Seconds(r.Latency+2*r.Responses.Linear.Lag+r.Lagged.Speed()/braking)
 	out.Guard.SpeedTaken += c.driver.base.Command().Twist.Speed()

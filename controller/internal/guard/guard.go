@@ -50,7 +50,10 @@ func (g *Guard) Limits() robot.Limits { return g.limits }
 // AdoptLimits puts the configured limits in force, once the robot can stop short of obstacles and zones under them.
 func (g *Guard) AdoptLimits(w *world.Snapshot) robot.Limits {
 	former := g.limits
-	if g.world, g.limits = w, g.configured; former != g.limits && w.Robot.Command.Twist != (robot.Twist{}) && g.judgeStatic(w.Robot.Command, dodge{}).depth > 0 {
+	if g.world, g.limits = w, g.configured; former == g.limits || w.Robot.Command.Twist == (robot.Twist{}) {
+		return g.limits
+	}
+	if cause := g.judgeStatic(w.Robot.Command, dodge{}).cause; cause == world.Obstacle || cause == world.Zone {
 		g.limits.Acceleration = max(g.limits.Acceleration, former.Acceleration)
 		g.limits.TurnAcceleration = max(g.limits.TurnAcceleration, former.TurnAcceleration)
 		g.limits.Jerk = max(g.limits.Jerk, former.Jerk)
@@ -157,15 +160,19 @@ func (g *Guard) safest(wanted robot.Twist) (best robot.Command, least float64) {
 	steered := along.Twist
 	steered[robot.Turn] = wanted[robot.Turn]
 	best = g.next(steered)
-	if least = g.judge(best).depth; least == 0 {
+	found := g.judge(best)
+	if least = found.depth; least == 0 {
 		return best, 0
 	}
-	// A tick's steering changes a stop little, so among moving things the depths say little of which is
-	// better. The wanted steering is then kept unless it is clearly the worse.
-	const clearly = 0.9
+	// A tick's steering changes a stop little, so among moving things the depths say little of which is better.
+	// The wanted steering gives way only to a stop with less than this share of its depth. The share is
+	// smaller where a round robot turns after its target, since to lose sight of them is a danger too.
+	const clearly, farBetter = 0.9, 0.3
 	bar := least
-	if g.judgeStatic(best, dodge{}).depth == 0 {
-		bar *= clearly
+	if round := g.world.Footprint.Inner == g.world.Footprint.Outer; g.judgeStatic(best, dodge{}).depth == 0 {
+		if bar = clearly * least; round && found.cause == world.Followed {
+			bar = farBetter * least
+		}
 	}
 	for _, option := range [...]robot.Command{along, g.limits.Brake(last, 0, dt)} {
 		if depth := g.judge(option).depth; depth < bar {
@@ -185,22 +192,24 @@ func (g *Guard) safest(wanted robot.Twist) (best robot.Command, least float64) {
 	return best, least
 }
 
-// wouldHit reports whether a stop after that command is expected to hit someone. It expects a bystander
-// to go on and the followed person to brake, and nobody to stray.
+// wouldHit reports whether a stop after that command is expected to hit someone. It expects nobody to stray,
+// a bystander to go on, and the followed person to brake but to finish any turn.
 func (g *Guard) wouldHit(command robot.Command) bool {
 	// A halt is harsh, so it is kept for a contact at more than this speed.
-	const harmful = 0.1 // m/s
+	const harmful = 3 * world.Creep
 	g.stop.play(g.world, &g.limits, command, dodge{})
 	for _, h := range g.world.Hazards {
 		if h.Cause == world.BlindCorner || h.Cause == world.Bystander && !g.world.AmongPeople {
 			continue
 		}
-		if h.DetectionDelay = 0; h.Cause == world.Bystander {
-			h.Braking = 0
+		kept := h.Velocity
+		if across := g.world.Robot.Course().Left(); h.Cause == world.Followed {
+			kept = across.Scale(h.Velocity.Dot(across))
 		}
+		h.Velocity, h.DetectionDelay = h.Velocity.Sub(kept), 0
 		for i := 1; i < len(g.stop.passages); i++ {
 			p := &g.stop.passages[i]
-			if at := h.Reachable(p.seconds).Back; g.closingOn(p, &world.Region{Back: at, Front: at}, h.Radius+p.doubt) > harmful {
+			if at := h.Reachable(p.seconds).Back.Along(kept, h.Age+p.seconds); g.closingOn(p, &world.Region{Back: at, Front: at}, h.Radius+p.doubt) > harmful {
 				return true
 			}
 		}

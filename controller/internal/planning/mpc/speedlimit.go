@@ -22,6 +22,8 @@ type speedLimit struct {
 	// speed holds at from. It grows by gradient as the knot moves, but never falls below least.
 	speed, least   float64
 	from, gradient geom.Vec
+	// direction is the one that is limited, in the robot's frame.
+	direction geom.Vec
 }
 
 // Anchor implements Critic.
@@ -32,11 +34,12 @@ func (c *SpeedLimit) Anchor(t *Trajectory) {
 		limit, knot := &c.limits[k], &t[k]
 		*limit = speedLimit{speed: math.Inf(1), from: knot.Position}
 		local, speed := knot.Command.Twist.Level().Split()
-		// A knot that stands may want to set off in its gear.
+		// A knot that stands most likely sets off forwards.
 		if speed < world.Creep/4 {
 			local = geom.Vec{X: 1}
 		}
 		course := local.Turn(geom.Heading(knot.Yaw))
+		limit.direction = local
 		for i := range w.Hazards {
 			// What keeps its course needs no limit, as the plan steers clear of it.
 			if h := &w.Hazards[i]; h.Braking > 0 || h.Stray > 0 {
@@ -136,9 +139,9 @@ func (c *SpeedLimit) Judge(s *Stage) {
 	if allowed < limit.least {
 		allowed, by = limit.least, slope{}
 	}
-	if course, speed := s.Command.Twist.Level().Split(); speed > allowed {
-		by.speed = course.X
+	if speed := s.Command.Twist.Level().Dot(limit.direction); speed > allowed {
+		by.speed = limit.direction.X
 		s.charge(overGuardSpeed, speed-allowed, by)
-		s.chargeSlide(overGuardSpeed, speed-allowed, course.Y)
+		s.chargeSlide(overGuardSpeed, speed-allowed, limit.direction.Y)
 	}
 }
