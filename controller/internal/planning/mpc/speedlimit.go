@@ -15,6 +15,8 @@ type SpeedLimit struct {
 	limits  [Knots + 1]speedLimit
 	// constrained says that a limit binds the anchoring trajectory.
 	constrained bool
+	// logRatio is the logarithm of ratio, which is the same for most hazards.
+	ratio, logRatio float64
 }
 
 // speedLimit is the tightest limit at one knot.
@@ -56,10 +58,12 @@ func (c *SpeedLimit) Anchor(t *Trajectory) {
 // limitFor lowers a limit to what one hazard allows, if that keeps its course until then.
 // It takes one Newton step from the knot's speed, so that the limit is exact where it binds.
 func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds float64, local, course geom.Vec, speed float64) {
-	w, h := c.problem.World, *seen
 	// The robot may always go at least, and a stop ends at final.
-	least := guardShare * h.Tolerated
-	final := least
+	least := guardShare * seen.Tolerated
+	if least >= max(limit.speed, limit.least) {
+		return
+	}
+	w, h, final := c.problem.World, *seen, least
 	if h.Cause != world.BlindCorner {
 		final = guardShare * world.Creep
 		h.Center = h.Center.Along(h.Velocity, seconds-max(0, h.UsualAge-h.Age))
@@ -73,7 +77,10 @@ func (c *SpeedLimit) limitFor(limit *speedLimit, seen *world.Hazard, seconds flo
 	braking, lag := c.problem.Limits.Acceleration, w.Robot.Responses.Linear.Lag
 	// The lag adds as much way as a delay would, but its tail lasts longer.
 	reaction := lag + planReaction
-	tail := float64(lag * (portable.Log(max(1, min(speed, braking*lag)/final)) - 1))
+	if ratio := max(1, min(speed, braking*lag)/final); ratio != c.ratio {
+		c.ratio, c.logRatio = ratio, portable.Log(ratio)
+	}
+	tail := float64(lag * (c.logRatio - 1))
 	duration := reaction + tail + (speed-final)/braking
 	body := w.Footprint.Outer + h.Radius + margin
 	if near := body + lookOut + float64((speed+h.Velocity.Norm()+2*h.Stray)*(duration+h.Age)); h.Center.Sub(limit.from).Norm2() > near*near ||
