@@ -87,11 +87,12 @@ func (w *watcher) look(s snapshot) {
 		return
 	}
 	w.logged = status
-	if reason == "" || s.Stats.State == controller.Arrived {
+	switch {
+	case reason == "" || s.Stats.State == controller.Arrived:
 		n.log.Info(status)
-	} else if s.Stats.State == controller.Searching {
+	case s.Stats.State == controller.Searching:
 		n.log.Warn(reason)
-	} else {
+	default:
 		n.log.Warn("not moving: " + reason)
 	}
 }

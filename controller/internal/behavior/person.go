@@ -22,7 +22,7 @@ const (
 	// However prompt the samples are, with that much noise a stop takes so long to be known.
 	noisy, noisyDetection = 0.04, 0.3 // m, s
 	// Of braking beyond sureBraking, in m/s², the gap counts only on the share skidShare, as wheels may skid.
-	sureBraking, skidShare = 1.5, 0.2
+	sureBraking, skidShare = 1.5, 0.5
 	// tailWeight is how many times the lag's tail counts, as it is the least certain part of a stop.
 	tailWeight = 1.8
 	// behindThem is the cosine of the angle within which the robot is straight behind the person.
@@ -50,7 +50,7 @@ func (t *pursuit) setSafeDistance(c *context) {
 	t.safeDistance = mpc.SafeDistance{
 		Contact: contact + planSkin, Reaction: detection + age + response.DeadTime + response.Lag + late,
 		Braking: min(limits.Acceleration, sureBraking+float64((limits.Acceleration-sureBraking)*skidShare)), TargetBraking: s.TargetBraking,
-		Turnaround: math.Inf(1),
+		Turnaround: math.Inf(1), SureBraking: min(limits.Acceleration, sureBraking),
 	}
 	if s.TimeGap > 0 {
 		// With a time gap, nearly all of the standoff is to be left when both stand.

@@ -2,6 +2,7 @@ package guard
 
 import (
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
+	"github.com/wayahead-robotics/wayahead/controller/internal/robot"
 	"github.com/wayahead-robotics/wayahead/controller/internal/world"
 	"github.com/wayahead-robotics/wayahead/internal/portable/vec3"
 )
@@ -19,6 +20,9 @@ const (
 	walkingAway, awayShare = 0.25, 0.45 // m/s
 	// Once their speed is below the share steadyPace of their pace, they are taken to lose slowing times as much again.
 	steadyPace, slowing = 0.88, 2.2
+	// They are turning from this sine of the angle between their course and their recent one: the
+	// first where people keep their course, and the second where they are brisk.
+	sharpTurn, gentleTurn = 0.8, 0.2
 	// stopHidden is how long a stop may hide in the samples' noise. It counts in full where people_speed is a
 	// brisk walk. Below that, the plan's safe distance holds the rest of it.
 	stopHidden = 0.2 // s
@@ -42,6 +46,10 @@ func (a *Assumptions) TargetRadius(footprint *geom.Footprint, reach float64) (ra
 
 // turnaround returns the time to stop and come back. legs says that a laser sees theirs.
 func (a *Assumptions) turnaround(pace float64, legs bool) float64 {
+	if a.TargetBraking == 0 {
+		// The gap is never to stretch behind a target that moves on.
+		return robot.Boundless
+	}
 	slower := perPace * max(0, pace-stroll)
 	if legs {
 		slower = max(slower, legsWarning)
@@ -58,6 +66,9 @@ func (a *Assumptions) target(w *world.Snapshot, t *world.Forecast, hidden, legs 
 	if a.follow(w, &h, geom.Flat(t.Velocity), t.Pace); hidden {
 		h.Velocity = geom.Vec{}
 	}
+	// Someone who has just turned sharply may be on their way round.
+	turning := sharpTurn + float64((gentleTurn-sharpTurn)*a.briskness())
+	h.StrayDelay *= 1 - geom.Ramp(t.Veer/max(t.Pace, stroll), turning, turning+gentleTurn)
 	if hidden || legs {
 		// If they are there, the laser shows what they do.
 		h.Stray, h.DetectionDelay = 0, 0

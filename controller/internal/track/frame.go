@@ -1,6 +1,8 @@
 package track
 
 import (
+	"slices"
+
 	"github.com/wayahead-robotics/wayahead/controller/internal/geom"
 	"github.com/wayahead-robotics/wayahead/timing"
 )
@@ -47,6 +49,8 @@ type Frame struct {
 // ObserveFrame shares a frame's parts out among the tracks, and begins and ends tracks.
 func (k *Tracker) ObserveFrame(f *Frame) {
 	k.eye, f.Owners = f.Origin, append(f.Owners[:0], make([]ID, len(f.Parts))...)
+	// The first track may come long after the first frame, and must not allocate then.
+	k.tracks = slices.Grow(k.tracks, MaxTracks-len(k.tracks))
 	k.sweep(f.Time)
 	a := &k.association
 	a.solve(k, f)

@@ -32,10 +32,10 @@ func TestTheOtherArchitectureReplaysToTheBit(t *testing.T) {
 		architecture, qemu = "amd64", "qemu-x86_64"
 	}
 	testenv.Need(t, qemu)
-	command := func(args ...string) string {
+	command := func(args ...string) {
 		cmd := exec.Command(args[0], args[1:]...)
 		cmd.Dir, cmd.Env = testenv.Root(), append(cmd.Environ(), "GOARCH="+architecture, "CGO_ENABLED=0")
-		return testenv.Run(t, cmd)
+		testenv.Run(t, cmd)
 	}
 	command("go", "test", "-exec", qemu, "./internal/portable/...")
 

@@ -40,9 +40,12 @@ func (e effort) forLimits(l *robot.Limits) effort {
 }
 
 // withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
-// stop in. The gap then takes up the target's noise, and the speed does not.
-func (e effort) withSpareGap(noise, spare float64) effort {
-	scale := 1 + float64(calmGrowth*geom.Ramp(spare-float64(calmDoubt*noise), 0, calmSpare)*square(min(1, noise/calmNoise)))
+// stop in. The gap then takes up the target's noise, and the speed does not, as far as calm allows.
+func (e effort) withSpareGap(noise, spare, calm float64) effort {
+	scale := 1 + float64(calmGrowth*geom.Ramp(float64(calm*spare)-float64(calmDoubt*noise), 0, calmSpare)*square(min(1, noise/calmNoise)))
+	// Samples with little noise are worth following closely.
+	exact := max(exactTargetEffort, square(min(1, noise/roughNoise)))
+	scale *= 1 - float64((1-exact)*geom.Ramp(spare, -calmSpare/4, 0))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
 }
@@ -131,4 +134,4 @@ func slopeOf(twist robot.Twist, factor, turn float64) robot.Twist {
 	return twist
 }
 
-func square(x float64) float64 { return x * x }
+func square(x float64) float64 { return float64(x * x) }

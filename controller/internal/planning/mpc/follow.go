@@ -17,6 +17,8 @@ type SafeDistance struct {
 	Braking, TargetBraking float64
 	// Turnaround is how many seconds the robot may brake for before a target that has stopped could be coming back.
 	Turnaround float64
+	// SureBraking is the deceleration that is counted on for that.
+	SureBraking float64
 }
 
 // At returns the room for the robot's speed and the target's, and its derivative by the former.
@@ -29,7 +31,7 @@ func (r SafeDistance) At(speed, receding float64) (room, slope float64) {
 func (r SafeDistance) Comeback(receding float64) float64 {
 	// Someone who is faster still also takes longer to turn round.
 	pace := max(0, min(receding, world.Brisk))
-	return float64(pace * max(0, pace/r.Braking-r.Turnaround))
+	return float64(pace * max(0, pace/r.SureBraking-r.Turnaround))
 }
 
 // Leader is whom a Follow task keeps behind.
@@ -133,7 +135,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 		needed, _ := leader.SafeDistance.At(max(receding, start.Lagged.Speed()), max(0, receding))
 		// A robot that has fallen behind has no use for calm.
 		calm := leader.Steadiness * (1 - geom.Ramp(excess, calmSpare, 2*calmSpare))
-		f.style = f.style.withSpareGap(leader.Noise, float64(calm*(leader.Standoff-needed-leader.SafeDistance.Comeback(receding))))
+		f.style = f.style.withSpareGap(leader.Noise, leader.Standoff-needed-leader.SafeDistance.Comeback(receding), calm)
 	}
 	if f.reverses {
 		f.style.reverseShare = max(f.style.reverseShare, (backOffSpeed-receding)/cruise.Speed)

@@ -79,7 +79,7 @@ func (s *scene) follow(at, velocity r3.Vec, standoff float64) *scene {
 	follow := new(FollowTarget)
 	follow.Set(&Leader{
 		Motion: *s.moving(at, velocity), Standoff: standoff, Trail: &s.way, TrailLeft: s.way.Length(),
-		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7, Turnaround: math.Inf(1)},
+		KeepsSafeDistance: true, SafeDistance: SafeDistance{Contact: 0.45, Reaction: 0.4, Braking: 1.5, TargetBraking: 3.7, Turnaround: math.Inf(1), SureBraking: 1.5},
 		Steadiness: 1, Openness: 1,
 	}, &s.Robot, &s.cruise)
 	s.Task = follow

@@ -52,6 +52,8 @@ const (
 	// A standoff that is longer than the safe distance can take up a noisy target's jitter, so that the speed need not.
 	// The linear efforts then grow by calmGrowth times themselves: wholly at a noise of calmNoise
 	// metres, and with calmSpare metres to spare beyond calmDoubt times the noise.
+	// For a target without noise they shrink to the share exactTargetEffort instead, which fades out towards roughNoise metres.
+	exactTargetEffort, roughNoise               = 0.25, 0.035
 	calmGrowth, calmNoise, calmSpare, calmDoubt = 8, 0.04, 0.3, 5
 )
 

@@ -1,6 +1,8 @@
 package target
 
 import (
+	"math"
+
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/wayahead-robotics/wayahead/actuation"
@@ -23,6 +25,8 @@ type Forecast struct {
 	Turn, SpeedGrowth float64
 	// Pace is its speed over the last second or so.
 	Pace float64
+	// Veer is how much of its velocity over that time lies across its present course, in m/s.
+	Veer float64
 	// BrakingShortfall is how much less far, and less fast, it has come if a stop that has become plausible is real.
 	BrakingShortfall actuation.Point
 	// Stationary says that it has kept near Mean for a while.
@@ -43,6 +47,8 @@ func (t *Target) Forecast(now timing.Time) Forecast {
 		Age: now.Sub(t.motion.Stamp).Seconds(), Noise: g.noise, Stationary: t.rest.stationary(), Mean: t.rest.mean,
 		Yaw: t.heading.yaw, HasYaw: t.heading.known, Jumps: g.jumps, Pace: g.pace,
 	}
+	course, _ := geom.Flat(g.Velocity).Split()
+	f.Veer = math.Abs(course.Cross(g.usual))
 	f.WorstAge = max(f.Age, g.delay+t.period.usual.Seconds())
 	switch {
 	case !t.settings.Predicts:

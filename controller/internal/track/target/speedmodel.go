@@ -55,8 +55,9 @@ type speedModel struct {
 	// noise is the samples', and no less than that of an unknown sensor while they are few.
 	// delay is their usual age when they come.
 	noise, delay float64
-	// pace is the speed, smoothed over paceMemory.
-	pace float64
+	// pace and usual are the speed and the velocity, smoothed over paceMemory.
+	pace  float64
+	usual geom.Vec
 }
 
 // speedFilter is a Kalman filter of the distance beyond the speed model's position, and the speed.
@@ -83,7 +84,7 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	position, velocity, _ := t.motion.At(0)
 	g.trust = geom.Ramp(float64(g.samples), 2, 3*fade)
 	if g.samples == 1 || jumped {
-		g.jumps, g.pace = g.jumps+1, 0
+		g.jumps, g.pace, g.usual = g.jumps+1, 0, geom.Vec{}
 		velocity = vec3.Scale(g.trust, velocity)
 		g.Point, g.course = actuation.Point{Position: position, Velocity: velocity}, r3.Vec{X: 1}
 		if geom.Length(velocity) > slowest {
@@ -101,6 +102,7 @@ func (g *speedModel) observe(t *Target, sample r3.Vec, jumped bool) {
 	g.Position = vec3.Add(vec3.Add(g.Position, vec3.Scale(distance, g.course)), across(vec3.Sub(position, g.Position)))
 	g.Velocity = vec3.Add(vec3.Scale(speed, g.course), vec3.Scale(g.trust, across(velocity)))
 	g.pace += (geom.Length(g.Velocity) - g.pace) * h / (paceMemory + h)
+	g.usual = g.usual.Mix(geom.Flat(g.Velocity), h/(paceMemory+h))
 	gained := 0.0
 	if whole := geom.Length(g.Velocity); whole > slowest {
 		g.course, gained = vec3.Scale(math.Copysign(1/whole, speed), g.Velocity), math.Copysign(whole, speed)-speed
