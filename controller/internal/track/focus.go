@@ -155,7 +155,7 @@ func (k *Tracker) walkedOn(missing, later *object) bool {
 	const haste, stroll, oncoming = 1.3, 0.5, 0.3 // times their former speed, and m/s
 	away, distance := later.center.Sub(missing.center).Split()
 	// Someone who was found standing may step any way.
-	waited := k.Search > 0 && later.scans > 0 && later.began.Sub(later.born).Seconds() > 1
+	waited := k.Search > 0 && later.scans > 0 && later.waited
 	comes := !waited && later.velocity.Dot(away) < -min(oncoming, max(slowest, later.velocity.Norm()/3))
 	if missing.id != k.focus.id || later.scans == 0 && k.Search == 0 || comes ||
 		distance > reach/2+float64(haste*max(stroll, missing.velocity.Norm())*later.time.Sub(missing.time).Seconds()) {

@@ -48,7 +48,8 @@ type Frame struct {
 
 // ObserveFrame shares a frame's parts out among the tracks, and begins and ends tracks.
 func (k *Tracker) ObserveFrame(f *Frame) {
-	k.eye, f.Owners = f.Origin, append(f.Owners[:0], make([]ID, len(f.Parts))...)
+	k.eye, f.Owners = f.Origin, slices.Grow(f.Owners[:0], len(f.Parts))[:len(f.Parts)]
+	clear(f.Owners)
 	// The first track may come long after the first frame, and must not allocate then.
 	k.tracks = slices.Grow(k.tracks, MaxTracks-len(k.tracks))
 	k.sweep(f.Time)

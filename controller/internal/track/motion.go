@@ -26,6 +26,8 @@ type motion struct {
 	// start is where it last stood, and began when.
 	start        geom.Vec
 	began, moved timing.Time
+	// waited says that it looked like someone as it stood. A walker may also take over the track of a piece of wall.
+	waited bool
 	// inTheOpen counts the scans in a row that have shown a whole leg or a round side of it which is not on the map.
 	// opened is where the first of them did.
 	inTheOpen int
@@ -147,6 +149,7 @@ func (o *object) judgeMotion(parts []*Part, f *Frame, surprise, variance float64
 		}
 	case o.scanned.Sub(max(o.moved, o.began)).Seconds() > standing && (o.signs > 0 || o.stands()):
 		o.signs, o.confirmed, o.swept, o.start, o.began = 0, false, 0, o.center, o.scanned
+		o.waited = o.likeness >= legLike
 	}
 }
 
