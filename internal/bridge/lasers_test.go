@@ -250,11 +250,12 @@ func TestSunSpecksAreNoObstacle(t *testing.T) {
 			post, ankles, runner := 0, 0, complex128(0)
 			s.each = func() {
 				post, ankles = post+min(s.count(true, within(0.04, 2+0.7i)), 1), ankles+min(s.count(true, within(0.06, runner)), 1)
-				runner = complex(4.4, 2*(s.seconds()-12.5))
+				runner = complex(4.4, 2*math.Mod(s.seconds()-12, 1)-1)
 				s.things = append(s.things[:c.walls+1], thing{a: runner, radius: 0.04})
 			}
-			if s.run(1); post < 8 || ankles < 5 {
-				t.Errorf("of 10 scans, %d show the post and %d the runner", post, ankles)
+			// Specks hide the runner by chance, so one pass would say little.
+			if s.run(5); post < 40 || ankles < 25 {
+				t.Errorf("of 50 scans, %d show the post and %d the runner", post, ankles)
 			}
 		})
 	}

@@ -108,8 +108,8 @@ func TestRoswtfFindsNothingWrong(t *testing.T) {
 	m.Rospy("circle")
 	r.awaitState(controller.Tracking)
 	// roswtf warns of every subscription without a publisher, however optional.
-	for _, role := range []bridge.Role{bridge.Odom, bridge.Path, bridge.TF, bridge.TFStatic} {
-		m.Advertise(role.String(), role.Types()[0])
+	for _, role := range []bridge.Role{bridge.Odom, bridge.Path, bridge.TF, bridge.TFStatic, bridge.Select} {
+		m.Advertise(strings.Replace(role.String(), "~", "/wayahead/", 1), role.Types()[0])
 		rostest.Eventually(t, "a connection on "+role.String(), func() bool { return r.subscriptions[role].Trouble() == nil })
 	}
 	wtf := m.Command("roswtf")

@@ -213,8 +213,10 @@ def test_a_missing_package_costs_only_its_feature(ros):
     node = ros.wayahead(env=os.environ | {"LD_LIBRARY_PATH": bare}, **DRIVE)
     ros.stand(100, 0)
     base.await_driving()
-    ros.wait(lambda: "/tf: " in node.log())
-    assert node.log().count("nav2_msgs is not installed") == node.log().count("/tf: tf2_msgs is not installed") == 1
+    assert node.log().count("nav2_msgs is not installed") == 1
+    assert "tf2_msgs" not in node.log(), "nobody needs it yet"
+    ros.stream(TFMessage, "/tf", lambda t: link("odom", "base_link", base.x, base.y, t))
+    ros.wait(lambda: "cannot read /tf from /test: tf2_msgs is not installed" in node.log())
 
 
 def test_names_logs_and_markers_in_a_namespace(ros):
