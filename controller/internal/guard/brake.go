@@ -84,10 +84,17 @@ func (g *Guard) safest(wanted robot.Twist) (best robot.Command, least float64) {
 func (g *Guard) wouldHit(command robot.Command) bool {
 	// A halt is harsh, so it is kept for a contact at more than this speed.
 	const harmful = 3 * world.Creep
+	// Someone walks on while they need this share of the whole time to stop and come back.
+	const walksOn = 0.9
 	g.stop.play(g.world, &g.limits, command, dodge{})
 	for _, h := range g.world.Hazards {
 		if h.Cause == world.BlindCorner || h.Cause == world.Bystander && !g.world.AmongPeople {
 			continue
+		}
+		// The followed person's track wavers with their gait. While they walk on, only a stop that would be far too long counts.
+		bar := float64(harmful)
+		if h.Cause == world.Followed && h.StrayDelay >= walksOn*g.world.Turnaround {
+			bar = max(bar, g.world.Robot.Lagged.Speed()/2)
 		}
 		kept := h.Velocity
 		if across := g.world.Robot.Course().Left(); h.Cause == world.Followed {
@@ -96,7 +103,7 @@ func (g *Guard) wouldHit(command robot.Command) bool {
 		h.Velocity, h.DetectionDelay = h.Velocity.Sub(kept), 0
 		for i := 1; i < len(g.stop.passages); i++ {
 			p := &g.stop.passages[i]
-			if at := h.Reachable(p.seconds).Back.Along(kept, h.Age+p.seconds); g.closingOn(p, &world.Region{Back: at, Front: at}, h.Radius+p.doubt) > harmful {
+			if at := h.Reachable(p.seconds).Back.Along(kept, h.Age+p.seconds); g.closingOn(p, &world.Region{Back: at, Front: at}, h.Radius+p.doubt) > bar {
 				return true
 			}
 		}

@@ -22,7 +22,7 @@ const (
 	// trackDelay is how long a change of pace takes to show in a track's velocity.
 	trackDelay = 0.1 // s
 	// Whoever changes their velocity by more than a gait does may go on to change it by swerveGrowth times as much.
-	gait, swerveGrowth = 0.22, 1.6 // m/s
+	gait, swerveGrowth = 0.22, 2.2 // m/s
 	// sameWay is how long someone who walks briskly the robot's way needs to turn towards it.
 	sameWay = 0.5 // s
 	// Someone who has stood for between these times is less and less expected to step out.

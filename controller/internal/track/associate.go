@@ -34,6 +34,8 @@ type claim struct {
 	variance, stillVariance float64
 	// visible is the share of its place that is in view, and unseen the odds that it shows nothing.
 	visible, unseen float64
+	// scenery says that the track has never walked, and that nobody has taken it for the person.
+	scenery bool
 
 	near    [maxNear]int
 	count   int
@@ -85,6 +87,7 @@ func (a *association) solve(k *Tracker, f *Frame) {
 		c, o := &claims[i], &k.tracks[i]
 		c.count, c.offered, c.took, c.visible, c.wants = 0, 0, 0, 0, [maxNear]float64{}
 		if o.scans > 0 || k.Fuse && k.credible(o) {
+			c.scenery = !o.walked && o.lists == 0 && o.id != k.focus.id
 			c.expect(o, f)
 		}
 	}
@@ -135,6 +138,10 @@ func (c *claim) weigh(o *object, f *Frame, elapsed float64) {
 		parts := append(c.store[:0], &f.Parts[c.near[a]])
 		if b != none {
 			parts = append(parts, &f.Parts[c.near[b]])
+		}
+		// One hit is too little to move a door's jamb, which a walker has just hidden, onto that walker's leg.
+		if c.scenery && elapsed > glimpse/2 && parts[0].Center.Distance(o.center) > stride/2 && len(parts[0].Points) == 1 {
+			return
 		}
 		var odds float64
 		// The vague prediction of what was only glimpsed would fit any piece of a wall.

@@ -26,13 +26,13 @@ var (
 
 // Following a target at a distance.
 var (
-	followGap      = penalty{250, 0.2} // m off the standoff or the safe distance
-	followTooClose = penalty{100, 0.5} // m inside the safe distance; added, so too near is worse than too far
-	followSpeed    = penalty{3, 0.5}   // m/s off the target's; damps the gap
-	followBearing  = penalty{3, 1}     // rad off the trail; weak, so that a walker's sway is ignored
-	followSteer    = penalty{20, 0.5}  // rad beyond steerCone; a real turn is followed firmly
-	followView     = penalty{500, 0.2} // rad beyond viewCone; a target that leaves the camera is lost
-	followDrift    = penalty{50, 0.3}  // m across the course; stops orbiting and jackknifing
+	followGap      = penalty{250, 0.24} // m off the standoff or the safe distance
+	followTooClose = penalty{100, 0.5}  // m inside the safe distance; added, so too near is worse than too far
+	followSpeed    = penalty{3, 0.5}    // m/s off the target's; damps the gap
+	followBearing  = penalty{3, 1}      // rad off the trail; weak, so that a walker's sway is ignored
+	followSteer    = penalty{20, 0.5}   // rad beyond steerCone; a real turn is followed firmly
+	followView     = penalty{500, 0.2}  // rad beyond viewCone; a target that leaves the camera is lost
+	followDrift    = penalty{50, 0.3}   // m across the course; stops orbiting and jackknifing
 	// A target's estimate jitters, so smoothness costs more than on a way.
 	followEffort = effort{acceleration: 1, jerk: 0.18, turnAcceleration: 0.25, turnJerk: 0.012}
 )
