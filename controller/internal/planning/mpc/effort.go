@@ -42,9 +42,9 @@ func (e effort) forLimits(l *robot.Limits) effort {
 // withSpareGap returns the effort where the standoff has so many metres to spare beyond the room to
 // stop in. The gap then takes up the target's noise, and the speed does not, as far as calm allows.
 func (e effort) withSpareGap(noise, spare, calm float64) effort {
-	scale := 1 + float64(calmGrowth*geom.Ramp(float64(calm*spare)-float64(calmDoubt*noise), 0, calmSpare)*square(min(1, noise/calmNoise)))
+	scale := 1 + float64(calmGrowth*geom.Ramp(float64(calm*spare)-float64(calmDoubt*noise), 0, calmSpare)*geom.Square(min(1, noise/calmNoise)))
 	// Samples with little noise are worth following closely.
-	exact := max(exactTargetEffort, square(min(1, noise/roughNoise)))
+	exact := max(exactTargetEffort, geom.Square(min(1, noise/roughNoise)))
 	scale *= 1 - float64((1-exact)*geom.Ramp(spare, -calmSpare/4, 0))
 	e.acceleration, e.jerk = e.acceleration*scale, e.jerk*scale
 	return e
@@ -120,10 +120,10 @@ func (c *Cost) addLimits(dst *objective.Evaluation, k int) {
 		over(&commandMap[k], overSteering/(1+float64(radius*radius)), float64(turn*radius)-speed, robot.Twist{robot.Forward: -gear, robot.Turn: side * radius})
 	}
 	if size := rate.Speed(); size > l.Acceleration {
-		over(&unitMap[k], overAcceleration/square(l.Acceleration), size-l.Acceleration, slopeOf(rate, 1/size, 0))
+		over(&unitMap[k], overAcceleration/geom.Square(l.Acceleration), size-l.Acceleration, slopeOf(rate, 1/size, 0))
 	}
 	if excess := math.Abs(rate[robot.Turn]) - l.TurnAcceleration; excess > 0 {
-		over(&unitMap[k], overTurnAcceleration/square(l.TurnAcceleration), excess, robot.Twist{robot.Turn: math.Copysign(1, rate[robot.Turn])})
+		over(&unitMap[k], overTurnAcceleration/geom.Square(l.TurnAcceleration), excess, robot.Twist{robot.Turn: math.Copysign(1, rate[robot.Turn])})
 	}
 }
 
@@ -133,5 +133,3 @@ func slopeOf(twist robot.Twist, factor, turn float64) robot.Twist {
 	twist[robot.Turn] = turn
 	return twist
 }
-
-func square(x float64) float64 { return float64(x * x) }

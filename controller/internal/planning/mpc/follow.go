@@ -146,7 +146,7 @@ func (f *FollowTarget) Set(leader *Leader, start *robot.Estimate, cruise *Cruise
 	if cruise.turnRadius > 0 {
 		// A car cannot turn to look without driving, so it looks only where it drives. Its way
 		// to a stop counts, or it would swerve there to make room.
-		f.steers = geom.Ramp(max(excess+receding, square(start.Lagged.Speed())/(2*cruise.Braking)), 0, cruise.slack)
+		f.steers = geom.Ramp(max(excess+receding, geom.Square(start.Lagged.Speed())/(2*cruise.Braking)), 0, cruise.slack)
 	}
 	for k := range f.knots {
 		knot := &f.knots[k]
